@@ -1,0 +1,35 @@
+# Needs Python 3.11 or later. uv installs the locked packages, from a small environment of its own.
+PYTHON ?= python3
+BIN := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
+VENV := .venv/$(BIN)
+UV := .venv-uv/$(BIN)/uv
+
+.PHONY: setup demo test lint bench lock
+
+setup: .venv/.installed
+
+$(UV):
+	$(PYTHON) -m venv .venv-uv
+	.venv-uv/$(BIN)/python -m pip install --quiet "uv>=0.13,<0.14"
+
+.venv/.installed: pyproject.toml uv.lock | $(UV)
+	$(UV) sync --frozen --all-extras --system-certs --no-python-downloads --python .venv-uv/$(BIN)/python
+	touch $@
+
+demo: setup
+	$(VENV)/feedin demo --home demo-workspace
+
+test: setup
+	$(VENV)/pytest --numprocesses 2 --dist loadfile
+
+lint: setup
+	$(VENV)/ruff check .
+	$(VENV)/ruff format --check .
+	$(VENV)/mypy
+	$(VENV)/lint-imports --no-cache
+
+bench: setup
+	$(VENV)/python -m benchmarks
+
+lock: | $(UV)
+	$(UV) lock --system-certs

@@ -1,0 +1,1 @@
+"""Times whole `feedin` processes against the project's targets. Run with `make bench`."""

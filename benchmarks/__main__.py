@@ -1,0 +1,14 @@
+"""Runs every benchmark, or those named on the command line."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks import refresh
+
+BENCHMARKS = {"refresh": refresh.run}
+
+for name in sys.argv[1:] or BENCHMARKS:
+    print(f"\n{name}")
+    with tempfile.TemporaryDirectory() as scratch:
+        BENCHMARKS[name](Path(scratch))

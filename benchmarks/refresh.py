@@ -1,0 +1,35 @@
+"""A refresh from cold and with nothing new, and the short commands."""
+
+import os
+from pathlib import Path
+
+from benchmarks.measure import Measure, feedin, report
+from feedin.catalogue import Catalogue
+from feedin.ingest.sample import sample_offers
+from feedin.periods import today
+from tests.cases import ROOFTOP, as_settings
+
+
+def run(scratch: Path) -> None:
+    home = ("--home", scratch / "workspace")
+    steps = [feedin(*home, "ingest", _series(scratch)), feedin(*home, "refresh", "--offline")]
+    cold = Measure(sum(s.seconds for s in steps), max(s.megabytes for s in steps))
+    report("ingest and refresh, from cold", cold, 30, 1024)
+    report("refresh, nothing new", feedin(*home, "refresh", "--offline"), 10)
+    for command in (
+        ["--help"],
+        ["calc", "rooftop", *as_settings(ROOFTOP)],
+        ["series", "ccpi"],
+        ["show", "tariffs_quarterly"],
+        ["sql", "SELECT count(*) FROM observations"],
+    ):
+        report(command[0], feedin(*home, *command), 1.5)
+
+
+def _series(scratch: Path) -> Path:
+    if real := os.environ.get("FEEDIN_REAL_DATA"):
+        return Path(real) / "tidy"
+    print("FEEDIN_REAL_DATA is not set, so the series are generated ones.")
+    for offer in sample_offers(Catalogue.load(), today()):
+        (scratch / f"{offer.series.name}.csv").write_bytes(offer.content)
+    return scratch

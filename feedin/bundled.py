@@ -1,0 +1,14 @@
+"""Finds the catalogue, parameters and SQL that ship with the package."""
+
+from pathlib import Path
+
+
+def bundled(name: str) -> Path:
+    """A shipped file or folder: inside the package when installed, beside it in a checkout."""
+    package = Path(__file__).parent
+    installed = package / "_bundled"
+    return (installed if installed.is_dir() else package.parent) / name
+
+
+def sql_text(name: str) -> str:
+    return (bundled("sql") / f"{name}.sql").read_text(encoding="utf-8")

@@ -1,0 +1,21 @@
+"""Expected failures. Each message gives the cause and the remedy, and is shown as it is."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class FeedinError(Exception):
+    """A failure that the user can mend."""
+
+
+class MissingDataError(FeedinError):
+    """A series lacks a month that a result needs."""
+
+
+def unknown(kind: str, name: str, known: Iterable[str], where: str = "") -> FeedinError:
+    """The error for a misspelt name, with the nearest match and the choices."""
+    choices = list(known)
+    nearest = get_close_matches(name, choices, n=1)
+    hint = f" Did you mean '{nearest[0]}'?" if nearest else ""
+    place = f"{where}: " if where else ""
+    return FeedinError(f"{place}Unknown {kind} '{name}'.{hint} Choose from: {', '.join(choices)}.")

@@ -1,0 +1,30 @@
+"""Present values and levelised amounts. Flows fall at year ends."""
+
+import numpy as np
+
+from feedin.finance.years import compound
+from feedin.model.tracing import Num, primitive
+
+
+def discount_factors(rate: Num, year: Num) -> Num:
+    factors: Num = compound(1 / (1 + rate), year) / (1 + rate)
+    return factors
+
+
+@primitive
+def present_value(flow: Num, factors: Num) -> Num:
+    # A row at a time, so that a scenario's sum does not depend on how many run beside it.
+    value: Num = flow[0] * factors[0]
+    for amount, factor in zip(flow[1:], factors[1:], strict=True):
+        value += amount * factor
+    return np.asarray(value, dtype=float)
+
+
+def levelised(flow: Num, per: Num, factors: Num) -> Num:
+    """The constant price of each unit of `per` that has the present value of `flow`."""
+    return present_value(flow, factors) / present_value(per, factors)
+
+
+def weighted_cost_of_capital(debt_share: Num, cost_of_debt: Num, cost_of_equity: Num) -> Num:
+    weighted: Num = debt_share * cost_of_debt + (1 - debt_share) * cost_of_equity
+    return weighted

@@ -1,0 +1,1 @@
+"""From a file or download to validated observations."""

@@ -1,0 +1,131 @@
+"""Takes a file that has been read into the store, or into quarantine."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+
+from feedin import periods
+from feedin.catalogue import Catalogue, Series
+from feedin.errors import FeedinError
+from feedin.ingest import evidence, validation
+from feedin.ingest.reading import Reading
+from feedin.progress import Progress, silent
+from feedin.store import observations
+from feedin.store.database import Row
+from feedin.store.files import sha256
+from feedin.store.ledger import Delivery, Ledger, ReadOptions
+from feedin.store.vintages import Vintages
+from feedin.store.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class Offer:
+    """One series as read from one file, not yet judged."""
+
+    series: Series
+    content: bytes
+    origin: str
+    known_on: date
+    options: ReadOptions
+    reading: Reading
+
+
+@dataclass(frozen=True)
+class Receipt:
+    offer: Offer
+    delivery: Delivery
+    state: str
+    new: int
+    # (period, value known until then, value in the file)
+    revised: tuple[tuple[date, float, float], ...]
+
+    def summary(self) -> Row:
+        days = [point.period for point in self.offer.reading.points if point.period]
+        return {
+            "series": self.delivery.series,
+            "delivery": self.delivery.number,
+            "state": self.state,
+            "frequency": self.delivery.frequency,
+            "first": min(days, default=None),
+            "last": max(days, default=None),
+            "rows": self.delivery.rows,
+            "new": self.new,
+            "revised": len(self.revised),
+            "warnings": sum(f.severity == "warning" for f in self.delivery.findings),
+            "origin": self.delivery.origin,
+            "snapshot": self.delivery.snapshot,
+        }
+
+
+def judge(ledger: Ledger, catalogue: Catalogue, offer: Offer) -> Receipt:
+    """What taking the offer would do. Nothing is written."""
+    if offer.known_on > periods.today():
+        raise FeedinError(f"--known-on {offer.known_on} is in the future. Give today or earlier.")
+    name, digest = offer.series.name, sha256(offer.content)
+    standing = ledger.in_state("stored", "accepted", "quarantined", series=name)
+    same_day = [d for d in standing if d.known_on == offer.known_on]
+    repeat = next(
+        (d for d in same_day[-1:] if (d.snapshot, d.options) == (digest, offer.options)), None
+    )
+    if repeat and ledger.state(repeat) != "quarantined":
+        return Receipt(offer, repeat, "unchanged", 0, ())
+
+    def stored_on(day: date) -> dict[date, float]:
+        known = Vintages.stored(ledger.workspace, ledger.live(name), catalogue, day).known(name)
+        return {r["period"]: r["value"] for r in known if r["frequency"] == offer.reading.frequency}
+
+    # An old vintage is judged against its own time, and against later ones where that has nothing.
+    then = stored_on(offer.known_on)
+    later = any(d.known_on > offer.known_on for d in standing)
+    rows = evidence.gather(
+        offer.reading, offer.series, offer.known_on, stored_on(date.max) | then if later else then
+    )
+    key = validation.verdict_key(offer.series, rows)
+    if repeat and repeat.verdict_key == key:
+        return Receipt(offer, repeat, "quarantined", 0, ())
+    judged = next((d for d in ledger.deliveries if d.verdict_key == key), None)
+    delivery = Delivery(
+        number=ledger.next_number,
+        recorded_at=periods.now(),
+        series=name,
+        snapshot=digest,
+        origin=offer.origin,
+        known_on=offer.known_on,
+        options=offer.options,
+        frequency=offer.reading.frequency,
+        rows=len(rows),
+        verdict_key=key,
+        findings=judged.findings if judged else validation.validate(offer.series, rows),
+    )
+    if delivery.failed:
+        return Receipt(offer, delivery, "quarantined", 0, ())
+    given = {row.period: row.value for row in rows if row.period and row.value is not None}
+    revised = [
+        (day, then[day], value) for day, value in given.items() if then.get(day, value) != value
+    ]
+    return Receipt(
+        offer, delivery, "stored", len(given.keys() - then.keys()), tuple(sorted(revised))
+    )
+
+
+def commit(ledger: Ledger, receipt: Receipt) -> Ledger:
+    """Store what `judge` found. The caller has held the writer's lock since reading `ledger`."""
+    ledger.workspace.keep_snapshot(receipt.offer.content)
+    if receipt.delivery.number != ledger.next_number:
+        return ledger
+    if not receipt.delivery.failed:
+        observations.write(ledger.workspace, receipt.delivery, receipt.offer.reading.points)
+    return ledger.append(receipt.delivery)
+
+
+def take(
+    workspace: Workspace, catalogue: Catalogue, offers: Iterable[Offer], progress: Progress = silent
+) -> list[Receipt]:
+    receipts = []
+    with workspace.writing(progress):
+        ledger = Ledger.read(workspace)
+        for offer in offers:
+            progress(f"Validating {offer.series.name} from {offer.origin}")
+            receipts.append(judge(ledger, catalogue, offer))
+            ledger = commit(ledger, receipts[-1])
+    return receipts

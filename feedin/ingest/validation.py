@@ -1,0 +1,78 @@
+"""Runs a suite with Great Expectations, which takes seconds to import and so loads only here."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import asdict
+from functools import cache
+from typing import Any
+
+from feedin.catalogue import Series
+from feedin.ingest.evidence import Evidence
+from feedin.ingest.rules import Expectation, suite_for
+from feedin.store.files import sha256
+from feedin.store.ledger import Finding
+
+
+def verdict_key(series: Series, rows: Sequence[Evidence]) -> str:
+    suite = [(e.rule, e.severity, e.kind, e.arguments) for e in suite_for(series)]
+    return sha256(repr((series.name, suite, rows)).encode())
+
+
+def validate(series: Series, rows: Sequence[Evidence]) -> tuple[Finding, ...]:
+    """One finding for each rule and row; a failure hides the same rule's warning."""
+    import pandas as pd
+
+    gx, batches = _great_expectations()
+    planned = suite_for(series)
+    suite = gx.ExpectationSuite(
+        name=series.name,
+        expectations=[_built(gx, position, entry) for position, entry in enumerate(planned)],
+    )
+    frame = pd.DataFrame(map(asdict, rows)).astype({"value": float, "stored": float})
+    frame["period"] = [row.period and row.period.isoformat() for row in rows]
+    unread = frame["period"].isna() | frame["value"].isna()
+    frame[["lowest", "highest"]] = frame[["lowest", "highest"]].mask(unread, axis=0)
+    outcome = batches.get_batch({"dataframe": frame}).validate(suite, result_format="COMPLETE")
+
+    findings: dict[tuple[int, str], Finding] = {}
+    for result in sorted(outcome.results, key=lambda r: r.expectation_config.meta["position"]):
+        entry = planned[result.expectation_config.meta["position"]]
+        flagged = result.result.get("unexpected_index_list") or []
+        if not result.success and not flagged:
+            raise RuntimeError(f"{entry.kind} could not run: {result.exception_info}")
+        for index in flagged:
+            row = rows[index]
+            findings.setdefault(
+                (index, entry.rule),
+                Finding(
+                    rule=entry.rule,
+                    severity=entry.severity,
+                    line=row.line,
+                    message=entry.describe(row),
+                ),
+            )
+    return tuple(findings[key] for key in sorted(findings))
+
+
+def _built(gx: Any, position: int, entry: Expectation) -> Any:
+    return getattr(gx.expectations, entry.kind)(
+        **entry.arguments,
+        severity="critical" if entry.severity == "failure" else "warning",
+        meta={"rule": entry.rule, "position": position},
+    )
+
+
+@cache
+def _great_expectations() -> tuple[Any, Any]:
+    os.environ["GX_ANALYTICS_ENABLED"] = "false"
+    import great_expectations as gx
+    from great_expectations.data_context.types import base
+
+    config = base.DataContextConfig(
+        store_backend_defaults=base.InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
+        analytics_enabled=False,
+        progress_bars=base.ProgressBarsConfig(globally=False),
+    )
+    context = gx.get_context(project_config=config, mode="ephemeral")
+    asset = context.data_sources.add_pandas("feedin").add_dataframe_asset("delivery")
+    return gx, asset.add_batch_definition_whole_dataframe("rows")

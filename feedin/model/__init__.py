@@ -1,0 +1,1 @@
+"""How a method declares its inputs, records its steps and knows where its numbers came from."""

@@ -1,0 +1,119 @@
+"""One run of a method in which every input knows where it came from."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from math import fsum
+
+from feedin.errors import FeedinError
+from feedin.model.method import Method
+from feedin.model.quantity import Value
+from feedin.model.worksheet import Worksheet
+from feedin.periods import Months
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    value: Value
+    unit: str
+    start: date
+    status: str
+    source: str
+    file: str
+
+    @property
+    def number(self) -> float:
+        assert isinstance(self.value, float), self.name
+        return self.value
+
+    @property
+    def whole(self) -> int:
+        return int(self.number)
+
+
+@dataclass(frozen=True)
+class IndexMean:
+    """The mean of some months of a series. `wanted` differs from `series` for a stand-in."""
+
+    series: str
+    wanted: str
+    months: Months
+    levels: tuple[float, ...]
+    per_cent: bool
+
+    @property
+    def value(self) -> float:
+        return fsum(self.levels) / len(self.levels) / (100 if self.per_cent else 1)
+
+
+@dataclass(frozen=True)
+class Fixed:
+    """A value that follows from the period or the row, such as the years since the base."""
+
+    value: Value
+    reason: str
+
+
+@dataclass(frozen=True)
+class Output:
+    case: "Case"
+    name: str
+
+    @property
+    def value(self) -> float:
+        return self.case.sheet[self.name]
+
+
+Leaf = Parameter | IndexMean | Fixed
+Source = Leaf | Output
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    method: Method
+    label: str
+    inputs: Mapping[str, Source]
+    # Parameters that shaped the inputs without being one, such as the lag.
+    settings: tuple[Parameter, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def sheet(self) -> Worksheet:
+        return self.run()
+
+    def run(self, *, traced: bool = False) -> Worksheet:
+        given = {name: source.value for name, source in self.inputs.items()}
+        try:
+            return self.method.run(given, traced=traced)
+        except FeedinError as error:
+            raise FeedinError(f"{self.label}: {error}") from None
+
+    def output(self, name: str) -> Output:
+        return Output(self, name)
+
+    @cached_property
+    def upstream(self) -> tuple["Case", ...]:
+        """Every case that this one rests on, each after its own sources, and itself last."""
+        sources = [source.case for source in self.inputs.values() if isinstance(source, Output)]
+        return (*dict.fromkeys(case for source in sources for case in source.upstream), self)
+
+    def leaves(self) -> Iterator[Leaf]:
+        for case in self.upstream:
+            yield from (s for s in case.inputs.values() if not isinstance(s, Output))
+            yield from case.settings
+
+    @property
+    def stand_ins(self) -> list[str]:
+        means = (leaf for leaf in self.leaves() if isinstance(leaf, IndexMean))
+        return sorted({f"{m.series} for {m.wanted}" for m in means if m.series != m.wanted})
+
+    @property
+    def assumed(self) -> list[str]:
+        parameters = (leaf for leaf in self.leaves() if isinstance(leaf, Parameter))
+        return sorted({p.name for p in parameters if p.status == "assumed"})
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.notes, *self.sheet.warnings]

@@ -1,0 +1,94 @@
+"""A calculation with declared inputs, run on one scenario or on arrays of them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import MISSING, dataclass, field, fields
+from functools import cached_property
+from typing import Any, get_args, get_type_hints
+
+import numpy as np
+
+from feedin.errors import FeedinError, unknown
+from feedin.model.quantity import Quantity
+from feedin.model.tracing import Traced
+from feedin.model.worksheet import Worksheet
+
+
+def default(value: float) -> Any:
+    """A numeric default in an inputs dataclass. It reaches the method as an array."""
+    return field(default=value)
+
+
+@dataclass(frozen=True, eq=False)
+class Method:
+    """`settings` are parameters that choose the inputs, such as a lag, but are not inputs."""
+
+    name: str
+    publication: str
+    inputs: type
+    calculate: Callable[[Any, Worksheet], None]
+    headline: tuple[str, ...]
+    settings: Mapping[str, Quantity] = field(default_factory=dict)
+
+    @cached_property
+    def quantities(self) -> dict[str, Quantity]:
+        hints = get_type_hints(self.inputs, include_extras=True)
+        return {name: _quantity_in(hint) for name, hint in hints.items()}
+
+    @cached_property
+    def defaults(self) -> dict[str, Any]:
+        return {f.name: f.default for f in fields(self.inputs) if f.default is not MISSING}
+
+    def quantity(self, name: str) -> Quantity:
+        if name not in self.quantities:
+            raise unknown(f"input of {self.name}", name, self.quantities)
+        return self.quantities[name]
+
+    def run(
+        self, given: Mapping[str, Any], *, traced: bool = False, tolerant: bool = False
+    ) -> Worksheet:
+        """An input given as a NumPy array holds one value a scenario."""
+        sheet = Worksheet(traced=traced, tolerant=tolerant)
+        for name, value in {**self.defaults, **given}.items():
+            quantity = self.quantity(name)
+            if value is not None:
+                sheet.inputs[name] = _prepare(name, quantity, value, sheet)
+        missing = [name for name in self.quantities if name not in {*sheet.inputs, *self.defaults}]
+        missing += [
+            name
+            for name in self.defaults
+            if self.defaults[name] is not None and name not in sheet.inputs
+        ]
+        if missing:
+            raise FeedinError(
+                f"{self.name} needs a value for: {', '.join(missing)}. "
+                f"`feedin calc {self.name} --inputs` describes each."
+            )
+        with np.errstate(all="ignore"):
+            self.calculate(self.inputs(**sheet.inputs), sheet)
+        for name, line in sheet.lines.items():
+            if not line.optional and not line.yearly:
+                sheet.require(
+                    np.isfinite(line.value), f"These inputs give no finite {name}. Check them."
+                )
+        return sheet
+
+
+def _prepare(name: str, quantity: Quantity, given: Any, sheet: Worksheet) -> Any:
+    if isinstance(given, np.ndarray) and not quantity.choices:
+        value = given.astype(float, copy=False)
+        if quantity.yearly and value.ndim == 1:
+            value = value[:, np.newaxis]
+        sheet.require(quantity.allows(value), f"{name} must be {quantity.rule}.")
+    else:
+        parsed = quantity.parse(name, given)
+        if isinstance(parsed, str):
+            return parsed
+        value = np.array(parsed)[:, np.newaxis] if quantity.yearly else np.array([parsed])
+    return Traced(value, "input", name=name) if sheet.traced else value
+
+
+def _quantity_in(hint: Any) -> Quantity:
+    """The quantity in `Annotated[...]`, also when that is joined with `| None`."""
+    annotated = hint if hasattr(hint, "__metadata__") else get_args(hint)[0]
+    quantity: Quantity = annotated.__metadata__[0]
+    return quantity

@@ -1,0 +1,61 @@
+"""Records arithmetic as it runs.
+
+A method is plain NumPy. Given `Traced` inputs, the same code also yields its expression graph,
+from which explanations and spreadsheet formulas are written. An operation that cannot be recorded
+raises, so no step can turn into a constant unnoticed.
+"""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec, TypeAlias, cast
+
+import numpy as np
+from numpy.lib.mixins import NDArrayOperatorsMixin
+from numpy.typing import NDArray
+
+# One value a scenario has shape (scenarios,); one a year has shape (years, scenarios).
+Num: TypeAlias = NDArray[Any]
+P = ParamSpec("P")
+
+
+class Traced(NDArrayOperatorsMixin):
+    """A value with the operation and operands that gave it. `name` marks an input or a line."""
+
+    def __init__(
+        self, value: Num, operation: str, operands: tuple[Any, ...] = (), name: str = ""
+    ) -> None:
+        self.value = value
+        self.operation = operation
+        self.operands = operands
+        self.name = name
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *operands: Any, **options: Any) -> Any:
+        if method != "__call__" or options:
+            return NotImplemented
+        return Traced(ufunc(*map(plain, operands)), ufunc.__name__, operands)
+
+    def __array_function__(self, function: Any, types: Any, operands: Any, options: Any) -> Any:
+        if function is not np.where:
+            return NotImplemented
+        return Traced(function(*map(plain, operands)), "where", tuple(operands))
+
+    def __bool__(self) -> bool:
+        raise TypeError("Branch on options, not on numbers; use numpy.where")
+
+
+def plain(value: Any) -> Num:
+    """The numbers alone."""
+    return cast(Num, value.value if isinstance(value, Traced) else value)
+
+
+def primitive(function: Callable[P, Num]) -> Callable[P, Num]:
+    """Record a function as one step. `reports.formulas` must know how to write it."""
+
+    @wraps(function)
+    def recorded(*operands: P.args, **options: P.kwargs) -> Num:
+        if not any(isinstance(operand, Traced) for operand in operands):
+            return function(*operands, **options)
+        value = cast(Callable[..., Num], function)(*map(plain, operands))
+        return cast(Num, Traced(value, function.__name__, operands))
+
+    return recorded

@@ -1,0 +1,107 @@
+"""The named steps of one calculation, in the order of the publication."""
+
+from dataclasses import dataclass, field
+from typing import Any, cast
+
+import numpy as np
+
+from feedin.errors import FeedinError
+from feedin.model.tracing import Num, Traced, plain
+
+
+@dataclass(frozen=True)
+class Line:
+    name: str
+    content: Any
+    unit: str
+    meaning: str
+    # An optional line is NaN where it does not exist, as an IRR may not.
+    optional: bool = False
+
+    @property
+    def value(self) -> Num:
+        return np.atleast_1d(plain(self.content))
+
+    @property
+    def yearly(self) -> bool:
+        return self.value.ndim == 2
+
+
+@dataclass
+class Worksheet:
+    """Collects a method's lines, warnings and refusals.
+
+    A tolerant sheet notes which scenarios break a requirement, where a strict one raises.
+    """
+
+    traced: bool = False
+    tolerant: bool = False
+    inputs: dict[str, Any] = field(default_factory=dict)
+    lines: dict[str, Line] = field(default_factory=dict)
+    warnings: dict[str, Num] = field(default_factory=dict)
+    failures: dict[str, Num] = field(default_factory=dict)
+    # For each solved line, the line that must be zero when the solution holds.
+    residuals: dict[str, str] = field(default_factory=dict)
+    last_year: int = 0
+
+    def line(
+        self, name: str, value: Num, unit: str, meaning: str, *, optional: bool = False
+    ) -> Num:
+        content: Any = value
+        if self.traced:
+            content = Traced(np.atleast_1d(plain(value)), "line", (value,), name)
+        self.lines[name] = Line(name, content, unit, meaning, optional)
+        return cast(Num, content)
+
+    def solved(self, name: str, value: Num, unit: str, meaning: str, *, residual: str) -> Num:
+        """A value found by iteration. The line named `residual` shows that it holds."""
+        self.residuals[name] = residual
+        found = cast(Num, Traced(plain(value), "solved")) if self.traced else value
+        return self.line(name, found, unit, meaning)
+
+    def timeline(self, length: Num) -> Num:
+        """Operating years 1, 2, ... as a column, long enough for every scenario."""
+        self.last_year = int(np.clip(np.nanmax(plain(length), initial=1), 1, 100))
+        year = np.arange(1.0, self.last_year + 1)[:, np.newaxis]
+        return cast(Num, Traced(year, "year", (length,), "year")) if self.traced else year
+
+    def require(self, holds: Num | bool, message: str) -> None:
+        broken = ~np.asarray(plain(holds), dtype=bool)
+        if broken.any():
+            if not self.tolerant:
+                raise FeedinError(message)
+            self.failures[message] = _by_scenario(broken)
+
+    def warn(self, applies: Num | bool, message: str) -> None:
+        affected = np.asarray(plain(applies), dtype=bool)
+        if affected.any():
+            self.warnings[message] = _by_scenario(affected)
+
+    def __getitem__(self, name: str) -> float:
+        return float(self.lines[name].value.item())
+
+    def results(self) -> dict[str, float | None]:
+        """The one-value lines of a single scenario."""
+        values = {name: self[name] for name, line in self.lines.items() if not line.yearly}
+        return {name: None if np.isnan(value) else value for name, value in values.items()}
+
+    def cash_flow(self) -> list[dict[str, float | None]]:
+        """The yearly lines of a single scenario. Longer lines reach back into construction."""
+        yearly = {name: line.value[:, 0] for name, line in self.lines.items() if line.yearly}
+        span = max(map(len, yearly.values()), default=0)
+        return [
+            {
+                "year": self.last_year + 1 - back,
+                **{
+                    name: float(row[-back])
+                    if back <= len(row) and row[-back] == row[-back]
+                    else None
+                    for name, row in yearly.items()
+                },
+            }
+            for back in range(span, 0, -1)
+        ]
+
+
+def _by_scenario(mask: Num) -> Num:
+    return np.atleast_1d(mask.any(axis=0) if mask.ndim == 2 else mask)

@@ -1,0 +1,124 @@
+"""Quarters, years and the months that feed them. A month is the date of its first day."""
+
+import re
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from typing import Self
+from zoneinfo import ZoneInfo
+
+from feedin.errors import FeedinError
+
+TIME_ZONE = "Asia/Colombo"
+
+Months = tuple[date, ...]
+
+
+def now() -> datetime:
+    return datetime.now(ZoneInfo(TIME_ZONE)).replace(microsecond=0)
+
+
+def today() -> date:
+    return now().date()
+
+
+def add_months(day: date, count: int) -> date:
+    year, month = divmod(day.year * 12 + day.month - 1 + count, 12)
+    return date(year, month + 1, 1)
+
+
+def months_between(earlier: date, later: date) -> int:
+    return (later.year - earlier.year) * 12 + later.month - earlier.month
+
+
+def month_end(day: date) -> date:
+    return add_months(day, 1) - timedelta(days=1)
+
+
+def months_ending(last: date, count: int) -> Months:
+    return tuple(add_months(last, offset) for offset in range(1 - count, 1))
+
+
+def months_of_years(last_year: int, years: int = 1) -> Months:
+    return months_ending(date(last_year, 12, 1), 12 * years)
+
+
+@dataclass(frozen=True, order=True)
+class Quarter:
+    year: int
+    number: int
+
+    @classmethod
+    def of(cls, day: date) -> Self:
+        return cls(day.year, (day.month + 2) // 3)
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        match = re.fullmatch(r"([12]\d{3})[- ]?Q([1-4])", text.strip().upper())
+        if not match:
+            raise FeedinError(f"'{text}' is not a quarter. Write it like 2026Q4.")
+        return cls(int(match[1]), int(match[2]))
+
+    @property
+    def start(self) -> date:
+        return date(self.year, self.number * 3 - 2, 1)
+
+    @property
+    def months(self) -> Months:
+        return months_ending(add_months(self.start, 2), 3)
+
+    def shifted(self, quarters: int) -> Self:
+        return self.of(add_months(self.start, 3 * quarters))
+
+    def through(self, last: "Quarter") -> list[Self]:
+        return [self.shifted(n) for n in range(months_between(self.start, last.start) // 3 + 1)]
+
+    def __str__(self) -> str:
+        return f"{self.year}Q{self.number}"
+
+
+Period = Quarter | int
+
+
+@dataclass(frozen=True)
+class Window:
+    """A span of quarters, open at an end that is None. It holds each year that it touches."""
+
+    first: Quarter | None = None
+    last: Quarter | None = None
+
+    @classmethod
+    def between(cls, first: str | None, last: str | None) -> Self:
+        """Either end may be a quarter or a whole year."""
+        start, end = (parse_period(text) if text else None for text in (first, last))
+        start = Quarter(start, 1) if isinstance(start, int) else start
+        end = Quarter(end, 4) if isinstance(end, int) else end
+        if start and end and start > end:
+            raise FeedinError(f"--from {first} is after --to {last}. Swap them.")
+        return cls(start, end)
+
+    def __contains__(self, period: "Period | str") -> bool:
+        held = parse_period(str(period))
+        start, end = (Quarter(held, 1), Quarter(held, 4)) if isinstance(held, int) else (held, held)
+        return (self.first or end) <= end and start <= (self.last or start)
+
+    def __str__(self) -> str:
+        return f"{self.first or ''}..{self.last or ''}"
+
+
+def parse_period(text: str) -> Period:
+    """A quarter such as 2026Q4, or a year such as 2026."""
+    if re.fullmatch(r"[12]\d{3}", text.strip()):
+        return int(text)
+    try:
+        return Quarter.parse(text)
+    except FeedinError:
+        raise FeedinError(
+            f"'{text}' is not a period. Write a quarter like 2026Q4 or a year like 2026."
+        ) from None
+
+
+def parse_day(text: str) -> date:
+    try:
+        return date.fromisoformat(text.strip())
+    except ValueError:
+        raise FeedinError(f"'{text}' is not a date. Write it like 2026-04-14.") from None

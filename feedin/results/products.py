@@ -1,0 +1,121 @@
+"""The results that are computed period by period: what each reads, and which periods it covers."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, Literal
+
+from feedin.errors import FeedinError, MissingDataError
+from feedin.periods import Period, Quarter
+from feedin.results import escalation, inflation, quarterly
+from feedin.results.basis import Basis, once
+from feedin.results.parameters import Parameters
+from feedin.store.database import Row
+from feedin.store.schema import Table, tables
+from feedin.tariffs import capital_escalation
+
+Cadence = Literal["quarterly", "annual"]
+FIRST_YEAR = 2010
+
+
+@dataclass(frozen=True, eq=False)
+class Product:
+    """`reads` names series and other products. Their stand-ins are added from the catalogue."""
+
+    name: str
+    cadence: Cadence
+    rows: Callable[[Basis, Any], Iterable[Row]]
+    reads: tuple[str, ...]
+    group: str
+    # A period asked for by name must be computable, or the refresh fails.
+    essential: bool = False
+    table_name: str = ""
+    description: str = ""
+    # Each returns what is wrong with the rows, or nothing.
+    checks: Mapping[str, Callable[[Basis, list[Row]], str]] = field(default_factory=dict)
+
+    @property
+    def table(self) -> Table:
+        return tables()[self.table_name or self.name]
+
+
+# Each comes after those that it reads.
+PRODUCTS = (
+    Product(
+        "accumulated_inflation",
+        "quarterly",
+        inflation.inflation_rows,
+        ("ccpi", "us_ppi"),
+        "escalation",
+        essential=True,
+    ),
+    Product(
+        "capital_escalation",
+        "quarterly",
+        escalation.escalation_rows,
+        ("accumulated_inflation", "awpr", *capital_escalation.SERIES),
+        "escalation",
+        essential=True,
+        checks={"agrees_with_inflation": inflation.disagreement_with_escalation},
+    ),
+    Product(
+        "tariffs_quarterly",
+        "quarterly",
+        quarterly.tariff_rows,
+        ("capital_escalation", "awpr", "tbond", *quarterly.COLLAR_SERIES),
+        "tariffs",
+        essential=True,
+    ),
+)
+
+
+def periods_of(cadence: Cadence, parameters: Parameters, until: date) -> list[Period]:
+    """From the first period that has parameters to the one that holds `until`."""
+    if cadence == "annual":
+        return list(range(FIRST_YEAR, until.year + 1))
+    starts = escalation.window_starts(parameters)
+    return list(min(starts, default=Quarter.of(until)).through(Quarter.of(until)))
+
+
+@dataclass(frozen=True)
+class Computed:
+    rows: dict[Period, list[Row]]
+    gaps: dict[Period, FeedinError]
+
+    @property
+    def all_rows(self) -> list[Row]:
+        return [row for rows in self.rows.values() for row in rows]
+
+    @property
+    def faults(self) -> dict[Period, FeedinError]:
+        """Gaps that are not just data starting late or yet to come."""
+        covered = [str(period) for period in self.rows]
+        return {
+            period: error
+            for period, error in self.gaps.items()
+            if not isinstance(error, MissingDataError)
+            or (covered and covered[0] < str(period) < covered[-1])
+        }
+
+
+def compute(basis: Basis, product: Product, periods: Sequence[Period]) -> Computed:
+    """A period in which the method is not in force has neither rows nor a gap."""
+    outcomes = {period: _outcome(basis, product, period) for period in periods}
+    return Computed(
+        {period: rows for period, rows in outcomes.items() if isinstance(rows, list) and rows},
+        {period: error for period, error in outcomes.items() if isinstance(error, FeedinError)},
+    )
+
+
+@once
+def _outcome(basis: Basis, product: Product, period: Period) -> list[Row] | FeedinError:
+    try:
+        return list(product.rows(basis, period))
+    except FeedinError as error:
+        return error
+
+
+def describe_gaps(name: str, gaps: dict[Period, FeedinError]) -> str:
+    (first, error), *others = gaps.items()
+    more = f" and {len(others)} more, to {others[-1][0]}," if others else ""
+    return f"{name} for {first}{more} cannot be computed: {error}"

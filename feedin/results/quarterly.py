@@ -1,0 +1,86 @@
+"""The rooftop tariff of each quarter and band."""
+
+from collections.abc import Iterator
+
+from feedin.errors import MissingDataError
+from feedin.finance.rounding import payable_decimal
+from feedin.model.case import Case, Fixed, Source
+from feedin.periods import Quarter
+from feedin.results import escalation
+from feedin.results.basis import Basis, once
+from feedin.results.parameters import required, split
+from feedin.store.database import Row
+from feedin.tariffs import rooftop
+
+COLLAR_SERIES = ("baseload_cost", "smc_day")
+
+
+def bands(basis: Basis, quarter: Quarter) -> list[str]:
+    escalation.base_quarter(basis, quarter)
+    return basis.parameters.scopes(rooftop.METHOD, quarter.start)
+
+
+def band_base(basis: Basis, quarter: Quarter, band: str) -> Quarter:
+    values = basis.parameters.values(rooftop.METHOD, quarter.start, band)
+    cost = required(values, "base_capital_per_kw", f"{quarter}, band {band}")
+    return escalation.first_quarter_from(cost.start)
+
+
+@once
+def rooftop_case(basis: Basis, quarter: Quarter, band: str) -> Case:
+    label = f"Rooftop tariff {quarter}, {band} kW"
+    values = basis.parameters.values(rooftop.METHOD, quarter.start, band)
+    parameters, settings = split(rooftop.METHOD, values)
+    base = band_base(basis, quarter, band)
+    months = escalation.input_months(basis, quarter)
+    escalated = escalation.quarter_escalation(basis, "rooftop_solar", quarter, base)
+    inputs: dict[str, Source] = {
+        "capital_escalation": escalated.output("escalation"),
+        "years_since_base": Fixed(escalation.years_since(base, quarter), f"{base} to {quarter}"),
+    }
+    for name, series in (("awpr", "awpr"), ("bond_rate", "tbond")):
+        if name not in parameters:
+            inputs[name] = basis.mean(series, months)
+
+    collar_months = quarter.shifted(-required(values, "collar_lag_quarters", label).whole).months
+    for series in COLLAR_SERIES:
+        # Once a collar series has begun, a missing month is an error, not a lifted collar.
+        if basis.has_begun(series, collar_months[0]):
+            inputs[series] = basis.mean(series, collar_months)
+    previous = quarter.shifted(-1)
+    carried = required(values, "collar", label).value == "carry-forward"
+    collared = any(series in {*inputs, *parameters} for series in COLLAR_SERIES)
+    if carried and collared and band in basis.parameters.scopes(rooftop.METHOD, previous.start):
+        try:
+            paid = rooftop_case(basis, previous, band)
+        except MissingDataError as error:
+            cause = str(error).rpartition("eq. 7 needs the previous rate: ")[2]
+            raise MissingDataError(f"eq. 7 needs the previous rate: {cause}") from None
+        inputs["previous_tariff"] = paid.output("payable_tariff")
+    notes = escalation.window_notes(base, quarter)
+    return Case(rooftop.METHOD, label, {**inputs, **parameters}, settings, notes)
+
+
+def tariff_rows(basis: Basis, quarter: Quarter) -> Iterator[Row]:
+    for band in bands(basis, quarter):
+        case = rooftop_case(basis, quarter, band)
+        lines = ("capital_per_kw", "wacc", "k", "energy_kwh_per_kw", *rooftop.COMPONENTS)
+        yield {
+            "quarter": str(quarter),
+            "band": band,
+            "base_quarter": str(band_base(basis, quarter, band)),
+            **{name: case.sheet[name] for name in (*lines, "formula_tariff", "collar_adjustment")},
+            "floor": case.inputs["baseload_cost"].value if "baseload_cost" in case.inputs else None,
+            "ceiling": case.sheet.results().get("ceiling"),
+            "collar": _collar_state(case),
+            "tariff": payable_decimal(case.sheet["tariff"]),
+            "reading": case.sheet.inputs["reading"],
+            **basis.provenance(case),
+        }
+
+
+def _collar_state(case: Case) -> str:
+    if rooftop.NO_COLLAR in case.sheet.warnings:
+        return "not applied"
+    adjustment = case.sheet["collar_adjustment"]
+    return "floor" if adjustment > 0 else "ceiling" if adjustment < 0 else "inside"

@@ -1,0 +1,1 @@
+"""The workspace on disk: snapshots, vintages, publications and the warehouse."""

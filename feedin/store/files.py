@@ -1,0 +1,58 @@
+"""Writes that a crash cannot leave half done."""
+
+import hashlib
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from feedin.errors import FeedinError
+
+PARTIAL = ".partial"
+
+
+def sha256(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+@contextmanager
+def replacing(target: Path) -> Iterator[Path]:
+    """A scratch path that becomes `target`, whole and durable, if the block succeeds."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    scratch = target.with_name(f".{target.name}{PARTIAL}")
+    scratch.unlink(missing_ok=True)
+    try:
+        yield scratch
+        with scratch.open("rb+") as written:
+            os.fsync(written.fileno())
+        _swap(scratch, target)
+        _sync_folder(target.parent)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_whole(target: Path, content: bytes) -> None:
+    with replacing(target) as scratch:
+        scratch.write_bytes(content)
+
+
+def _swap(scratch: Path, target: Path) -> None:
+    # Windows refuses while a scanner or a reader holds the target, often only for a moment.
+    for pause in (0.1, 0.5, 2.0, 0.0):
+        try:
+            os.replace(scratch, target)
+        except PermissionError:
+            time.sleep(pause)
+        else:
+            return
+    raise FeedinError(f"Cannot replace {target}. Close the program that has it open, and retry.")
+
+
+def _sync_folder(folder: Path) -> None:
+    if os.name == "posix":
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

@@ -1,0 +1,59 @@
+"""The declared tables, read from `sql/tables/`: one source for types, comments and displays."""
+
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+
+from feedin.bundled import bundled
+from feedin.errors import unknown
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: str
+    unit: str
+    meaning: str
+
+    @property
+    def comment(self) -> str:
+        return f"{self.meaning} [{self.unit}]"
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    description: str
+    columns: tuple[Column, ...]
+    # The columns that fit a terminal.
+    brief: tuple[str, ...]
+
+
+PROVENANCE = (
+    Column("as_of", "DATE", "date", "The row uses data known on or before this day"),
+    Column("stand_ins", "VARCHAR", "text", "Series used in place of missing ones; empty if none"),
+    Column("sample", "BOOLEAN", "flag", "The row rests on generated sample data"),
+    Column("assumed", "BOOLEAN", "flag", "The row rests on assumed parameters: it is an estimate"),
+    Column("warnings", "VARCHAR", "text", "What to know before using the row; empty if nothing"),
+)
+
+
+@cache
+def tables() -> dict[str, Table]:
+    declared = {}
+    for path in sorted((bundled("sql") / "tables").glob("*.toml")):
+        content = tomllib.loads(path.read_text(encoding="utf-8"))
+        columns = tuple(Column(name, *rest) for name, rest in content["columns"].items())
+        declared[path.stem] = Table(
+            path.stem,
+            content["description"],
+            columns + (PROVENANCE if content.get("result") else ()),
+            tuple(content.get("brief", content["columns"])),
+        )
+    return declared
+
+
+def table_named(name: str) -> Table:
+    if name not in tables():
+        raise unknown("table", name, tables())
+    return tables()[name]

@@ -1,0 +1,64 @@
+"""Builds `warehouse.duckdb` afresh and swaps it in, so that a reader never sees half a refresh."""
+
+import pyarrow.parquet as pq
+
+from feedin.bundled import bundled
+from feedin.store import staging
+from feedin.store.database import Connection, connect, create_small_table, literal
+from feedin.store.files import PARTIAL, replacing
+from feedin.store.schema import Table, tables
+from feedin.store.workspace import Workspace
+
+
+def rebuild(workspace: Workspace) -> dict[str, int]:
+    """Returns the number of rows in each table."""
+    staging.replace(workspace, "data_dictionary", tables()["data_dictionary"], _dictionary())
+    counts = {}
+    for leftover in workspace.home.glob(f".*{PARTIAL}.wal"):
+        leftover.unlink()
+    with replacing(workspace.warehouse) as scratch, connect(threads=1) as connection:
+        # DuckDB 1.x cannot open the default format of 2.0.
+        connection.execute(f"ATTACH {literal(scratch)} AS warehouse (STORAGE_VERSION 'v1.0.0')")
+        connection.execute("USE warehouse; BEGIN")
+        for table in tables().values():
+            counts[table.name] = _load(connection, workspace, table)
+        for path in sorted((bundled("sql") / "warehouse").glob("*.sql")):
+            connection.execute(path.read_text(encoding="utf-8"))
+        connection.execute("COMMIT; CHECKPOINT")
+        for name in tables():
+            with replacing(workspace.home / "parquet" / f"{name}.parquet") as copy:
+                pq.write_table(connection.table(name).to_arrow_table(), copy)
+        connection.execute("USE memory; DETACH warehouse")
+        # An analyst's log of changes to the old file must not be replayed on the new one.
+        workspace.warehouse.with_suffix(".duckdb.wal").unlink(missing_ok=True)
+    return counts
+
+
+def _load(connection: Connection, workspace: Workspace, table: Table) -> int:
+    create_small_table(connection, table.name, {c.name: c.type for c in table.columns}, [])
+    connection.execute(f"COMMENT ON TABLE {table.name} IS {literal(table.description)}")
+    for column in table.columns:
+        target = f'{table.name}."{column.name}"'
+        connection.execute(f"COMMENT ON COLUMN {target} IS {literal(column.comment)}")
+    path = staging.path_of(workspace, table.name)
+    if not path.exists():
+        return 0
+    staged = pq.ParquetFile(path).read()
+    connection.register("staged", staged)
+    connection.execute(f"INSERT INTO {table.name} BY NAME FROM staged")
+    connection.unregister("staged")
+    return int(staged.num_rows)
+
+
+def _dictionary() -> list[dict[str, str]]:
+    return [
+        {
+            "table_name": table.name,
+            "column_name": column.name,
+            "type": column.type,
+            "unit": column.unit,
+            "description": column.meaning,
+        }
+        for table in tables().values()
+        for column in table.columns
+    ]

@@ -1,0 +1,1 @@
+"""One module for each regulator's method. Nothing here reads or writes a file."""

@@ -1,0 +1,1 @@
+"""The assets. Each is a few lines around plain functions of the library."""

@@ -1,0 +1,74 @@
+"""Tables that are rewritten whole: what the store holds, and the warehouse itself."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+import dagster as dg
+
+from feedin.catalogue import Catalogue
+from feedin.ingest.quality import verdict_rows
+from feedin.results.basis import Basis
+from feedin.store import staging
+from feedin.store.database import Row
+from feedin.store.ledger import Ledger
+from feedin.store.schema import tables
+from feedin.store.warehouse import rebuild
+from feedin.store.workspace import Workspace
+from pipelines.assets.metadata import column_schema, materialised
+from pipelines.resources import Store
+
+
+def _observations(basis: Basis, _: Workspace) -> list[Row]:
+    return basis.vintages.rows("FROM observations ORDER BY series, period, known_on, delivery")
+
+
+def _index_monthly(basis: Basis, _: Workspace) -> list[Row]:
+    marks = {"as_of": basis.as_of, "sample": basis.sample}
+    return [row | marks for row in basis.vintages.index_monthly]
+
+
+def _quality_results(_: Basis, workspace: Workspace) -> list[Row]:
+    ledger = Ledger.read(workspace)
+    return [row for delivery in ledger.deliveries for row in verdict_rows(ledger, delivery)]
+
+
+def _table_asset(
+    name: str, rows_from: Callable[[Basis, Workspace], list[Row]], reads: Iterable[str]
+) -> dg.AssetsDefinition:
+    table = tables()[name]
+
+    @dg.asset(
+        name=name,
+        deps=list(reads),
+        description=table.description,
+        metadata=column_schema(table),
+        group_name="warehouse",
+        kinds={"parquet"},
+    )
+    def whole_table(context: dg.AssetExecutionContext, store: Store) -> dg.MaterializeResult[None]:
+        basis = store.basis(context)
+        rows = rows_from(basis, store.workspace)
+        staging.replace(store.workspace, name, table, rows)
+        return materialised(rows, sample=basis.sample)
+
+    return whole_table
+
+
+def record_assets(catalogue: Catalogue, results: Sequence[str]) -> list[dg.AssetsDefinition]:
+    delivered = [series.name for series in catalogue]
+    records = [
+        _table_asset("observations", _observations, delivered),
+        _table_asset("index_monthly", _index_monthly, ["observations"]),
+        _table_asset("quality_results", _quality_results, ["observations"]),
+    ]
+
+    @dg.asset(
+        deps=[*records, *results],
+        description="warehouse.duckdb and parquet/, built afresh and swapped in whole.",
+        group_name="warehouse",
+        kinds={"duckdb"},
+    )
+    def warehouse(store: Store) -> dg.MaterializeResult[None]:
+        counts = rebuild(store.workspace)
+        return dg.MaterializeResult(metadata={"dagster/row_count": sum(counts.values()), **counts})
+
+    return [*records, warehouse]

@@ -1,0 +1,67 @@
+"""The `feedin` command."""
+
+import errno
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+import feedin
+from feedin.errors import FeedinError
+from pipelines.cli import calculating, ingesting, querying, running
+from pipelines.cli.options import Home
+from pipelines.cli.output import say
+
+app = typer.Typer(
+    help="Renewable feed-in tariffs from published index series. Start with `feedin demo`.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
+)
+
+for panel, commands in {
+    "Run": (running.demo, running.refresh, running.ui),
+    "Bring data in": (ingesting.ingest, ingesting.deliveries, ingesting.accept, ingesting.withdraw),
+    "Look": (querying.status, querying.series, querying.show, querying.sql),
+    "Calculate": (calculating.calc,),
+}.items():
+    for command in commands:
+        app.command(rich_help_panel=panel)(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(feedin.__version__)
+        raise typer.Exit
+
+
+@app.callback()
+def _before_command(
+    context: typer.Context,
+    home: Home = None,
+    _version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    context.obj = home
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
+    for stream in (sys.stdout, sys.stderr):
+        # Windows would write a redirected result in its legacy code page.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        app(args=arguments, prog_name="feedin")
+    except FeedinError as error:
+        say(f"Error: {error}")
+        sys.exit(1)
+    except OSError as error:
+        remedy = "Free some space" if error.errno == errno.ENOSPC else "Mend that"
+        say(f"Error: {error}. {remedy} and run the command again; nothing stored is lost.")
+        sys.exit(1)

@@ -1,0 +1,77 @@
+"""Commands that run one method on given inputs, with no workspace."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pipelines.cli import output
+from pipelines.cli.options import Format, FormatOption
+
+if TYPE_CHECKING:
+    from feedin.model.method import Method
+
+MethodName = Annotated[str, typer.Argument(metavar="METHOD", help="Such as rooftop.")]
+Params = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="A TOML file with an [inputs] table.")
+]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Set or override one input.")
+]
+
+
+def calc(
+    name: MethodName,
+    params: Params = None,
+    settings: Settings = None,
+    inputs: Annotated[bool, typer.Option("--inputs", help="List the method's inputs.")] = False,
+    cash_flow: Annotated[
+        bool, typer.Option("--cash-flow", help="Print the year-by-year lines.")
+    ] = False,
+    form: FormatOption = Format.table,
+) -> None:
+    """Run one method on given inputs. Rates are fractions: 0.12 is 12%."""
+    from feedin.model.input_files import read_inputs
+    from feedin.results.methods import method_named
+
+    method = method_named(name.lower())
+    if inputs:
+        output.print_rows(_described_inputs(method), form)
+        return
+    sheet = method.run(read_inputs(method, params, settings or []))
+    results = sheet.results()
+    if form == Format.json:
+        flows = {"cash_flow": sheet.cash_flow()} if cash_flow else {}
+        output.print_json({**results, **flows, "warnings": list(sheet.warnings)})
+    elif cash_flow:
+        output.print_rows(sheet.cash_flow(), form)
+    else:
+        lines = [sheet.lines[name] for name in results]
+        rows = [
+            {
+                "name": line.name,
+                "value": results[line.name],
+                "unit": line.unit,
+                "meaning": line.meaning,
+            }
+            for line in lines
+        ]
+        output.print_rows(rows, form)
+    for warning in sheet.warnings:
+        output.say(f"Warning: {warning}")
+
+
+def _described_inputs(method: "Method") -> list[dict[str, str]]:
+    def default_of(name: str) -> str:
+        value = method.defaults.get(name, "required")
+        return "optional" if value is None else str(value)
+
+    return [
+        {
+            "input": name,
+            "unit": " | ".join(quantity.choices) or quantity.unit,
+            "default": default_of(name),
+            "meaning": quantity.meaning,
+        }
+        for name, quantity in method.quantities.items()
+    ]

@@ -1,0 +1,163 @@
+"""Commands that bring data in, and decide about it."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from feedin.errors import FeedinError
+from feedin.store.workspace import MARKER, Workspace
+from pipelines.cli import output
+from pipelines.cli.options import (
+    Format,
+    FormatOption,
+    Home,
+    Reason,
+    day_or_today,
+    home_of,
+    open_workspace,
+)
+
+if TYPE_CHECKING:
+    from feedin.ingest.intake import Receipt
+
+Which = Annotated[
+    str, typer.Argument(metavar="DELIVERY", help="Its number, series or snapshot hash.")
+]
+
+
+def ingest(
+    context: typer.Context,
+    source: Annotated[str, typer.Argument(metavar="SERIES|DIR", help="A series, or a folder.")],
+    file: Annotated[Path | None, typer.Argument(help="The file that holds SERIES.")] = None,
+    known_on: Annotated[
+        str | None,
+        typer.Option(metavar="DATE", help="When the file was published. Default: today."),
+    ] = None,
+    frequency: Annotated[
+        str | None, typer.Option(help="monthly, weekly or daily, where the dates cannot tell.")
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show what would be read and revised; store nothing.")
+    ] = False,
+    home: Home = None,
+    form: FormatOption = Format.table,
+) -> None:
+    """Validate and store a file, or each file in a folder that is named after a series."""
+    from feedin.catalogue import Catalogue
+    from feedin.ingest import intake, local_files
+    from feedin.records import parse_record
+    from feedin.store.ledger import Ledger, ReadOptions
+
+    folder, day = home_of(context, home), day_or_today(known_on)
+    if (folder / MARKER).exists():
+        Workspace.open(folder).require_kind(sample=False)
+    catalogue = Catalogue.load(folder)
+    options = parse_record(ReadOptions, {"frequency": frequency}, "Options")
+    path = Path(source)
+    if file:
+        offers = [local_files.offer_of(file, catalogue[source.lower()], day, options)]
+    elif path.is_dir():
+        offers, passed_over = local_files.offers_in(path, catalogue, day, options)
+        for other in passed_over:
+            output.say(f"Passed over {other.name}: it is not named after a series.")
+    elif path.is_file() and (series := local_files.series_named_by(path, catalogue)):
+        offers = [local_files.offer_of(path, series, day, options)]
+    else:
+        raise FeedinError(
+            f"'{source}' is not a folder. Run `feedin ingest SERIES FILE` or `feedin ingest DIR`."
+        )
+    if dry_run:
+        ledger = Ledger.read(Workspace(folder))
+        receipts = [intake.judge(ledger, catalogue, offer) for offer in offers]
+    else:
+        with output.progress() as progress:
+            receipts = intake.take(Workspace.create(folder), catalogue, offers, progress)
+    report_receipts(receipts, form, dry_run=dry_run)
+
+
+def report_receipts(receipts: list["Receipt"], form: Format, *, dry_run: bool = False) -> None:
+    """Exits non-zero if any file went to quarantine."""
+    from feedin.ingest.quality import listed
+
+    brief = ("series", "state", "frequency", "first", "last", "rows", "new", "revised", "warnings")
+    output.print_rows([receipt.summary() for receipt in receipts], form, brief=brief)
+    for receipt in receipts:
+        delivery = receipt.delivery
+        lines = list(receipt.offer.reading.notes)
+        shown = receipt.revised if dry_run else receipt.revised[-5:]
+        lines += [f"revises {day}: {old:.10g} to {new:.10g}" for day, old, new in shown]
+        if len(shown) < len(receipt.revised):
+            lines.append(f"and {len(receipt.revised) - len(shown)} earlier periods")
+        warnings = [f for f in delivery.findings if f.severity == "warning"]
+        if receipt.state == "stored" and warnings:
+            more = f" (`feedin deliveries {delivery.number}` lists all)" if warnings[1:] else ""
+            lines.append(f"warning, line {warnings[-1].line}: {warnings[-1].message}{more}")
+        for line in lines:
+            output.say(f"{delivery.series}: {line}")
+    stopped = [receipt.delivery for receipt in receipts if receipt.state == "quarantined"]
+    for delivery in stopped:
+        verb = "would be" if dry_run else "is"
+        output.say(f"Error: {delivery.origin} {verb} quarantined as {delivery.series}:")
+        for line in listed(delivery, "failure", 20):
+            output.say(f"  {line}")
+        if not dry_run:
+            output.say(
+                "Correct the file and ingest it again or, if it is right, run "
+                f'`feedin accept {delivery.number} --reason "..."`.'
+            )
+    if dry_run:
+        output.say("Dry run: nothing was stored.")
+    if stopped:
+        raise typer.Exit(1)
+
+
+def deliveries(
+    context: typer.Context,
+    number: Annotated[int | None, typer.Argument(help="Show this one's findings.")] = None,
+    home: Home = None,
+    form: FormatOption = Format.table,
+) -> None:
+    """List every file received, or what validation found in one."""
+    from feedin.store.ledger import Ledger
+
+    ledger = Ledger.read(open_workspace(context, home))
+    if number is not None:
+        found = next((d for d in ledger.deliveries if d.number == number), None)
+        if found is None:
+            raise FeedinError(f"There is no delivery {number}. `feedin deliveries` lists them.")
+        columns = ("line", "severity", "rule", "message")
+        output.print_rows(
+            [f.model_dump() for f in found.findings], form, columns=columns, brief=columns
+        )
+        return
+    rows = [
+        {
+            "delivery": d.number,
+            **d.model_dump(include={"series", "known_on", "origin", "snapshot", "rows"}),
+            "state": ledger.state(d),
+            "reason": ledger.decisions[d.number].reason if d.number in ledger.decisions else None,
+        }
+        for d in ledger.deliveries
+    ]
+    brief = ("delivery", "series", "known_on", "state", "origin", "reason")
+    output.print_rows(rows, form, columns=brief, brief=brief)
+
+
+def accept(context: typer.Context, which: Which, reason: Reason, home: Home = None) -> None:
+    """Let a quarantined file through, with a recorded reason."""
+    from feedin.ingest import decisions
+
+    delivery = decisions.accept(open_workspace(context, home), which, reason)
+    for finding in delivery.findings:
+        if finding.rule == "types":
+            output.say(f"Left out line {finding.line}: {finding.message}")
+    output.say(f"Accepted {delivery.origin} as {delivery.series}. Refresh to recompute.")
+
+
+def withdraw(context: typer.Context, which: Which, reason: Reason, home: Home = None) -> None:
+    """Stop a wrongly ingested file from feeding results. Its history stays."""
+    from feedin.ingest import decisions
+
+    delivery = decisions.withdraw(open_workspace(context, home), which, reason)
+    output.say(f"Withdrew {delivery.origin} from {delivery.series}. Refresh to recompute.")

@@ -1,0 +1,124 @@
+"""Commands that read the store and the warehouse."""
+
+from typing import Annotated
+
+import typer
+
+from feedin import periods
+from feedin.store.workspace import Workspace
+from pipelines.cli import output
+from pipelines.cli.options import AsOf, Format, FormatOption, Home, day_or_today, open_workspace
+
+
+def series(
+    context: typer.Context,
+    name: Annotated[str, typer.Argument(help="A series, or ccpi for the chain-linked index.")],
+    as_of: AsOf = None,
+    monthly: Annotated[
+        bool, typer.Option("--monthly", help="Whole-month means in place of days and steps.")
+    ] = False,
+    home: Home = None,
+    form: FormatOption = Format.table,
+) -> None:
+    """Print a series as it was known on a day. Needs no refresh."""
+    from feedin.catalogue import Catalogue
+    from feedin.store.ledger import Ledger
+    from feedin.store.vintages import Vintages
+
+    workspace, name = open_workspace(context, home), name.lower()
+    catalogue, day = Catalogue.load(workspace.home), day_or_today(as_of)
+    sources = {entry.name for entry in catalogue.chains.get(name) or [catalogue[name]]}
+    live = [delivery for delivery in Ledger.read(workspace).live() if delivery.series in sources]
+    vintages = Vintages.stored(workspace, live, catalogue, day)
+    if monthly or name in catalogue.chains:
+        found = [r | {"period": r["month"]} for r in vintages.index_monthly if r["series"] == name]
+    else:
+        found = vintages.known(name)
+    columns = ["period", "value", "known_on"]
+    if len({row["frequency"] for row in found}) > 1:
+        columns.append("frequency")
+    output.print_rows([{key: row[key] for key in columns} for row in found], form, columns=columns)
+    if not found:
+        output.say(f"Nothing was known of {name} on {day}.")
+    if workspace.sample:
+        output.say(output.SAMPLE_NOTICE)
+
+
+def show(
+    context: typer.Context,
+    table: Annotated[str | None, typer.Argument(help="Leave out to list the tables.")] = None,
+    wide: Annotated[bool, typer.Option("--wide", help="Print every column of a table.")] = False,
+    home: Home = None,
+    form: FormatOption = Format.table,
+) -> None:
+    """Print a table of the warehouse."""
+    from feedin.store.schema import table_named, tables
+
+    if table is None:
+        rows = [{"table": t.name, "description": t.description} for t in tables().values()]
+        output.print_rows(rows, form)
+        return
+    declared = table_named(table.lower())
+    brief = () if wide else declared.brief
+    print_query(open_workspace(context, home), f"FROM {declared.name}", form, brief)
+
+
+def sql(
+    context: typer.Context,
+    query: Annotated[str, typer.Argument(help="One SELECT statement.")],
+    home: Home = None,
+    form: FormatOption = Format.table,
+) -> None:
+    """Query the warehouse. It cannot be changed from here."""
+    print_query(open_workspace(context, home), query, form)
+
+
+def print_query(
+    workspace: Workspace, query: str, form: Format, brief: tuple[str, ...] = ()
+) -> None:
+    from feedin.store import queries
+    from feedin.store.database import rows_of
+
+    queries.require_query(query)
+    with queries.reading(workspace) as connection:
+        rows = rows_of(connection, query)
+        columns = [column[0] for column in connection.description]
+    output.print_rows(rows, form, columns=columns, brief=brief)
+    if workspace.sample and not any(row.get("sample") for row in rows):
+        output.say(output.SAMPLE_NOTICE)
+    output.say_caveats(rows)
+
+
+def print_latest_tariffs(workspace: Workspace, form: Format) -> None:
+    from feedin.store.schema import tables
+
+    latest = "FROM tariffs_quarterly WHERE quarter = (SELECT max(quarter) FROM tariffs_quarterly)"
+    print_query(workspace, latest, form, tables()["tariffs_quarterly"].brief)
+
+
+def status(context: typer.Context, home: Home = None, form: FormatOption = Format.table) -> None:
+    """Coverage, staleness, quarantine, stand-ins and the latest results."""
+    from feedin.ingest.quality import listed
+    from feedin.results.basis import Basis
+    from feedin.results.status import series_status, waiting_for
+    from feedin.store.ledger import Ledger
+
+    workspace = open_workspace(context, home)
+    basis, ledger = Basis.load(workspace, periods.today()), Ledger.read(workspace)
+    brief = ("series", "first", "last", "state", "age_days", "stand_in", "quarantined")
+    output.print_rows(series_status(basis, ledger), form, brief=brief)
+    for delivery in ledger.in_state("quarantined"):
+        output.say(
+            f"\nIn quarantine: delivery {delivery.number}, {delivery.origin} as {delivery.series}"
+        )
+        for line in listed(delivery, "failure", 2):
+            output.say(f"  {line}")
+    if form == Format.table and workspace.warehouse.exists():
+        print("\nLatest rooftop tariff in the warehouse (LKR/kWh)")
+        print_latest_tariffs(workspace, form)
+    elif workspace.sample:
+        output.say(output.SAMPLE_NOTICE)
+    if not workspace.warehouse.exists():
+        output.say("There is no warehouse yet. Build it with `feedin refresh --offline`.")
+    if waiting := waiting_for(basis):
+        output.say(waiting)

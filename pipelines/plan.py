@@ -1,0 +1,67 @@
+"""Decides which periods of which products a refresh computes, before anything is written."""
+
+from dataclasses import dataclass, field
+from datetime import date
+
+from feedin.errors import FeedinError
+from feedin.periods import Period, Quarter, Window
+from feedin.results.basis import Basis
+from feedin.results.products import PRODUCTS, Cadence, Product, compute, describe_gaps, periods_of
+
+
+@dataclass(frozen=True)
+class Span:
+    """The partitions of one run. A strict run fails on a period that it cannot compute."""
+
+    cadence: Cadence
+    first: Period
+    last: Period
+    strict: bool
+
+
+@dataclass
+class Plan:
+    runs: dict[Span, list[str]] = field(default_factory=dict)
+    # Products for which the data allow no period in the window.
+    empty: list[Product] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def plan_refresh(basis: Basis, window: Window, horizon: date) -> Plan:
+    _require_partitions(basis, window, horizon)
+    plan = Plan()
+    for product in PRODUCTS:
+        every = periods_of(product.cadence, basis.parameters, horizon)
+        wanted = [period for period in every if period in window]
+        computed = compute(basis, product, wanted)
+        covered = list(computed.rows)
+        if product.essential and window != Window():
+            first = window.first or (covered or wanted)[0]
+            last = window.last or (covered or [first])[-1]
+            plan.runs.setdefault(Span(product.cadence, first, last, True), []).append(product.name)
+            continue
+        if covered:
+            span = Span(product.cadence, covered[0], covered[-1], False)
+            plan.runs.setdefault(span, []).append(product.name)
+        else:
+            plan.empty.append(product)
+        if computed.faults:
+            plan.errors.append(describe_gaps(product.name, computed.faults))
+        elif computed.gaps and not covered:
+            problem = describe_gaps(product.name, computed.gaps)
+            (plan.errors if product.essential else plan.notes).append(problem)
+    return plan
+
+
+def _require_partitions(basis: Basis, window: Window, horizon: date) -> None:
+    earliest = periods_of("quarterly", basis.parameters, horizon)[0]
+    assert isinstance(earliest, Quarter)
+    for end in filter(None, (window.first, window.last)):
+        if end < earliest:
+            raise FeedinError(
+                f"No base-cost window covers {end}: the first opens in {earliest}. Start there, "
+                "leave --from out, or add an earlier base_capital_per_kw in data/."
+            )
+        if end > Quarter.of(horizon):
+            raise FeedinError(f"{end} is too far ahead for any data. Choose an earlier quarter.")

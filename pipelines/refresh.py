@@ -1,0 +1,120 @@
+"""A refresh: the same Dagster jobs that the UI launches, run in order in this process."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+
+import dagster as dg
+
+from feedin.errors import FeedinError
+from feedin.periods import Window
+from feedin.progress import Progress, silent
+from feedin.results.basis import Basis
+from feedin.store import staging
+from feedin.store.ledger import Ledger
+from feedin.store.workspace import Workspace
+from pipelines.assets.products import horizon
+from pipelines.assets.series import series_version
+from pipelines.graph import OUTPUTS, RECORDS, build_definitions
+from pipelines.instance import open_instance
+from pipelines.plan import plan_refresh
+from pipelines.resources import AS_OF, WINDOW
+
+_STEP_OF_REFRESH = "feedin/step"
+_QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+
+
+@dataclass
+class Outcome:
+    errors: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def refresh(
+    workspace: Workspace, as_of: date, window: Window, progress: Progress = silent
+) -> Outcome:
+    """The warehouse is swapped once, at the end, with whatever could be computed."""
+    with workspace.writing(progress), open_instance(workspace) as instance:
+        progress("Working out which periods the data allow")
+        basis = Basis.load(workspace, as_of)
+        if (
+            not any(delivery.known_on <= as_of for delivery in basis.deliveries)
+            and basis.deliveries
+        ):
+            raise FeedinError(
+                f"No data were known on {as_of}. Choose a later --as-of, or ingest older files "
+                "with --known-on."
+            )
+        plan = plan_refresh(basis, window, horizon())
+        runner = _Runner(
+            build_definitions(workspace), instance, as_of, Outcome(plan.errors, plan.notes)
+        )
+        runner.close_abandoned_runs()
+
+        progress("Series and their checks")
+        runner.run("indices", [*_changed_series(basis, workspace, instance), *RECORDS])
+        for span, names in plan.runs.items():
+            progress(f"{', '.join(names)}: {span.first} to {span.last}")
+            tags = {
+                "dagster/asset_partition_range_start": str(span.first),
+                "dagster/asset_partition_range_end": str(span.last),
+            }
+            runner.run(span.cadence, names, tags if span.strict else tags | {WINDOW: str(window)})
+        for product in plan.empty:
+            staging.replace_window(workspace, product.name, product.table, [], window)
+        progress("Rebuilding the warehouse")
+        runner.run("outputs", OUTPUTS)
+        return runner.outcome
+
+
+def _changed_series(basis: Basis, workspace: Workspace, instance: dg.DagsterInstance) -> list[str]:
+    """Rerunning the rest would only fill the history with identical events."""
+    ledger, changed = Ledger.read(workspace), []
+    keys = [dg.AssetKey(name) for name in basis.catalogue.index_names]
+    events = instance.get_latest_materialization_events(keys)
+    for key in keys:
+        version, event = series_version(basis, ledger, key.path[0]), events.get(key)
+        last = event.asset_materialization if event else None
+        recorded = (last.tags or {}).get("dagster/data_version") if last else None
+        if version and version.value != recorded:
+            changed.append(key.path[0])
+    return changed
+
+
+@dataclass
+class _Runner:
+    definitions: dg.Definitions
+    instance: dg.DagsterInstance
+    as_of: date
+    outcome: Outcome
+
+    def run(self, job: str, assets: Iterable[str], tags: Mapping[str, str] | None = None) -> None:
+        result = self.definitions.resolve_job_def(job).execute_in_process(
+            instance=self.instance,
+            asset_selection=[dg.AssetKey(name) for name in assets],
+            tags={AS_OF: str(self.as_of), _STEP_OF_REFRESH: job, **(tags or {})},
+            run_config=_QUIET,
+            raise_on_error=False,
+        )
+        causes = [_cause(event) for event in result.all_events if event.is_step_failure]
+        if not result.success:
+            self.outcome.errors += causes or [f"Run {result.run_id} failed. See it in `feedin ui`."]
+        for check in result.get_asset_check_evaluations():
+            # The series' checks and `complete` repeat what ingest and the plan have reported.
+            if not check.passed and job != "indices" and check.check_name != "complete":
+                self.outcome.errors.append(f"{check.asset_key.path[0]}: {check.description}")
+
+    def close_abandoned_runs(self) -> None:
+        """Under the lock, an unfinished step of a refresh can only belong to a dead process."""
+        unfinished = [dg.DagsterRunStatus.NOT_STARTED, dg.DagsterRunStatus.STARTED]
+        for run in self.instance.get_runs(dg.RunsFilter(statuses=unfinished)):
+            if _STEP_OF_REFRESH in run.tags:
+                self.instance.report_run_failed(run, "The process ended before the run did.")
+
+
+def _cause(event: dg.DagsterEvent) -> str:
+    failure = event.step_failure_data
+    if failure.user_failure_data and failure.user_failure_data.description:
+        return failure.user_failure_data.description
+    error = failure.error.cause or failure.error if failure.error else None
+    return f"{event.step_key} failed: {error.message.strip() if error else 'no cause given'}"

@@ -1,0 +1,11 @@
+-- Every value of every delivery that feeds results.
+CREATE TABLE readings (
+    series VARCHAR,
+    period DATE,
+    value DOUBLE,
+    known_on DATE,
+    snapshot VARCHAR,
+    frequency VARCHAR,
+    delivery INTEGER,
+    line INTEGER
+);

@@ -1,0 +1,161 @@
+import contextlib
+import io
+import json
+import os
+import shutil
+import socket
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from filelock import FileLock
+from hypothesis import settings
+
+from pipelines.cli.app import main
+from tests.steady_series import write_all
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _isolated():
+    """No test reaches another host, or a workspace of the person who runs it."""
+    resolve = socket.getaddrinfo
+
+    def loopback_only(host, *rest, **options):
+        assert host in ("127.0.0.1", "localhost", None), f"a test tried to reach {host}"
+        return resolve(host, *rest, **options)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(socket, "getaddrinfo", loopback_only)
+        for name in ("FEEDIN_HOME", "FRED_API_KEY", "FEEDIN_ALERT_URLS"):
+            patch.delenv(name, raising=False)
+        yield
+
+
+@dataclass
+class Result:
+    code: int
+    out: str
+    err: str
+
+
+class Cli:
+    """Runs `feedin` in this process, which spares each test the slow imports."""
+
+    def __init__(self, home):
+        self.home = home
+
+    def run(self, *arguments):
+
+        out, err = io.StringIO(), io.StringIO()
+        with (
+            contextlib.redirect_stdout(out),
+            contextlib.redirect_stderr(err),
+            pytest.raises(SystemExit) as stop,
+        ):
+            main(["--home", str(self.home), *map(str, arguments)])
+        return Result(stop.value.code or 0, out.getvalue(), err.getvalue())
+
+    def ok(self, *arguments):
+        result = self.run(*arguments)
+        assert result.code == 0, result.err
+        return result
+
+    def fails(self, *arguments):
+        result = self.run(*arguments)
+        assert result.code != 0, result.out
+        return result.err
+
+    def json(self, *arguments):
+        return json.loads(self.ok(*arguments, "--format", "json").out)
+
+    def sql(self, query):
+        return self.json("sql", query)
+
+    def value(self, query):
+        (row,) = self.sql(query)
+        (value,) = row.values()
+        return value
+
+    def file(self, name, values):
+        path = self.home.parent / name
+        path.write_text("date,value\n" + "".join(f"{d},{v}\n" for d, v in values.items()))
+        return path
+
+    def ingest(self, series, values, *options):
+        return self.run("ingest", series, self.file(f"{series}.csv", values), *options)
+
+    def series(self, name, *options):
+        return {row["period"]: row["value"] for row in self.json("series", name, *options)}
+
+    def configure(self, name, text):
+        path = self.home / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8")
+
+    def copy(self, home):
+        shutil.copytree(self.home, home)
+        return Cli(home)
+
+
+@pytest.fixture
+def cli(tmp_path):
+    return Cli(tmp_path / "workspace")
+
+
+def _shared(tmp_path_factory, name, build):
+    """Built once for all of pytest's workers."""
+
+    root = tmp_path_factory.getbasetemp()
+    folder = (root.parent if "PYTEST_XDIST_WORKER" in os.environ else root) / name
+    built = Cli(folder / "workspace")
+    with FileLock(f"{folder}.lock"):
+        if not (folder / "built").exists():
+            shutil.rmtree(folder, ignore_errors=True)
+            folder.mkdir()
+            build(built)
+            (folder / "built").touch()
+    return built
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The sample workspace. Read only."""
+    return _shared(tmp_path_factory, "demo", lambda built: built.ok("demo"))
+
+
+@pytest.fixture(scope="session")
+def steady(tmp_path_factory):
+    """A refreshed workspace of the series in `steady_series`. Read only."""
+
+    def build(built):
+        built.ok("ingest", write_all(built.home.parent / "files"), "--known-on", "2024-01-20")
+        built.ok("refresh", "--offline")
+
+    return _shared(tmp_path_factory, "steady", build)
+
+
+@pytest.fixture
+def own(steady, tmp_path):
+    """A copy of `steady` that the test may change."""
+    return steady.copy(tmp_path / "workspace")
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    if not os.environ.get("FEEDIN_REAL_DATA"):
+        pytest.skip("FEEDIN_REAL_DATA is not set")
+    return Path(os.environ["FEEDIN_REAL_DATA"])
+
+
+@pytest.fixture(scope="session")
+def real(real_data, tmp_path_factory):
+    """A refreshed workspace of the real series. Read only."""
+
+    def build(built):
+        built.ok("ingest", real_data / "tidy")
+        built.ok("refresh", "--offline")
+
+    return _shared(tmp_path_factory, "real", build)

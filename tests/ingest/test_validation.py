@@ -1,0 +1,82 @@
+import pytest
+
+from tests.steady_series import SERIES
+
+
+def months(year, *values):
+    return {f"{year}-{number:02d}-01": value for number, value in enumerate(values, start=1)}
+
+
+@pytest.mark.parametrize(
+    ("series", "values", "says"),
+    [
+        ("usd_lkr", months(2024, 320, 31.2, 305), "line 3: 31.2 for 2024-02-01 is outside"),
+        ("cida_steel", months(2024, 900, 9100, 920), "factor of 10.1"),
+        ("awpr", months(2024, 0.11, 0.12), "Give per cent, not a fraction: 11"),
+        ("ccpi_2021", months(2024, 6.4, 5.9, 0.9), "inflation rates"),
+        ("ccpi_2021", months(2022, 158, 160, 165), "another base"),
+        ("ccpi_2013", months(2022, 124, 126, 130), "another base"),
+        ("ccpi_2013", months(2024, 201, 202), "has no figure for 2024-01-01"),
+        ("ccpi_2006", months(2010, 216, 217), "another base"),
+        ("ccpi_2002", months(2010, 139, 140), "another base"),
+        ("diesel", months(2024, 300, 180, 290), "stands out from both neighbours"),
+        ("awpr", months(2024, 11, "eleven", 11), "line 3: no readable"),
+        ("awpr", months(2099, 11), "after the day the file was known"),
+    ],
+)
+def test_failures_are_quarantined_with_row_and_reason(cli, series, values, says):
+    result = cli.ingest(series, values)
+    assert result.code == 1
+    assert says in result.err
+    assert cli.series(series) == {}
+    assert [row["state"] for row in cli.json("deliveries")] == ["quarantined"]
+
+
+def test_two_values_for_one_period_fail_and_cannot_be_accepted(cli):
+    path = cli.home.parent / "awpr.csv"
+    path.write_text("date,value\n2024-01-01,11\n2024-01-01,12\n2024-02-01,12\n")
+    error = cli.fails("ingest", "awpr", path)
+    assert "line 2: 11" in error
+    assert "line 3: 12" in error
+    assert "cannot be accepted" in cli.fails("accept", "awpr", "--reason", "why not")
+
+
+def test_warnings_let_data_through(cli):
+    crisis = {"2022-02-01": 8.5, "2022-03-01": 12.3, "2022-04-01": 24.1, "2022-07-01": 29.0}
+    assert cli.ingest("tbill_12m", crisis).code == 0
+    assert cli.series("tbill_12m") == crisis
+    assert {row["rule"] for row in cli.json("deliveries", 1)} == {"jumps", "gaps"}
+
+
+def test_one_new_row_is_judged_against_what_is_stored(own):
+    assert "from 12 on 2023-12-01" in own.ingest("awpr", {"2024-01-01": 1.2}).err
+    assert "revises the stored 210" in own.ingest("us_ppi", {"2023-12-01": 260}).err
+    assert own.series("us_ppi") == SERIES["us_ppi"]
+
+
+def test_an_accepted_file_feeds_results_and_is_not_judged_again(cli):
+    odd = months(2024, 10, 30, 31)
+    assert cli.ingest("awpr", odd).code == 1
+    assert "Give a --reason" in cli.fails("accept", "1", "--reason", " ")
+    cli.ok("accept", "1", "--reason", "Confirmed with the bank")
+    assert cli.series("awpr") == odd
+    assert cli.json("deliveries")[0]["reason"] == "Confirmed with the bank"
+    assert cli.ingest("awpr", months(2024, 10, 30, 31, 32)).code == 0
+
+
+def test_a_changed_catalogue_brings_a_new_verdict(cli):
+    high = months(2024, 50, 51)
+    assert cli.ingest("awpr", high).code == 1
+    assert cli.ingest("awpr", high).code == 1
+    assert len(cli.json("deliveries")) == 1
+    cli.configure(
+        "sources/mine.toml",
+        """[series.awpr]
+        publisher = "CBSL"
+        title = "Prime rate"
+        unit = "% a year"
+        plausible = [{ from = 2000-01-01, min = 1, max = 80 }]
+        jump = { warn = 1.3, fail = 2.5 }
+        revision = { warn = 1.1, fail = 1.5 }""",
+    )
+    assert cli.ingest("awpr", high).code == 0

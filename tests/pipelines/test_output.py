@@ -1,0 +1,42 @@
+import csv
+import io
+
+import pytest
+
+from tests.cases import ROOFTOP, as_settings
+
+
+def test_calc_reads_a_file_however_it_was_saved_and_needs_no_workspace(cli, tmp_path):
+    lines = ["[inputs]", *(f"{name} = {value}" for name, value in ROOFTOP.items())]
+    path = tmp_path / "case.toml"
+    path.write_text("\r\n".join(lines), encoding="utf-16", newline="")
+    result = cli.json("calc", "rooftop", "--params", path, "--set", "capital_escalation=14.8%")
+    assert result["tariff"] == pytest.approx(32.731814, abs=1e-6)
+    assert "No collar was applied" in result["warnings"][0]
+    assert not cli.home.exists()
+
+
+def test_calc_names_the_file_and_key(cli, tmp_path):
+    (tmp_path / "case.toml").write_text("[inputs]\nawpr = 12")
+    assert "case.toml: awpr = 12" in cli.fails(
+        "calc", "rooftop", "--params", tmp_path / "case.toml"
+    )
+    assert "KEY=VALUE" in cli.fails("calc", "rooftop", *as_settings(ROOFTOP), "--set", "awpr")
+
+
+def test_users_text_stays_text(steady):
+    query = "SELECT '=1+1' AS formula, '[red]x' || chr(27) || '[2J' AS markup, -1.5 AS number"
+    (row,) = csv.DictReader(io.StringIO(steady.ok("sql", query, "--format", "csv").out))
+    assert (row["formula"], row["number"]) == ("'=1+1", "-1.5")
+    assert "[red]x\\x1b[2J" in steady.ok("sql", query).out
+
+
+def test_a_wide_table_never_cuts_a_figure(steady):
+    assert "…" not in steady.ok("show", "tariffs_quarterly", "--wide").out
+
+
+def test_expected_failures_name_a_remedy(steady):
+    assert "Did you mean 'tariffs_quarterly'" in steady.fails("show", "tariff_quarterly")
+    assert "no_such" in steady.fails("sql", "SELECT no_such FROM observations")
+    assert "like 2026Q4" in steady.fails("refresh", "--offline", "--from", "2026Q5")
+    assert "first opens in 2019Q1" in steady.fails("refresh", "--offline", "--from", "2012Q1")

@@ -1,0 +1,94 @@
+import subprocess
+import sys
+
+import dagster as dg
+
+from feedin.store.workspace import Workspace
+from pipelines.graph import build_definitions
+from pipelines.instance import open_instance
+
+TARIFFS = "SELECT quarter, band, tariff FROM tariffs_quarterly"
+
+
+def test_by_default_every_quarter_that_the_data_allow(steady):
+    assert steady.sql(
+        "SELECT min(quarter) a, max(quarter) z, count(*) n FROM tariffs_quarterly"
+    ) == [{"a": "2019Q1", "z": "2024Q2", "n": 22 * 4}]
+    assert "2024Q3 waits: us_ppi has no value for 2024-01" in steady.ok("status").err
+
+
+def test_a_rerun_replaces_its_window_and_as_of_undoes_a_revision(own):
+    before = own.sql(TARIFFS)
+    own.ingest("usd_lkr", {"2023-03-01": 230, "2023-04-01": 230}, "--known-on", "2024-02-01")
+    own.ok("refresh", "--offline", "--from", "2023Q3", "--to", "2023Q3")
+    changed = {
+        new["quarter"] for old, new in zip(before, own.sql(TARIFFS), strict=True) if old != new
+    }
+    assert changed == {"2023Q3"}
+    own.ok("refresh", "--offline", "--as-of", "2024-01-31")
+    assert own.sql(TARIFFS) == before
+
+
+def test_a_missing_month_is_named_and_results_stay(own):
+    before = own.sql("FROM tariffs_quarterly")
+    error = own.fails("refresh", "--offline", "--from", "2024Q1", "--to", "2024Q3")
+    assert "2024Q3 cannot be computed: ccpi has no value for 2024-01" in error
+    assert own.sql("FROM tariffs_quarterly") == before
+    assert "No data were known" in own.fails("refresh", "--offline", "--as-of", "2020-01-01")
+
+
+def test_one_bad_series_does_not_stop_the_results_that_do_not_need_it(own):
+    own.ok("withdraw", "awpr", "--reason", "wrong file")
+    own.ingest("awpr", {"2023-01-01": 0.12})
+    assert "awpr has no value" in own.fails("refresh", "--offline")
+    assert own.value("SELECT count(*) FROM tariffs_quarterly") == 0
+    assert own.value("SELECT count(escalation) FROM capital_escalation") == 22 * 8
+    with open_instance(Workspace.open(own.home)) as instance:
+        key = dg.AssetCheckKey(dg.AssetKey("awpr"), "plausible_range")
+        check = instance.get_latest_asset_check_evaluation_record(key).evaluation
+    assert (check.passed, check.severity) == (False, dg.AssetCheckSeverity.ERROR)
+    assert "not a fraction" in check.description
+
+
+def test_dagster_keeps_partitions_row_counts_and_versions(steady):
+    with open_instance(Workspace.open(steady.home)) as instance:
+        key = dg.AssetKey("tariffs_quarterly")
+        assert len(instance.get_materialized_partitions(key)) == 22
+        event = instance.get_latest_materialization_event(key).asset_materialization
+        assert not instance.telemetry_enabled
+    assert event.metadata["dagster/row_count"].value == 88
+    assert event.tags["dagster/data_version_is_user_provided"] == "true"
+
+
+def test_lineage(steady):
+    definitions = build_definitions(Workspace.open(steady.home))
+    dg.Definitions.validate_loadable(definitions)
+    specs = definitions.resolve_all_asset_specs()
+    parents = {s.key.path[0]: " ".join(sorted(d.asset_key.path[0] for d in s.deps)) for s in specs}
+    assert all(spec.description for spec in specs)
+    assert parents["ccpi"] == "ccpi_2002 ccpi_2006 ccpi_2013 ccpi_2021"
+    assert parents["accumulated_inflation"] == "ccpi us_ppi"
+    assert parents["capital_escalation"] == (
+        "accumulated_inflation awpr ccpi cida_concrete cida_labour cida_steel diesel us_ppi usd_lkr"
+    )
+    assert parents["tariffs_quarterly"] == (
+        "awpr baseload_cost capital_escalation smc_day tbill_12m tbond"
+    )
+
+
+def test_nothing_new_means_no_great_expectations(own):
+    script = (
+        "import sys, atexit; from pipelines.cli.app import main;"
+        "atexit.register(lambda: print('great_expectations' in sys.modules)); main()"
+    )
+    command = [sys.executable, "-c", script, "refresh", "--offline", "--home", own.home]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert done.stdout.splitlines()[-1] == "False"
+
+
+def test_the_demo_fills_every_series_and_says_it_is_a_sample(demo):
+    assert {row["state"] for row in demo.json("status")} == {"current", "closed"}
+    assert demo.value("SELECT bool_and(sample AND stand_ins = '') FROM tariffs_quarterly")
+    assert demo.value("SELECT count(*) - count(DISTINCT (series, period)) FROM observations") == 1
+    for command in (["show", "tariffs_quarterly"], ["series", "ccpi"], ["sql", "SELECT 1"]):
+        assert "SAMPLE DATA" in demo.ok(*command).err
