@@ -1,9 +1,13 @@
 """The Dagster instance that the command line and the UI share."""
 
 import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import dagster as dg
+from sqlalchemy import Pool, event
 
 from feedin.bundled import bundled
 from feedin.store.files import write_whole
@@ -20,3 +24,30 @@ def dagster_home(workspace: Workspace) -> Path:
 def open_instance(workspace: Workspace) -> dg.DagsterInstance:
     os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
     return dg.DagsterInstance.from_config(str(dagster_home(workspace)))
+
+
+@contextmanager
+def fewer_flushes() -> Iterator[None]:
+    """Spare Dagster's history several disk flushes for each event.
+
+    Dagster reconnects for every event, and SQLite flushes its log at each commit and when its last
+    user leaves. In WAL mode it stays consistent without either.
+    """
+    keepers: dict[str, sqlite3.Connection] = {}
+
+    def on_connect(connection: sqlite3.Connection, _record: object) -> None:
+        if isinstance(connection, sqlite3.Connection):
+            (_, _, path), *_ = connection.execute("PRAGMA database_list").fetchall()
+            if connection.execute("PRAGMA journal_mode").fetchall() == [("wal",)]:
+                connection.execute("PRAGMA synchronous = NORMAL")
+                if path not in keepers:
+                    keepers[path] = sqlite3.connect(path, check_same_thread=False)
+                    keepers[path].execute("SELECT count(*) FROM sqlite_master").fetchall()
+
+    event.listen(Pool, "connect", on_connect)
+    try:
+        yield
+    finally:
+        event.remove(Pool, "connect", on_connect)
+        for keeper in keepers.values():
+            keeper.close()

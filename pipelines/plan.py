@@ -1,5 +1,6 @@
 """Decides which periods of which products a refresh computes, before anything is written."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -18,10 +19,16 @@ class Span:
     last: Period
     strict: bool
 
+    @property
+    def periods(self) -> Sequence[Period]:
+        if isinstance(self.first, Quarter) and isinstance(self.last, Quarter):
+            return self.first.through(self.last)
+        return range(int(str(self.first)), int(str(self.last)) + 1)
+
 
 @dataclass
 class Plan:
-    runs: dict[Span, list[str]] = field(default_factory=dict)
+    runs: dict[Span, list[Product]] = field(default_factory=dict)
     # Products for which the data allow no period in the window.
     empty: list[Product] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
@@ -39,11 +46,11 @@ def plan_refresh(basis: Basis, window: Window, horizon: date) -> Plan:
         if product.essential and window != Window():
             first = window.first or (covered or wanted)[0]
             last = window.last or (covered or [first])[-1]
-            plan.runs.setdefault(Span(product.cadence, first, last, True), []).append(product.name)
+            plan.runs.setdefault(Span(product.cadence, first, last, True), []).append(product)
             continue
         if covered:
             span = Span(product.cadence, covered[0], covered[-1], False)
-            plan.runs.setdefault(span, []).append(product.name)
+            plan.runs.setdefault(span, []).append(product)
         else:
             plan.empty.append(product)
         if computed.faults:

@@ -10,14 +10,17 @@ from feedin.errors import FeedinError
 from feedin.periods import Window
 from feedin.progress import Progress, silent
 from feedin.results.basis import Basis
+from feedin.results.products import Product, compute
 from feedin.store import staging
 from feedin.store.ledger import Ledger
 from feedin.store.workspace import Workspace
+from pipelines.assets.metadata import data_version
 from pipelines.assets.products import horizon
 from pipelines.assets.series import series_version
 from pipelines.graph import OUTPUTS, RECORDS, build_definitions
-from pipelines.instance import open_instance
-from pipelines.plan import plan_refresh
+from pipelines.history import History
+from pipelines.instance import fewer_flushes, open_instance
+from pipelines.plan import Span, plan_refresh
 from pipelines.resources import AS_OF, WINDOW
 
 _STEP_OF_REFRESH = "feedin/step"
@@ -34,7 +37,7 @@ def refresh(
     workspace: Workspace, as_of: date, window: Window, progress: Progress = silent
 ) -> Outcome:
     """The warehouse is swapped once, at the end, with whatever could be computed."""
-    with workspace.writing(progress), open_instance(workspace) as instance:
+    with workspace.writing(progress), fewer_flushes(), open_instance(workspace) as instance:
         progress("Working out which periods the data allow")
         basis = Basis.load(workspace, as_of)
         if (
@@ -51,15 +54,21 @@ def refresh(
         )
         runner.close_abandoned_runs()
 
+        history = History(instance, runner.definitions)
+
         progress("Series and their checks")
-        runner.run("indices", [*_changed_series(basis, workspace, instance), *RECORDS])
-        for span, names in plan.runs.items():
-            progress(f"{', '.join(names)}: {span.first} to {span.last}")
-            tags = {
-                "dagster/asset_partition_range_start": str(span.first),
-                "dagster/asset_partition_range_end": str(span.last),
-            }
-            runner.run(span.cadence, names, tags if span.strict else tags | {WINDOW: str(window)})
+        runner.run("indices", [*_changed_series(basis, workspace, history), *RECORDS])
+        for span, products in plan.runs.items():
+            names = _changed_products(basis, workspace, history, span, products, window)
+            if names:
+                progress(f"{', '.join(names)}: {span.first} to {span.last}")
+                tags = {
+                    "dagster/asset_partition_range_start": str(span.first),
+                    "dagster/asset_partition_range_end": str(span.last),
+                }
+                runner.run(
+                    span.cadence, names, tags if span.strict else tags | {WINDOW: str(window)}
+                )
         for product in plan.empty:
             staging.replace_window(workspace, product.name, product.table, [], window)
         progress("Rebuilding the warehouse")
@@ -67,17 +76,41 @@ def refresh(
         return runner.outcome
 
 
-def _changed_series(basis: Basis, workspace: Workspace, instance: dg.DagsterInstance) -> list[str]:
-    """Rerunning the rest would only fill the history with identical events."""
-    ledger, changed = Ledger.read(workspace), []
-    keys = [dg.AssetKey(name) for name in basis.catalogue.index_names]
-    events = instance.get_latest_materialization_events(keys)
-    for key in keys:
-        version, event = series_version(basis, ledger, key.path[0]), events.get(key)
-        last = event.asset_materialization if event else None
-        recorded = (last.tags or {}).get("dagster/data_version") if last else None
-        if version and version.value != recorded:
-            changed.append(key.path[0])
+def _changed_series(basis: Basis, workspace: Workspace, history: History) -> list[str]:
+    ledger = Ledger.read(workspace)
+    changed: list[str] = []
+    for name in basis.catalogue.index_names:
+        version = series_version(basis, ledger, name)
+        if version and (
+            history.has_changed_parent(name, changed) or not history.is_current(name, version)
+        ):
+            changed.append(name)
+    return changed
+
+
+def _changed_products(
+    basis: Basis,
+    workspace: Workspace,
+    history: History,
+    span: Span,
+    products: list[Product],
+    window: Window,
+) -> list[str]:
+    """The rest have been recomputed with the same result, and only get today's `as_of`."""
+    changed: list[str] = []
+    for product in products:
+        computed = compute(basis, product, span.periods)
+        rows = computed.all_rows
+        if (
+            computed.gaps
+            or history.has_changed_parent(product.name, changed)
+            or not history.is_current(product.name, data_version(rows))
+            or any(problem_in(basis, rows) for problem_in in product.checks.values())
+        ):
+            changed.append(product.name)
+        else:
+            replaced = Window.between(str(span.first), str(span.last)) if span.strict else window
+            staging.replace_window(workspace, product.name, product.table, rows, replaced)
     return changed
 
 

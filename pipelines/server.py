@@ -30,7 +30,16 @@ def serve(workspace: Workspace, port: int) -> int:
     open_instance(workspace).dispose()
     home = dagster_home(workspace)
     environment = os.environ | {"FEEDIN_HOME": str(workspace.home), "DAGSTER_HOME": str(home)}
-    command = [sys.executable, "-m", "dagster", "dev", "-m", "pipelines.definitions"]
+    command = [
+        sys.executable,
+        "-W",
+        "ignore",
+        "-m",
+        "dagster",
+        "dev",
+        "-m",
+        "pipelines.definitions",
+    ]
     command += ["--host", HOST, "--port", str(port), "--log-level", "warning"]
     with subprocess.Popen(command, env=environment, cwd=home) as server:
         signal.signal(signal.SIGTERM, lambda *_: server.terminate())
