@@ -4,9 +4,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import refresh
+from benchmarks import contracts, refresh
 
-BENCHMARKS = {"refresh": refresh.run}
+BENCHMARKS = {"refresh": refresh.run, "contracts": contracts.run}
 
 for name in sys.argv[1:] or BENCHMARKS:
     print(f"\n{name}")

@@ -12,7 +12,7 @@ from tests.cases import ROOFTOP, as_settings
 
 def run(scratch: Path) -> None:
     home = ("--home", scratch / "workspace")
-    steps = [feedin(*home, "ingest", _series(scratch)), feedin(*home, "refresh", "--offline")]
+    steps = [feedin(*home, "ingest", series_folder(scratch)), feedin(*home, "refresh", "--offline")]
     cold = Measure(sum(s.seconds for s in steps), max(s.megabytes for s in steps))
     report("ingest and refresh, from cold", cold, 30, 1024)
     report("refresh, nothing new", feedin(*home, "refresh", "--offline"), 10)
@@ -26,7 +26,7 @@ def run(scratch: Path) -> None:
         report(command[0], feedin(*home, *command), 1.5)
 
 
-def _series(scratch: Path) -> Path:
+def series_folder(scratch: Path) -> Path:
     if real := os.environ.get("FEEDIN_REAL_DATA"):
         return Path(real) / "tidy"
     print("FEEDIN_REAL_DATA is not set, so the series are generated ones.")

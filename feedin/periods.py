@@ -122,3 +122,10 @@ def parse_day(text: str) -> date:
         return date.fromisoformat(text.strip())
     except ValueError:
         raise FeedinError(f"'{text}' is not a date. Write it like 2026-04-14.") from None
+
+
+def parse_month(text: str) -> date:
+    match = re.fullmatch(r"([12]\d{3})-(0?[1-9]|1[0-2])(-\d\d)?", text.strip())
+    if not match:
+        raise FeedinError(f"'{text}' is not a month. Write it like 2026-04.")
+    return date(int(match[1]), int(match[2]), 1)

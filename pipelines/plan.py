@@ -28,11 +28,21 @@ class Span:
 
 @dataclass
 class Plan:
-    runs: dict[Span, list[Product]] = field(default_factory=dict)
+    runs: list[tuple[Span, list[Product]]] = field(default_factory=list)
     # Products for which the data allow no period in the window.
     empty: list[Product] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+
+    def add(self, span: Span, product: Product) -> None:
+        """Share a run of the same span, unless that would put it before something it reads."""
+        for existing, products in reversed(self.runs):
+            if existing == span:
+                products.append(product)
+                return
+            if any(other.name in product.reads for other in products):
+                break
+        self.runs.append((span, [product]))
 
 
 def plan_refresh(basis: Basis, window: Window, horizon: date) -> Plan:
@@ -46,19 +56,27 @@ def plan_refresh(basis: Basis, window: Window, horizon: date) -> Plan:
         if product.essential and window != Window():
             first = window.first or (covered or wanted)[0]
             last = window.last or (covered or [first])[-1]
-            plan.runs.setdefault(Span(product.cadence, first, last, True), []).append(product)
+            plan.add(Span(product.cadence, first, last, True), product)
             continue
         if covered:
-            span = Span(product.cadence, covered[0], covered[-1], False)
-            plan.runs.setdefault(span, []).append(product)
+            plan.add(Span(product.cadence, covered[0], covered[-1], False), product)
         else:
             plan.empty.append(product)
         if computed.faults:
             plan.errors.append(describe_gaps(product.name, computed.faults))
+        elif covered and (late := _due_by_now(computed.gaps, covered[-1], basis.as_of)):
+            plan.notes.append(describe_gaps(product.name, late))
         elif computed.gaps and not covered:
             problem = describe_gaps(product.name, computed.gaps)
             (plan.errors if product.essential else plan.notes).append(problem)
     return plan
+
+
+def _due_by_now(
+    gaps: dict[Period, FeedinError], after: Period, today: date
+) -> dict[Period, FeedinError]:
+    begun = Window(last=Quarter.of(today))
+    return {p: error for p, error in gaps.items() if str(p) > str(after) and p in begun}
 
 
 def _require_partitions(basis: Basis, window: Window, horizon: date) -> None:

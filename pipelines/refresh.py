@@ -58,7 +58,7 @@ def refresh(
 
         progress("Series and their checks")
         runner.run("indices", [*_changed_series(basis, workspace, history), *RECORDS])
-        for span, products in plan.runs.items():
+        for span, products in plan.runs:
             names = _changed_products(basis, workspace, history, span, products, window)
             if names:
                 progress(f"{', '.join(names)}: {span.first} to {span.last}")

@@ -11,6 +11,9 @@ import pytest
 from filelock import FileLock
 from hypothesis import settings
 
+from feedin.periods import today
+from feedin.results.basis import Basis
+from feedin.store.workspace import Workspace
 from pipelines.cli.app import main
 from tests.steady_series import write_all
 
@@ -94,6 +97,13 @@ class Cli:
         path = self.home / name
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text, encoding="utf-8")
+
+    def override(self, method, values, start="2023-01-01"):
+        head = f'method = "{method}"\n[[parameters]]\nfrom = {start}\nstatus = "assumed"'
+        self.configure("data/mine.toml", f'{head}\nsource = "x"\n{values}\n')
+
+    def basis(self):
+        return Basis.load(Workspace.open(self.home), today())
 
     def copy(self, home):
         shutil.copytree(self.home, home)

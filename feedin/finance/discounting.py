@@ -28,3 +28,8 @@ def levelised(flow: Num, per: Num, factors: Num) -> Num:
 def weighted_cost_of_capital(debt_share: Num, cost_of_debt: Num, cost_of_equity: Num) -> Num:
     weighted: Num = debt_share * cost_of_debt + (1 - debt_share) * cost_of_equity
     return weighted
+
+
+def capm(risk_free_rate: Num, market_premium: Num, beta: Num) -> Num:
+    cost_of_equity: Num = risk_free_rate + market_premium * beta
+    return cost_of_equity

@@ -104,12 +104,12 @@ class Case:
             yield from (s for s in case.inputs.values() if not isinstance(s, Output))
             yield from case.settings
 
-    @property
+    @cached_property
     def stand_ins(self) -> list[str]:
         means = (leaf for leaf in self.leaves() if isinstance(leaf, IndexMean))
         return sorted({f"{m.series} for {m.wanted}" for m in means if m.series != m.wanted})
 
-    @property
+    @cached_property
     def assumed(self) -> list[str]:
         parameters = (leaf for leaf in self.leaves() if isinstance(leaf, Parameter))
         return sorted({p.name for p in parameters if p.status == "assumed"})

@@ -27,3 +27,9 @@ TaxRate = Annotated[Num, rate("Corporate tax rate")]
 CapitalEscalation = Annotated[
     Num, Quantity(FRACTION, "Rise in capital cost since the base", low=-0.95, high=9)
 ]
+CostOfEquity = Annotated[Num, rate("Return that investors require")]
+Roe = Annotated[Num, Quantity(FRACTION, "Yearly return allowed on equity", high=3)]
+RiskFreeRate = Annotated[Num, rate("Five-year mean of the long bond yield")]
+MarketPremium = Annotated[Num, rate("Equity risk premium")]
+Beta = Annotated[Num, Quantity("ratio", "Risk relative to the market", high=5)]
+FuelPerKwh = Annotated[Num, amount("LKR/kWh", "Fuel cost")]

@@ -13,6 +13,14 @@ from feedin.model.tracing import Traced
 from feedin.model.worksheet import Worksheet
 
 
+def supplied(given: Any, result: str, *names: str) -> list[Any]:
+    """The optional inputs that `result` must be worked out from when it is not given itself."""
+    values = [getattr(given, name) for name in names]
+    if any(value is None for value in values):
+        raise FeedinError(f"Give {result}, or else {' and '.join(names)}.")
+    return values
+
+
 def default(value: float) -> Any:
     """A numeric default in an inputs dataclass. It reaches the method as an array."""
     return field(default=value)

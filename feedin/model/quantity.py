@@ -24,9 +24,12 @@ class Quantity:
     whole: bool = False
     yearly: bool = False
     choices: tuple[str, ...] = ()
+    text: bool = False
 
     def parse(self, name: str, given: object) -> Value:
         """One scenario's value, from TOML or from text, checked against the range."""
+        if self.text:
+            return str(given).strip()
         if self.choices:
             choice = str(given).strip().lower()
             for known in self.choices:
@@ -95,3 +98,7 @@ def amount(unit: str, meaning: str, *, positive: bool = False) -> Quantity:
 
 def option(meaning: str, *choices: str) -> Quantity:
     return Quantity("option", meaning, choices=choices)
+
+
+def text(meaning: str) -> Quantity:
+    return Quantity("text", meaning, text=True)

@@ -48,14 +48,19 @@ def plain(value: Any) -> Num:
     return cast(Num, value.value if isinstance(value, Traced) else value)
 
 
+def recorded(operation: str, value: Num, *operands: Any) -> Num:
+    """`value`, with its operation noted if any operand is being traced."""
+    if any(isinstance(operand, Traced) for operand in operands):
+        return cast(Num, Traced(value, operation, operands))
+    return value
+
+
 def primitive(function: Callable[P, Num]) -> Callable[P, Num]:
     """Record a function as one step. `reports.formulas` must know how to write it."""
 
     @wraps(function)
-    def recorded(*operands: P.args, **options: P.kwargs) -> Num:
-        if not any(isinstance(operand, Traced) for operand in operands):
-            return function(*operands, **options)
+    def step(*operands: P.args, **_: P.kwargs) -> Num:
         value = cast(Callable[..., Num], function)(*map(plain, operands))
-        return cast(Num, Traced(value, function.__name__, operands))
+        return recorded(function.__name__, value, *operands)
 
-    return recorded
+    return step

@@ -38,6 +38,12 @@ class Basis:
         files = (tuple(settings_files(folder, workspace.home)) for folder in ("sources", "data"))
         return _load(workspace, as_of, tuple(ledger.live()), *files)
 
+    @classmethod
+    def without_series(cls, as_of: date) -> "Basis":
+        """For commands that can run with no workspace."""
+        catalogue = Catalogue.load()
+        return cls(Vintages(catalogue, as_of), (), catalogue, Parameters.load(), sample=False)
+
     @property
     def as_of(self) -> date:
         return self.vintages.as_of

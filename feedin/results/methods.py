@@ -2,12 +2,27 @@
 
 from feedin.errors import unknown
 from feedin.model.method import Method
-from feedin.tariffs import capital_escalation, rooftop
+from feedin.tariffs import (
+    bess_2026,
+    capital_escalation,
+    cost_plus,
+    escalation_annual,
+    ncre_2011,
+    plant_2026,
+    prosumer_2026,
+    rooftop,
+)
 
 METHODS = {
     method.name: method
     for method in (
         rooftop.METHOD,
+        ncre_2011.METHOD,
+        plant_2026.METHOD,
+        prosumer_2026.METHOD,
+        bess_2026.METHOD,
+        cost_plus.METHOD,
+        escalation_annual.METHOD,
         capital_escalation.METHOD,
         capital_escalation.WITH_IDC,
     )

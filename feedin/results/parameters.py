@@ -29,7 +29,8 @@ class _Block(Record):
 
 
 class _File(Record):
-    method: str
+    # Several methods may share a file.
+    method: str | list[str]
     # Names a second regulator's order that uses the same method.
     order: str = ""
     units: dict[str, str] = {}
@@ -52,11 +53,12 @@ class Parameters:
         self._entries: dict[tuple[str, str], list[_Entry]] = {}
         for file in self.files:
             content = parse_record(_File, file.parse(), file.label)
-            try:
-                entries = list(_entries(method_named(content.method), content, file))
-            except FeedinError as error:
-                raise FeedinError(f"{file.label}: {error}") from None
-            self._entries.setdefault((content.method, content.order), []).extend(entries)
+            for name in [content.method] if isinstance(content.method, str) else content.method:
+                try:
+                    entries = list(_entries(method_named(name), content, file))
+                except FeedinError as error:
+                    raise FeedinError(f"{file.label}: {error}") from None
+                self._entries.setdefault((name, content.order), []).extend(entries)
         for entries in self._entries.values():
             _refuse_ties(entries)
             entries.sort(key=lambda entry: (entry.parameter.start, entry.own, bool(entry.scope)))
@@ -79,8 +81,8 @@ class Parameters:
         """The technologies or bands that have values on `day`."""
         return list(dict.fromkeys(e.scope for e in self._in_force(method, day, order) if e.scope))
 
-    def starts(self, method: Method, name: str) -> list[date]:
-        entries = self._entries.get((method.name, ""), [])
+    def starts(self, method: Method, name: str, order: str = "") -> list[date]:
+        entries = self._entries.get((method.name, order), [])
         return sorted({entry.parameter.start for entry in entries if entry.parameter.name == name})
 
     def orders(self, method: Method) -> list[str]:

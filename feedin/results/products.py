@@ -3,19 +3,21 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import partial
 from typing import Any, Literal
 
 from feedin.errors import FeedinError, MissingDataError
 from feedin.periods import Period, Quarter
-from feedin.results import escalation, inflation, quarterly
+from feedin.results import escalation, inflation, quarterly, rates
+from feedin.results.annual import indexing
 from feedin.results.basis import Basis, once
+from feedin.results.methods import METHODS
 from feedin.results.parameters import Parameters
 from feedin.store.database import Row
 from feedin.store.schema import Table, tables
-from feedin.tariffs import capital_escalation
+from feedin.tariffs import capital_escalation, cost_plus
 
 Cadence = Literal["quarterly", "annual"]
-FIRST_YEAR = 2010
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,34 @@ class Product:
     @property
     def table(self) -> Table:
         return tables()[self.table_name or self.name]
+
+
+def _method_product(method: str, *reads: str) -> Product:
+    return Product(
+        method.replace("-", "_"),
+        "annual",
+        partial(rates.annual_rows, method),
+        reads,
+        "annual_methods",
+        table_name="tariffs_annual",
+        description=f"Rates by {METHODS[method].publication}: {method}.",
+    )
+
+
+_METHOD_PRODUCTS = (
+    _method_product(
+        "ncre-2011", "escalation_annual", "awdr", "awfdr", "tbond", *capital_escalation.SERIES
+    ),
+    _method_product("plant-2026", "escalation_annual", "awpr", "tbond", *capital_escalation.SERIES),
+    _method_product("prosumer-2026", "awpr", "tbond", "day_rate"),
+    _method_product("bess-2026", "plant_2026", "awpr", "tbond"),
+    _method_product("cost-plus"),
+)
+
+
+def _every_method(basis: Basis, year: int) -> list[Row]:
+    """Each method reports its own gaps, and one's gap does not hold back the others."""
+    return [row for product in _METHOD_PRODUCTS for row in compute(basis, product, [year]).all_rows]
 
 
 # Each comes after those that it reads.
@@ -66,13 +96,26 @@ PRODUCTS = (
         "tariffs",
         essential=True,
     ),
+    Product(
+        "escalation_annual", "annual", indexing.escalation_rows, ("ccpi", "usd_lkr"), "escalation"
+    ),
+    *_METHOD_PRODUCTS,
+    Product(
+        "tariffs_annual",
+        "annual",
+        _every_method,
+        tuple(p.name for p in _METHOD_PRODUCTS),
+        "tariffs",
+    ),
 )
 
 
 def periods_of(cadence: Cadence, parameters: Parameters, until: date) -> list[Period]:
     """From the first period that has parameters to the one that holds `until`."""
     if cadence == "annual":
-        return list(range(FIRST_YEAR, until.year + 1))
+        orders = parameters.orders(cost_plus.METHOD)
+        days = [d for o in orders for d in parameters.starts(cost_plus.METHOD, "project_years", o)]
+        return list(range(min([indexing.FIRST_YEAR, *(day.year for day in days)]), until.year + 1))
     starts = escalation.window_starts(parameters)
     return list(min(starts, default=Quarter.of(until)).through(Quarter.of(until)))
 

@@ -1,6 +1,7 @@
 """The rooftop tariff of each quarter and band."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from feedin.errors import MissingDataError
 from feedin.finance.rounding import payable_decimal
@@ -9,6 +10,7 @@ from feedin.periods import Quarter
 from feedin.results import escalation
 from feedin.results.basis import Basis, once
 from feedin.results.parameters import required, split
+from feedin.results.schedules import Part, Schedule
 from feedin.store.database import Row
 from feedin.tariffs import rooftop
 
@@ -59,6 +61,17 @@ def rooftop_case(basis: Basis, quarter: Quarter, band: str) -> Case:
         inputs["previous_tariff"] = paid.output("payable_tariff")
     notes = escalation.window_notes(base, quarter)
     return Case(rooftop.METHOD, label, {**inputs, **parameters}, settings, notes)
+
+
+def rooftop_schedules(basis: Basis, quarter: Quarter) -> Iterator[Schedule]:
+    for band in bands(basis, quarter):
+        values = basis.parameters.values(rooftop.METHOD, quarter.start, band)
+        last = required(values, "project_years", str(quarter)).whole
+        parts = (Part("tariff", 1, last, partial(rooftop_case, basis, quarter, band)),)
+        reading = str(required(values, "reading", str(quarter)).value)
+        yield Schedule(
+            quarter, "rooftop", "rooftop_solar", band, "standard", parts, values, reading
+        )
 
 
 def tariff_rows(basis: Basis, quarter: Quarter) -> Iterator[Row]:

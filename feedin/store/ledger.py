@@ -28,7 +28,7 @@ class ReadOptions(Record):
     where: tuple[str, ...] = ()
     sheet: str | None = None
     frequency: Literal["monthly", "weekly", "daily"] | None = None
-    date_order: Literal["dmy", "mdy"] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
     decimal: Literal["point", "comma"] | None = None
 
 

@@ -1,12 +1,15 @@
 """Tables that are rewritten whole: what the store holds, and the warehouse itself."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
 
 import dagster as dg
 
 from feedin.catalogue import Catalogue
 from feedin.ingest.quality import verdict_rows
 from feedin.results.basis import Basis
+from feedin.results.reconciliation import mismatches, reconcile
 from feedin.store import staging
 from feedin.store.database import Row
 from feedin.store.ledger import Ledger
@@ -62,7 +65,30 @@ def record_assets(catalogue: Catalogue, results: Sequence[str]) -> list[dg.Asset
     ]
 
     @dg.asset(
-        deps=[*records, *results],
+        description=tables()["reconciliation"].description,
+        metadata=column_schema(tables()["reconciliation"]),
+        deps=[name for name in results if name.startswith("tariffs")],
+        group_name="warehouse",
+        kinds={"parquet"},
+        check_specs=[
+            dg.AssetCheckSpec(
+                "published_figures",
+                asset="reconciliation",
+                description="Every published figure matches, or is an explained misprint.",
+            )
+        ],
+    )
+    def reconciliation(context: dg.AssetExecutionContext, store: Store) -> Iterator[Any]:
+        basis = store.basis(context)
+        rows = reconcile(basis, store.workspace.home)
+        staging.replace(store.workspace, "reconciliation", tables()["reconciliation"], rows)
+        problem = mismatches(rows)
+        check = dg.AssetCheckResult(passed=not problem, description=problem or None)
+        counts = Counter(row["status"] for row in rows)
+        yield materialised(rows, sample=basis.sample, metadata=dict(counts), check_results=[check])
+
+    @dg.asset(
+        deps=[*records, *results, reconciliation],
         description="warehouse.duckdb and parquet/, built afresh and swapped in whole.",
         group_name="warehouse",
         kinds={"duckdb"},
@@ -71,4 +97,4 @@ def record_assets(catalogue: Catalogue, results: Sequence[str]) -> list[dg.Asset
         counts = rebuild(store.workspace)
         return dg.MaterializeResult(metadata={"dagster/row_count": sum(counts.values()), **counts})
 
-    return [*records, warehouse]
+    return [*records, reconciliation, warehouse]

@@ -11,7 +11,7 @@ import typer
 
 import feedin
 from feedin.errors import FeedinError
-from pipelines.cli import calculating, ingesting, querying, running
+from pipelines.cli import auditing, calculating, ingesting, querying, running
 from pipelines.cli.options import Home
 from pipelines.cli.output import say
 
@@ -27,7 +27,7 @@ for panel, commands in {
     "Run": (running.demo, running.refresh, running.ui),
     "Bring data in": (ingesting.ingest, ingesting.deliveries, ingesting.accept, ingesting.withdraw),
     "Look": (querying.status, querying.series, querying.show, querying.sql),
-    "Calculate": (calculating.calc,),
+    "Calculate": (calculating.calc, auditing.contracts, auditing.reconcile),
 }.items():
     for command in commands:
         app.command(rich_help_panel=panel)(command)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from feedin.errors import FeedinError
 from pipelines.cli import output
 from pipelines.cli.options import Format, FormatOption
 
@@ -44,7 +45,7 @@ def calc(
         flows = {"cash_flow": sheet.cash_flow()} if cash_flow else {}
         output.print_json({**results, **flows, "warnings": list(sheet.warnings)})
     elif cash_flow:
-        output.print_rows(sheet.cash_flow(), form)
+        _print_cash_flow(sheet.cash_flow(), form)
     else:
         lines = [sheet.lines[name] for name in results]
         rows = [
@@ -59,6 +60,18 @@ def calc(
         output.print_rows(rows, form)
     for warning in sheet.warnings:
         output.say(f"Warning: {warning}")
+
+
+def _print_cash_flow(rows: list[dict[str, float | None]], form: Format) -> None:
+    if not rows:
+        raise FeedinError("This method has no year-by-year lines. Leave out --cash-flow.")
+    if form == Format.csv:
+        output.print_rows(rows, form)
+        return
+    names = list(rows[0])[1:]
+    for start in range(0, len(names), 6):
+        output.print_rows(rows, form, brief=["year", *names[start : start + 6]])
+        print()
 
 
 def _described_inputs(method: "Method") -> list[dict[str, str]]:

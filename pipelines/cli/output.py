@@ -4,6 +4,7 @@ import csv
 import json
 import math
 import sys
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
@@ -20,6 +21,7 @@ from feedin.progress import Progress
 from pipelines.cli.options import Format
 
 Rows = Sequence[Mapping[str, Any]]
+TABLE_ROWS = 500
 SAMPLE_NOTICE = "SAMPLE DATA: these figures come from generated series, not from any publisher."
 
 
@@ -42,13 +44,21 @@ def print_json(content: object) -> None:
     print(json.dumps(_jsonable(content), indent=2, allow_nan=False))
 
 
+def _print_json_rows(rows: Rows) -> None:
+    """A row a line, so that a long result is never held as one text."""
+    print("[")
+    for number, row in enumerate(rows, start=1):
+        print(f"  {json.dumps(_jsonable(row))}{',' if number < len(rows) else ''}")
+    print("]")
+
+
 def print_rows(
     rows: Rows, form: Format, *, columns: Sequence[str] = (), brief: Sequence[str] = ()
 ) -> None:
     """`columns` heads an empty result; `brief` narrows a table, but never JSON or CSV."""
     names = list(rows[0]) if rows else list(columns)
     if form == Format.json:
-        print_json(rows)
+        _print_json_rows(rows)
     elif form == Format.csv:
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerow(map(csv_safe, names))
@@ -68,12 +78,14 @@ def say_caveats(rows: Rows) -> None:
     if used:
         say(f"Stand-ins: {', '.join(sorted(used))}.")
     notes = [part for row in rows for part in str(row.get("warnings") or "").split(" | ") if part]
-    for note in dict.fromkeys(notes):
-        count = notes.count(note)
+    for note, count in Counter(notes).items():
         say(f"Warning{'' if count == len(rows) else f' on {count} of {len(rows)} rows'}: {note}")
 
 
 def _print_table(rows: Rows, names: list[str]) -> None:
+    if len(rows) > TABLE_ROWS:
+        say(f"Showing the last {TABLE_ROWS:,} of {len(rows):,} rows. --format csv gives them all.")
+        rows = rows[-TABLE_ROWS:]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     cells, needed = [], 0
     for name in names:

@@ -1,23 +1,12 @@
 import pytest
 
 from feedin.errors import FeedinError
-from feedin.periods import Quarter, today
-from feedin.results.basis import Basis
+from feedin.periods import Quarter
 from feedin.results.escalation import escalation_rows, window_notes
 from feedin.results.quarterly import rooftop_case, tariff_rows
-from feedin.store.workspace import Workspace
 from tests.steady_series import MONTHS, stepped
 
 Q3 = Quarter(2023, 3)
-
-
-def basis_of(cli):
-    return Basis.load(Workspace.open(cli.home), today())
-
-
-def override(cli, method, values, start="2023-01-01"):
-    head = f'method = "{method}"\n[[parameters]]\nfrom = {start}\nstatus = "assumed"\nsource = "x"'
-    cli.configure("data/mine.toml", f"{head}\n{values}\n")
 
 
 def test_escalation_by_hand(steady):
@@ -39,17 +28,17 @@ def test_escalation_by_hand(steady):
 
 def test_idc_uses_the_two_years_to_the_last_input_month(own):
     own.ingest("awpr", {month: 16 for month in MONTHS if month > "2023"})
-    row = next(escalation_rows(basis_of(own), Q3))
+    row = next(escalation_rows(own.basis(), Q3))
     idc = 0.1 * 0.12 + 0.6 * (9 * 0.12 + 3 * 0.16) / 12
     expected = (1 + idc) / (1 + 0.7 * 0.12) * (1 + row["escalation"]) - 1
     assert row["escalation_with_idc"] == pytest.approx(expected)
-    at_base = next(escalation_rows(basis_of(own), Quarter(2023, 1)))
+    at_base = next(escalation_rows(own.basis(), Quarter(2023, 1)))
     assert (at_base["escalation"], at_base["escalation_with_idc"]) == pytest.approx((0, 0))
 
 
 def test_both_ends_of_a_ratio_come_from_one_series(own):
     own.ingest("cida_labour", {m: v for m, v in stepped(500, 600).items() if m > "2022-07"})
-    rows = {q: next(escalation_rows(basis_of(own), q)) for q in (Quarter(2022, 4), Q3)}
+    rows = {q: next(escalation_rows(own.basis(), q)) for q in (Quarter(2022, 4), Q3)}
     assert "cida_labour" in rows[Quarter(2022, 4)]["stand_ins"]
     assert "cida_labour" not in rows[Q3]["stand_ins"]
     assert rows[Q3]["installation"] == pytest.approx(0.12 * 0.2)
@@ -58,7 +47,7 @@ def test_both_ends_of_a_ratio_come_from_one_series(own):
 def test_the_collar_uses_the_previous_quarter_from_when_its_series_begin(own):
     own.ingest("smc_day", {"2023-04-01": 30, "2023-07-01": 60})
     own.ingest("baseload_cost", {"2023-04-01": 20})
-    before, capped, free = (next(tariff_rows(basis_of(own), Q3.shifted(n))) for n in (-1, 0, 1))
+    before, capped, free = (next(tariff_rows(own.basis(), Q3.shifted(n))) for n in (-1, 0, 1))
     assert (before["collar"], capped["collar"], free["collar"]) == (
         "not applied",
         "ceiling",
@@ -66,8 +55,8 @@ def test_the_collar_uses_the_previous_quarter_from_when_its_series_begin(own):
     )
     assert float(capped["tariff"]) == 28.5
 
-    override(own, "rooftop", 'collar = "carry-forward"')
-    carried = next(tariff_rows(basis_of(own), Q3))
+    own.override("rooftop", 'collar = "carry-forward"')
+    carried = next(tariff_rows(own.basis(), Q3))
     assert carried["collar_adjustment"] == pytest.approx(28.5 - float(before["tariff"]))
 
 
@@ -78,9 +67,9 @@ def test_an_old_window_warns():
 
 
 def test_a_workspace_file_overrides_a_parameter_from_its_date(own):
-    override(own, "rooftop", "plant_factor = 0.2", start="2023-07-01")
+    own.override("rooftop", "plant_factor = 0.2", start="2023-07-01")
     factors = [
-        rooftop_case(basis_of(own), Q3.shifted(n), "0-20").inputs["plant_factor"].value
+        rooftop_case(own.basis(), Q3.shifted(n), "0-20").inputs["plant_factor"].value
         for n in (-1, 0)
     ]
     assert factors == [0.16, 0.2]
@@ -100,9 +89,9 @@ def test_a_workspace_file_overrides_a_parameter_from_its_date(own):
     ],
 )
 def test_bad_parameters_are_named(own, method, values, message):
-    override(own, method, values)
+    own.override(method, values)
     with pytest.raises(FeedinError, match=message):
-        list(escalation_rows(basis_of(own), Q3))
+        list(escalation_rows(own.basis(), Q3))
 
 
 def test_real_data(real):

@@ -1,0 +1,1 @@
+"""The annual methods, each joined to its year's parameters and series."""
