@@ -7,10 +7,10 @@ import dagster as dg
 
 from feedin.catalogue import Catalogue
 from feedin.results.parameters import Parameters
-from feedin.results.products import PRODUCTS
+from feedin.results.products import PRODUCTS, TIMELESS
 from feedin.store.workspace import Workspace
 from pipelines.assets.products import product_assets
-from pipelines.assets.records import record_assets
+from pipelines.assets.records import record_assets, timeless_assets
 from pipelines.assets.series import series_assets
 from pipelines.resources import Store
 
@@ -28,6 +28,7 @@ def build_definitions(workspace: Workspace) -> dg.Definitions:
 
     jobs = [
         job("indices", [*catalogue.index_names, *RECORDS], "The series and their checks."),
+        job("plant_designs", list(TIMELESS), "Results that hold for every period."),
         # One job cannot mix quarterly and annual partitions.
         *(
             job(
@@ -43,7 +44,8 @@ def build_definitions(workspace: Workspace) -> dg.Definitions:
         assets=[
             series_assets(catalogue),
             *product_assets(catalogue, parameters),
-            *record_assets(catalogue, [product.name for product in PRODUCTS]),
+            *record_assets(catalogue, [*TIMELESS, *(product.name for product in PRODUCTS)]),
+            *timeless_assets(),
         ],
         jobs=jobs,
         resources={"store": Store(home=str(workspace.home))},

@@ -10,9 +10,10 @@ from feedin.errors import FeedinError
 from feedin.periods import Window
 from feedin.progress import Progress, silent
 from feedin.results.basis import Basis
-from feedin.results.products import Product, compute
+from feedin.results.products import TIMELESS, Product, compute
 from feedin.store import staging
 from feedin.store.ledger import Ledger
+from feedin.store.schema import tables
 from feedin.store.workspace import Workspace
 from pipelines.assets.metadata import data_version
 from pipelines.assets.products import horizon
@@ -58,6 +59,9 @@ def refresh(
 
         progress("Series and their checks")
         runner.run("indices", [*_changed_series(basis, workspace, history), *RECORDS])
+        if names := _changed_timeless(basis, workspace, history):
+            progress("Plant designs")
+            runner.run("plant_designs", names)
         for span, products in plan.runs:
             names = _changed_products(basis, workspace, history, span, products, window)
             if names:
@@ -85,6 +89,24 @@ def _changed_series(basis: Basis, workspace: Workspace, history: History) -> lis
             history.has_changed_parent(name, changed) or not history.is_current(name, version)
         ):
             changed.append(name)
+    return changed
+
+
+def _changed_timeless(basis: Basis, workspace: Workspace, history: History) -> list[str]:
+    changed: list[str] = []
+    for name, (rows_from, _) in TIMELESS.items():
+        try:
+            rows = list(rows_from(basis))
+        except FeedinError:
+            # The run will fail with the cause, and the tariffs go on without it.
+            changed.append(name)
+            continue
+        if history.has_changed_parent(name, changed) or not history.is_current(
+            name, data_version(rows)
+        ):
+            changed.append(name)
+        else:
+            staging.replace(workspace, name, tables()[name], rows)
     return changed
 
 

@@ -53,3 +53,18 @@ NCRE = {
     "incentive_per_kwh": 1.68,
     "om_escalation": 0.0764,
 }
+
+# The thesis's annexure G.2: string inverters, average case.
+_MWH = "1418 1413 1407 1401 1394 1386 1378 1369 1360 1351 1342 1333 1324 1316 1307 1300 1293 1286"
+LCOE = {
+    "capital": 126_871_972,
+    "energy_kwh": [int(mwh) * 1000 for mwh in f"{_MWH} 1279 1270".split()],
+    "tariff": 18.27,
+    "debt_share": 0.75,
+    "interest_rate": 0.14,
+    "loan_years": 5,
+    "om_share": 0.01,
+    "om_escalation": 0.06,
+    "tax_rate": 0.28,
+    "discount_rate": 0.10,
+}

@@ -54,3 +54,9 @@ def _running(operation: np.ufunc, flow: Num) -> Num:
     for row in range(1, len(running)):
         operation(running[row - 1], running[row], out=running[row])
     return running
+
+
+@primitive
+def least(flow: Num) -> Num:
+    lowest: Num = flow.min(axis=0)
+    return lowest

@@ -62,8 +62,13 @@ class Output:
     name: str
 
     @property
-    def value(self) -> float:
+    def number(self) -> float:
         return self.case.sheet[self.name]
+
+    @property
+    def value(self) -> Value:
+        line = self.case.sheet.lines[self.name]
+        return tuple(line.value[:, 0].tolist()) if line.yearly else self.number
 
 
 Leaf = Parameter | IndexMean | Fixed
@@ -105,14 +110,18 @@ class Case:
             yield from case.settings
 
     @cached_property
-    def stand_ins(self) -> list[str]:
-        means = (leaf for leaf in self.leaves() if isinstance(leaf, IndexMean))
-        return sorted({f"{m.series} for {m.wanted}" for m in means if m.series != m.wanted})
+    def stand_ins(self) -> frozenset[str]:
+        means = (source for source in self.inputs.values() if isinstance(source, IndexMean))
+        own = frozenset(f"{m.series} for {m.wanted}" for m in means if m.series != m.wanted)
+        return own.union(*(case.stand_ins for case in self.upstream[:-1]))
 
     @cached_property
-    def assumed(self) -> list[str]:
-        parameters = (leaf for leaf in self.leaves() if isinstance(leaf, Parameter))
-        return sorted({p.name for p in parameters if p.status == "assumed"})
+    def assumed(self) -> frozenset[str]:
+        parameters = (
+            p for p in (*self.inputs.values(), *self.settings) if isinstance(p, Parameter)
+        )
+        own = frozenset(p.name for p in parameters if p.status == "assumed")
+        return own.union(*(case.assumed for case in self.upstream[:-1]))
 
     @property
     def warnings(self) -> list[str]:

@@ -1,6 +1,6 @@
 """A calculation with declared inputs, run on one scenario or on arrays of them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import MISSING, dataclass, field, fields
 from functools import cached_property
 from typing import Any, get_args, get_type_hints
@@ -52,10 +52,15 @@ class Method:
         return self.quantities[name]
 
     def run(
-        self, given: Mapping[str, Any], *, traced: bool = False, tolerant: bool = False
+        self,
+        given: Mapping[str, Any],
+        *,
+        traced: bool = False,
+        tolerant: bool = False,
+        wanted: Collection[str] | None = None,
     ) -> Worksheet:
         """An input given as a NumPy array holds one value a scenario."""
-        sheet = Worksheet(traced=traced, tolerant=tolerant)
+        sheet = Worksheet(traced=traced, tolerant=tolerant, wanted=wanted)
         for name, value in {**self.defaults, **given}.items():
             quantity = self.quantity(name)
             if value is not None:

@@ -1,6 +1,7 @@
 """The named steps of one calculation, in the order of the publication."""
 
-from dataclasses import dataclass, field
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 from typing import Any, cast
 
 import numpy as np
@@ -43,6 +44,13 @@ class Worksheet:
     # For each solved line, the line that must be zero when the solution holds.
     residuals: dict[str, str] = field(default_factory=dict)
     last_year: int = 0
+    # What the first axis counts.
+    axis: str = "year"
+    # The results that the caller needs, so that a method can skip costly others. None: all.
+    wanted: Collection[str] | None = None
+
+    def wants(self, name: str) -> bool:
+        return self.wanted is None or name in self.wanted
 
     def line(
         self, name: str, value: Num, unit: str, meaning: str, *, optional: bool = False
@@ -59,8 +67,9 @@ class Worksheet:
         found = cast(Num, Traced(plain(value), "solved")) if self.traced else value
         return self.line(name, found, unit, meaning)
 
-    def timeline(self, length: Num) -> Num:
+    def timeline(self, length: Num, axis: str = "year") -> Num:
         """Operating years 1, 2, ... as a column, long enough for every scenario."""
+        self.axis = axis
         self.last_year = int(np.clip(np.nanmax(plain(length), initial=1), 1, 100))
         year = np.arange(1.0, self.last_year + 1)[:, np.newaxis]
         return cast(Num, Traced(year, "year", (length,), "year")) if self.traced else year
@@ -77,6 +86,30 @@ class Worksheet:
         if affected.any():
             self.warnings[message] = _by_scenario(affected)
 
+    def failed(self, scenarios: int) -> Num:
+        broken = np.zeros(scenarios, dtype=bool)
+        for mask in self.failures.values():
+            broken |= mask if len(mask) in (1, scenarios) else mask.all()
+        return broken
+
+    def scenario(self, position: int) -> "Worksheet":
+        """One scenario's part of a sheet that holds many."""
+
+        def own(value: Any) -> Any:
+            shared = isinstance(value, str) or value.shape[-1] == 1
+            return value if shared else value[..., position : position + 1]
+
+        return replace(
+            self,
+            inputs={name: own(value) for name, value in self.inputs.items()},
+            lines={
+                n: Line(n, own(x.value), x.unit, x.meaning, x.optional)
+                for n, x in self.lines.items()
+            },
+            warnings={text: own(mask) for text, mask in self.warnings.items() if own(mask)[0]},
+            failures={},
+        )
+
     def __getitem__(self, name: str) -> float:
         return float(self.lines[name].value.item())
 
@@ -91,7 +124,7 @@ class Worksheet:
         span = max(map(len, yearly.values()), default=0)
         return [
             {
-                "year": self.last_year + 1 - back,
+                self.axis: self.last_year + 1 - back,
                 **{
                     name: float(row[-back])
                     if back <= len(row) and row[-back] == row[-back]

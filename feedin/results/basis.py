@@ -12,6 +12,7 @@ from feedin.errors import MissingDataError
 from feedin.model.case import Case, IndexMean
 from feedin.periods import Months
 from feedin.results.parameters import Parameters
+from feedin.results.plants.designs import Designs
 from feedin.store.database import Row
 from feedin.store.ledger import Delivery, Ledger
 from feedin.store.vintages import Vintages
@@ -29,13 +30,17 @@ class Basis:
     catalogue: Catalogue
     parameters: Parameters
     sample: bool
+    designs: Designs = field(default_factory=Designs.load)
     cache: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     @classmethod
     def load(cls, workspace: Workspace, as_of: date) -> "Basis":
         """Reuses the last basis, with the cases built on it, while nothing has changed."""
         ledger = Ledger.read(workspace)
-        files = (tuple(settings_files(folder, workspace.home)) for folder in ("sources", "data"))
+        files = (
+            tuple(settings_files(folder, workspace.home))
+            for folder in ("sources", "data", "data/designs")
+        )
         return _load(workspace, as_of, tuple(ledger.live()), *files)
 
     @classmethod
@@ -108,10 +113,13 @@ def _load(
     deliveries: tuple[Delivery, ...],
     sources: tuple[SettingsFile, ...],
     data: tuple[SettingsFile, ...],
+    designs: tuple[SettingsFile, ...],
 ) -> Basis:
     catalogue = Catalogue(sources)
     vintages = Vintages.stored(workspace, deliveries, catalogue, as_of)
-    return Basis(vintages, deliveries, catalogue, Parameters(data), workspace.sample)
+    return Basis(
+        vintages, deliveries, catalogue, Parameters(data), workspace.sample, Designs(designs)
+    )
 
 
 def once(build: Callable[Concatenate[Basis, P], T]) -> Callable[Concatenate[Basis, P], T]:

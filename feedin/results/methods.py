@@ -2,6 +2,7 @@
 
 from feedin.errors import unknown
 from feedin.model.method import Method
+from feedin.plant import failure_cost, lcoe, reliability, safety, upfront_cost
 from feedin.tariffs import (
     bess_2026,
     capital_escalation,
@@ -22,6 +23,11 @@ METHODS = {
         prosumer_2026.METHOD,
         bess_2026.METHOD,
         cost_plus.METHOD,
+        lcoe.METHOD,
+        reliability.METHOD,
+        failure_cost.METHOD,
+        upfront_cost.METHOD,
+        safety.METHOD,
         escalation_annual.METHOD,
         capital_escalation.METHOD,
         capital_escalation.WITH_IDC,

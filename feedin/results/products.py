@@ -13,6 +13,7 @@ from feedin.results.annual import indexing
 from feedin.results.basis import Basis, once
 from feedin.results.methods import METHODS
 from feedin.results.parameters import Parameters
+from feedin.results.plants import tables as plant_tables
 from feedin.store.database import Row
 from feedin.store.schema import Table, tables
 from feedin.tariffs import capital_escalation, cost_plus
@@ -97,6 +98,28 @@ PRODUCTS = (
         essential=True,
     ),
     Product(
+        "failure_costs",
+        "quarterly",
+        plant_tables.failure_rows,
+        ("designs", "capital_escalation", "tariffs_quarterly"),
+        "plant",
+    ),
+    Product(
+        "lcoe",
+        "quarterly",
+        plant_tables.lcoe_rows,
+        (
+            "designs",
+            "reliability",
+            "failure_costs",
+            "capital_escalation",
+            "tariffs_quarterly",
+            "awpr",
+        ),
+        "plant",
+    ),
+    Product("lcoe_sensitivity", "quarterly", plant_tables.sensitivity_rows, ("lcoe",), "plant"),
+    Product(
         "escalation_annual", "annual", indexing.escalation_rows, ("ccpi", "usd_lkr"), "escalation"
     ),
     *_METHOD_PRODUCTS,
@@ -108,6 +131,14 @@ PRODUCTS = (
         "tariffs",
     ),
 )
+
+
+# Results that hold for every period: their rows, and what they read.
+TIMELESS: dict[str, tuple[Callable[[Basis], Iterable[Row]], tuple[str, ...]]] = {
+    "designs": (plant_tables.design_rows, ()),
+    "reliability": (plant_tables.reliability_rows, ("designs",)),
+    "lcoe_reference": (plant_tables.reference_rows, ("designs",)),
+}
 
 
 def periods_of(cadence: Cadence, parameters: Parameters, until: date) -> list[Period]:

@@ -37,7 +37,7 @@ def rate_row(basis: Basis, rate: Rate) -> Row:
     return {
         **rate.key,
         "rate": rate.payable,
-        "formula_rate": fsum(output.value for output in rate.outputs),
+        "formula_rate": fsum(output.number for output in rate.outputs),
         "in_force": rate.schedule.in_force,
         **basis.provenance(*dict.fromkeys(output.case for output in rate.outputs)),
     }

@@ -14,6 +14,8 @@ from feedin.records import Record, parse_record
 from feedin.results.basis import Basis
 from feedin.results.methods import method_named
 from feedin.results.parameters import Parameters, split
+from feedin.results.plants import cases as plant_cases
+from feedin.results.plants.designs import Designs
 from feedin.results.rates import rates_of
 from feedin.store.database import Row
 from feedin.text_files import settings_files
@@ -27,7 +29,7 @@ class Figure(Record):
     within: float | None = None
     scale: float = 1.0
     # For a known misprint: what the publication's own inputs give, worked out apart from feedin.
-    should_be: float | None = None
+    should_be: float | list[float] | None = None
     explanation: str = ""
     # Picks a row of the period's tariff table, where the case names a period.
     rate: dict[str, str | int] = {}
@@ -43,6 +45,7 @@ class PublishedCase(Record):
     explanation: str = ""
     period: str | None = None
     parameters_on: date | None = None
+    design: str = ""
     scope: str = ""
     order: str = ""
     inputs: dict[str, Any] = {}
@@ -55,7 +58,7 @@ class _File(Record):
 
 def reconcile(basis: Basis, home: Path | None) -> list[Row]:
     """A test uses the shipped parameters, so that a user's own cannot make it fail."""
-    shipped = replace(basis, parameters=Parameters.load())
+    shipped = replace(basis, parameters=Parameters.load(), designs=Designs.load())
     rows: list[Row] = []
     for file in settings_files("data/published", home):
         for case in parse_record(_File, file.parse(), file.label).case:
@@ -97,7 +100,11 @@ def _rows(basis: Basis, case: PublishedCase) -> Iterator[Row]:
             if len(flow) != len(figure.value):
                 raise FeedinError(f"{figure.name} needs {len(flow)} values, one a year.")
             for year, (value, ours) in enumerate(zip(figure.value, flow, strict=True), start=1):
-                yield _row(case, figure, f"{figure.name}, year {year}", value, float(ours), unit)
+                mended = figure.should_be[year - 1] if isinstance(figure.should_be, list) else None
+                one = figure.model_copy(update={"should_be": mended})
+                yield _row(
+                    case, one, f"{figure.name}, {sheet.axis} {year}", value, float(ours), unit
+                )
         else:
             yield _row(case, figure, figure.name, figure.value, sheet[figure.name], unit)
 
@@ -107,6 +114,9 @@ def _sheet(basis: Basis, case: PublishedCase) -> Worksheet:
     if case.parameters_on:
         values = basis.parameters.values(method, case.parameters_on, case.scope, case.order)
         given = {name: parameter.value for name, parameter in split(method, values)[0].items()}
+    if case.design:
+        inputs = plant_cases.at_own_prices(basis, case.design, method.name, case.inputs).inputs
+        given = {name: source.value for name, source in inputs.items()}
     # An empty text leaves an input out, so that the method works it out.
     return method.run(given | {n: None if v == "" else v for n, v in case.inputs.items()})
 
@@ -116,7 +126,7 @@ def _from_series(basis: Basis, case: PublishedCase, figure: Figure) -> tuple[flo
         raise MissingDataError("Sample series are not compared with published figures.")
     for rate in rates_of(basis, parse_period(case.period or ""), case.method):
         if figure.rate.items() <= rate.key.items():
-            return fsum(output.value for output in rate.outputs), rate.parts[0].unit
+            return fsum(output.number for output in rate.outputs), rate.parts[0].unit
     raise MissingDataError(f"The parameters give no such rate: {figure.rate}.")
 
 
@@ -127,8 +137,8 @@ def _row(
         raise FeedinError(f"{figure.name} needs a tolerance: within = ...")
     ours = None if ours is None else ours * figure.scale
 
-    def near(target: float | None) -> bool:
-        if ours is None or target is None or figure.within is None:
+    def near(target: object) -> bool:
+        if ours is None or not isinstance(target, float) or figure.within is None:
             return False
         return abs(ours - target) <= figure.within * (1 + 1e-9)
 
@@ -145,6 +155,6 @@ def _row(
         "unit": unit,
         "status": status,
         "counted": status in ("match", "misprint", "mismatch"),
-        "explanation": figure.explanation or case.explanation,
+        "explanation": figure.explanation if status == "misprint" else case.explanation,
         "source": case.source,
     }

@@ -78,7 +78,7 @@ class Rate:
     @property
     def payable(self) -> Decimal:
         """Each part is paid, and escalated, by itself; so each is rounded before they are added."""
-        return sum((payable_decimal(output.value) for output in self.outputs), Decimal(0))
+        return sum((payable_decimal(output.number) for output in self.outputs), Decimal(0))
 
     @property
     def key(self) -> dict[str, str | int]:

@@ -9,6 +9,7 @@ import dagster as dg
 from feedin.catalogue import Catalogue
 from feedin.ingest.quality import verdict_rows
 from feedin.results.basis import Basis
+from feedin.results.products import TIMELESS
 from feedin.results.reconciliation import mismatches, reconcile
 from feedin.store import staging
 from feedin.store.database import Row
@@ -35,7 +36,10 @@ def _quality_results(_: Basis, workspace: Workspace) -> list[Row]:
 
 
 def _table_asset(
-    name: str, rows_from: Callable[[Basis, Workspace], list[Row]], reads: Iterable[str]
+    name: str,
+    rows_from: Callable[[Basis, Workspace], list[Row]],
+    reads: Iterable[str],
+    group: str = "warehouse",
 ) -> dg.AssetsDefinition:
     table = tables()[name]
 
@@ -44,7 +48,7 @@ def _table_asset(
         deps=list(reads),
         description=table.description,
         metadata=column_schema(table),
-        group_name="warehouse",
+        group_name=group,
         kinds={"parquet"},
     )
     def whole_table(context: dg.AssetExecutionContext, store: Store) -> dg.MaterializeResult[None]:
@@ -54,6 +58,14 @@ def _table_asset(
         return materialised(rows, sample=basis.sample)
 
     return whole_table
+
+
+def timeless_assets() -> list[dg.AssetsDefinition]:
+    def of(name: str) -> dg.AssetsDefinition:
+        rows, reads = TIMELESS[name]
+        return _table_asset(name, lambda basis, _: list(rows(basis)), reads, "plant")
+
+    return [of(name) for name in TIMELESS]
 
 
 def record_assets(catalogue: Catalogue, results: Sequence[str]) -> list[dg.AssetsDefinition]:
@@ -67,7 +79,7 @@ def record_assets(catalogue: Catalogue, results: Sequence[str]) -> list[dg.Asset
     @dg.asset(
         description=tables()["reconciliation"].description,
         metadata=column_schema(tables()["reconciliation"]),
-        deps=[name for name in results if name.startswith("tariffs")],
+        deps=[name for name in results if name.startswith(("tariffs", "lcoe_reference"))],
         group_name="warehouse",
         kinds={"parquet"},
         check_specs=[

@@ -11,7 +11,7 @@ import typer
 
 import feedin
 from feedin.errors import FeedinError
-from pipelines.cli import auditing, calculating, ingesting, querying, running
+from pipelines.cli import auditing, calculating, ingesting, plants, querying, running
 from pipelines.cli.options import Home
 from pipelines.cli.output import say
 
@@ -28,9 +28,12 @@ for panel, commands in {
     "Bring data in": (ingesting.ingest, ingesting.deliveries, ingesting.accept, ingesting.withdraw),
     "Look": (querying.status, querying.series, querying.show, querying.sql),
     "Calculate": (calculating.calc, auditing.contracts, auditing.reconcile),
+    "Plant designs": (plants.compare, plants.energy_yield, plants.grid_check),
 }.items():
     for command in commands:
-        app.command(rich_help_panel=panel)(command)
+        app.command("yield" if command is plants.energy_yield else None, rich_help_panel=panel)(
+            command
+        )
 
 
 def _print_version(wanted: bool) -> None:

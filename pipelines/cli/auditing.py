@@ -1,29 +1,23 @@
 """Commands that hold feedin's figures against the outside: publications and signed agreements."""
 
 from collections import Counter
-from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from feedin import periods
 from feedin.errors import FeedinError
-from feedin.store.workspace import MARKER, Workspace
 from pipelines.cli import output
-from pipelines.cli.options import AsOf, Format, FormatOption, Home, day_or_today, home_of
-
-if TYPE_CHECKING:
-    from feedin.results.basis import Basis
-
-
-def _basis(folder: Path, day: date) -> "Basis":
-    from feedin.results.basis import Basis
-
-    if (folder / MARKER).exists():
-        return Basis.load(Workspace.open(folder), day)
-    output.say(f"There is no workspace at {folder}, so no index series are used.")
-    return Basis.without_series(day)
+from pipelines.cli.options import (
+    AsOf,
+    Format,
+    FormatOption,
+    Home,
+    basis_if_any,
+    day_or_today,
+    home_of,
+)
 
 
 def reconcile(
@@ -37,7 +31,7 @@ def reconcile(
     from feedin.store.schema import tables
 
     folder = home_of(context, home)
-    rows = reconciliation.reconcile(_basis(folder, periods.today()), folder)
+    rows = reconciliation.reconcile(basis_if_any(folder, periods.today()), folder)
     shown = (
         rows if everything or form != Format.table else [r for r in rows if r["status"] != "match"]
     )
@@ -87,7 +81,7 @@ def contracts(
     with output.progress() as progress:
         progress(f"Reading {file.name}")
         agreements, notes = read_register(file, parse_record(ReadOptions, given, "Options"))
-        basis = _basis(home_of(context, home), day)
+        basis = basis_if_any(home_of(context, home), day)
         progress(f"Pricing {len(agreements):,} contracts")
         try:
             rows = list(contract_rows(basis, agreements, months))

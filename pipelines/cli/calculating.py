@@ -29,10 +29,14 @@ def calc(
     cash_flow: Annotated[
         bool, typer.Option("--cash-flow", help="Print the year-by-year lines.")
     ] = False,
+    states: Annotated[
+        bool, typer.Option("--states", help="For reliability: each state's probability.")
+    ] = False,
     form: FormatOption = Format.table,
 ) -> None:
     """Run one method on given inputs. Rates are fractions: 0.12 is 12%."""
     from feedin.model.input_files import read_inputs
+    from feedin.plant import reliability
     from feedin.results.methods import method_named
 
     method = method_named(name.lower())
@@ -41,9 +45,14 @@ def calc(
         return
     sheet = method.run(read_inputs(method, params, settings or []))
     results = sheet.results()
+    if states and method is not reliability.METHOD:
+        raise FeedinError("Only the reliability method has --states.")
     if form == Format.json:
-        flows = {"cash_flow": sheet.cash_flow()} if cash_flow else {}
+        flows: dict[str, object] = {"cash_flow": sheet.cash_flow()} if cash_flow else {}
+        flows |= {"states": reliability.state_probabilities(sheet)} if states else {}
         output.print_json({**results, **flows, "warnings": list(sheet.warnings)})
+    elif states:
+        output.print_rows(reliability.state_probabilities(sheet), form)
     elif cash_flow:
         _print_cash_flow(sheet.cash_flow(), form)
     else:
@@ -68,9 +77,9 @@ def _print_cash_flow(rows: list[dict[str, float | None]], form: Format) -> None:
     if form == Format.csv:
         output.print_rows(rows, form)
         return
-    names = list(rows[0])[1:]
+    axis, *names = rows[0]
     for start in range(0, len(names), 6):
-        output.print_rows(rows, form, brief=["year", *names[start : start + 6]])
+        output.print_rows(rows, form, brief=[axis, *names[start : start + 6]])
         print()
 
 

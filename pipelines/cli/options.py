@@ -3,12 +3,15 @@
 from datetime import date
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from feedin import periods
-from feedin.store.workspace import Workspace, default_home
+from feedin.store.workspace import MARKER, Workspace, default_home
+
+if TYPE_CHECKING:
+    from feedin.results.basis import Basis
 
 
 class Format(StrEnum):
@@ -39,6 +42,16 @@ def home_of(context: typer.Context, home: Path | None) -> Path:
 
 def open_workspace(context: typer.Context, home: Path | None) -> Workspace:
     return Workspace.open(home_of(context, home))
+
+
+def basis_if_any(folder: Path, day: date, *, quiet: bool = False) -> "Basis":
+    from feedin.results.basis import Basis
+
+    if (folder / MARKER).exists():
+        return Basis.load(Workspace.open(folder), day)
+    if not quiet:
+        typer.echo(f"There is no workspace at {folder}, so no index series are used.", err=True)
+    return Basis.without_series(day)
 
 
 def day_or_today(text: str | None) -> date:

@@ -84,8 +84,9 @@ def say_caveats(rows: Rows) -> None:
 
 def _print_table(rows: Rows, names: list[str]) -> None:
     if len(rows) > TABLE_ROWS:
-        say(f"Showing the last {TABLE_ROWS:,} of {len(rows):,} rows. --format csv gives them all.")
-        rows = rows[-TABLE_ROWS:]
+        say(f"Showing the first and last of {len(rows):,} rows. --format csv gives them all.")
+        gap = dict.fromkeys(names) | {names[0]: "..."}
+        rows = [*rows[: TABLE_ROWS // 2], gap, *rows[-TABLE_ROWS // 2 :]]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     cells, needed = [], 0
     for name in names:

@@ -70,12 +70,12 @@ def test_later_years_of_the_2011_method_follow_the_series(demo):
 
 def test_a_user_adds_a_technology_with_one_file(demo, tmp_path):
     own = demo.copy(tmp_path / "workspace")
-    values = "survey_capital_per_kw = 9e5\nbase_capital_per_kw = 7e5\nom_share = 0.03\nplant_factor = 0.8"
-    values += "\ndegradation = 0"
-    table = f'[parameters.technology.geothermal]\n{values}\nescalates_as = "dendro"'
+    values = "survey_capital_per_kw = 9e5\nbase_capital_per_kw = 7e5\nom_share = 0.03"
+    values += "\nplant_factor = 0.8\ndegradation = 0"
+    table = f'[parameters.technology.steam]\n{values}\nescalates_as = "dendro"'
     own.override("plant-2026", table, "2026-01-01")
-    assert plant_case(own.basis(), 2026, "geothermal").sheet["investment_per_kw"] == 8e5
-    assert "geothermal" in {rate.schedule.technology for rate in rates_of(own.basis(), 2026)}
+    assert plant_case(own.basis(), 2026, "steam").sheet["investment_per_kw"] == 8e5
+    assert "steam" in {rate.schedule.technology for rate in rates_of(own.basis(), 2026)}
 
 
 def test_another_order_needs_only_a_parameter_file(own):

@@ -63,7 +63,7 @@ def read_numbers(
     nearby: Iterable[Cell] = (),
     plausible: Callable[[float], bool] | None = None,
 ) -> list[float | None]:
-    """Without a `mark`, the column settles it; then `nearby` cells; then what is plausible."""
+    """Without a `mark`, the column settles it, then `nearby` cells, then plausibility."""
     pairs = [readings(cell) for cell in cells]
     if mark:
         return [pair[MARKS.index(mark)] for pair in pairs]

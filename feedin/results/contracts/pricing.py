@@ -195,7 +195,7 @@ class _Pricer:
             return self.signed[part.component]
         self.sources.add("computed")
         self.cases.append(part.case())
-        return float(payable_decimal(part.output.value))
+        return float(payable_decimal(part.output.number))
 
     def _passed_through(self, part: Part) -> float | None:
         """Parts that follow another price. None where the part stays as it was at signing."""

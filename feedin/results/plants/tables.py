@@ -1,0 +1,104 @@
+"""The rows of the plant tables."""
+
+from collections.abc import Iterable, Iterator
+from itertools import product
+
+from feedin.model.batches import run_together
+from feedin.periods import Quarter
+from feedin.plant.lcoe import CASES
+from feedin.results.basis import Basis
+from feedin.results.plants import cases
+from feedin.results.plants.designs import Design
+from feedin.store.database import Row
+
+READINGS = ("corrected", "as-published")
+
+
+def design_row(basis: Basis, design: Design) -> Row:
+    cost, risk = cases.cost_case(basis, design), cases.safety_case(design)
+    return {
+        "design": design.name,
+        "capacity_kw": design["modules"].number * design["module_watts"].number / 1000,
+        "first_year_kwh": design.energy[0],
+        **cost.sheet.results(),
+        **risk.sheet.results(),
+        **basis.provenance(cost, risk),
+    }
+
+
+def design_rows(basis: Basis) -> list[Row]:
+    return [design_row(basis, design) for design in basis.designs]
+
+
+def reliability_rows(basis: Basis) -> Iterator[Row]:
+    """The thesis's three scenarios (section 5.4.2), then the first with few crews."""
+    scenarios: list[tuple[str, dict[str, float]]] = [
+        ("own rates", {}),
+        ("equal rates", {"failures_per_year": 1 / 5, "repair_days": 30.0}),
+        *(
+            ("range of rates", {"failures_per_year": 1 / years, "repair_days": float(days)})
+            for years, days in product((5, 10, 15, 20, 25), (10, 20, 30))
+        ),
+        *(("limited crews", {"crews": float(crews)}) for crews in (1, 4, 16)),
+    ]
+    for design, (scenario, changes) in product(basis.designs, scenarios):
+        case = cases.reliability_case(basis, design, **changes)
+        given = {name: source.value for name, source in case.inputs.items()}
+        yield {
+            "design": design.name,
+            "scenario": scenario,
+            "crews": None,
+            **given,
+            **case.sheet.results(),
+            **basis.provenance(case),
+        }
+
+
+def _priced_by(basis: Basis, quarter: Quarter) -> list[Design]:
+    return [design for design in basis.designs if cases.price_base(design) <= quarter]
+
+
+def failure_rows(basis: Basis, quarter: Quarter) -> Iterator[Row]:
+    for design in _priced_by(basis, quarter):
+        case = cases.failure_case(basis, design, quarter, "corrected")
+        shared = {"quarter": str(quarter), "design": design.name, **basis.provenance(case)}
+        shared["tariff"] = case.inputs["tariff"].value
+        for (name, mode), costs in zip(
+            design.failure_modes.items(), case.sheet.cash_flow(), strict=True
+        ):
+            if costs["failures"]:
+                yield {**shared, **costs, "component": mode.component, "failure_mode": name}
+
+
+def lcoe_table(
+    basis: Basis, quarter: Quarter | None, choices: Iterable[tuple[Design, str, str, str]]
+) -> Iterator[Row]:
+    """Each choice is a design, a case, a reading and a scenario."""
+    chosen = {choice: cases.lcoe_case(basis, choice[0], quarter, *choice[1:]) for choice in choices}
+    run_together(chosen.values())
+    for (design, name, reading, scenario), case in chosen.items():
+        yield {
+            "quarter": quarter and str(quarter),
+            "design": design.name,
+            "case": name,
+            "reading": reading,
+            "scenario": scenario,
+            "tariff": case.inputs["tariff"].value,
+            **case.sheet.results(),
+            **basis.provenance(case),
+        }
+
+
+def lcoe_rows(basis: Basis, quarter: Quarter) -> Iterator[Row]:
+    return lcoe_table(
+        basis, quarter, product(_priced_by(basis, quarter), CASES, READINGS, ["base"])
+    )
+
+
+def sensitivity_rows(basis: Basis, quarter: Quarter) -> Iterator[Row]:
+    choices = product(_priced_by(basis, quarter), ["average"], ["corrected"], cases.SCENARIOS)
+    return lcoe_table(basis, quarter, choices)
+
+
+def reference_rows(basis: Basis) -> Iterator[Row]:
+    return lcoe_table(basis, None, product(basis.designs, CASES, READINGS, cases.SCENARIOS))
