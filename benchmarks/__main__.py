@@ -4,9 +4,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import contracts, refresh
+from benchmarks import contracts, ingest, refresh
 
-BENCHMARKS = {"refresh": refresh.run, "contracts": contracts.run}
+BENCHMARKS = {"refresh": refresh.run, "ingest": ingest.run, "contracts": contracts.run}
 
 for name in sys.argv[1:] or BENCHMARKS:
     print(f"\n{name}")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from datetime import date
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -40,6 +40,8 @@ class Series(Record):
     jump: Limits
     revision: Limits
     stale_after_days: int | None = None
+    # Patterns for the headings that mean this series, surest first.
+    labels: list[str] = []
     stand_in: str | None = None
     links_into: str | None = None
     last_month: date | None = None
@@ -49,10 +51,36 @@ class Series(Record):
         return next((entry for entry in reversed(ranges) if entry.start <= period), ranges[0])
 
 
+class Route(Record):
+    """Where series are published. `series` gives each one's reading options."""
+
+    name: str
+    url: str = Field(pattern=r"^https?://[^/\s]+")
+    kind: Literal["file", "listing", "form", "vintages"] = "file"
+    series: dict[str, dict[str, Any]]
+    enabled: bool = True
+    # A second source adds only periods newer than those stored, so the two never take turns.
+    extends_only: bool = False
+    link: str = ""
+    form: dict[str, str] = {}
+    pause_seconds: float = Field(0, ge=0)
+    timeout_seconds: float = Field(30, gt=0)
+    attempts: int = Field(3, ge=1, le=10)
+    backoff_seconds: float = Field(2, ge=0)
+    max_megabytes: float = Field(25, gt=0)
+
+
 class Catalogue:
     def __init__(self, files: Iterable[SettingsFile]) -> None:
         self.files = list(files)
         self._series = {series.name: series for file in self.files for series in _read(file)}
+        # A later file changes only the keys that it gives, such as a route's address.
+        routes: dict[str, dict[str, Any]] = {}
+        self.routes: dict[str, Route] = {}
+        for file in self.files:
+            for name, entry in file.parse().get("route", {}).items():
+                routes[name] = {**routes.get(name, {}), **entry, "name": name}
+                self.routes[name] = parse_record(Route, routes[name], f"{file.label}, route {name}")
         for series in self:
             if series.stand_in and series.stand_in not in self.index_names:
                 raise unknown("stand-in", series.stand_in, self.index_names, series.name)
@@ -94,8 +122,8 @@ class Catalogue:
 
 def _read(file: SettingsFile) -> Iterator[Series]:
     content = file.parse()
-    for key in content.keys() - {"defaults", "series"}:
-        raise unknown("table", key, ("defaults", "series"), file.label)
+    for key in content.keys() - {"defaults", "series", "route"}:
+        raise unknown("table", key, ("defaults", "series", "route"), file.label)
     for name, entry in content.get("series", {}).items():
         if not re.fullmatch(r"[a-z][a-z0-9_]*", name) or not isinstance(entry, dict):
             raise FeedinError(

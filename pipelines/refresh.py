@@ -1,12 +1,14 @@
 """A refresh: the same Dagster jobs that the UI launches, run in order in this process."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 
 import dagster as dg
 
 from feedin.errors import FeedinError
+from feedin.ingest.inbox import take_inbox
+from feedin.ingest.intake import Collected, Receipt
 from feedin.periods import Window
 from feedin.progress import Progress, silent
 from feedin.results.basis import Basis
@@ -30,31 +32,34 @@ _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
 @dataclass
 class Outcome:
+    receipts: list[Receipt] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
 
 def refresh(
-    workspace: Workspace, as_of: date, window: Window, progress: Progress = silent
+    workspace: Workspace, as_of: date, window: Window, progress: Progress = silent, *, offline: bool
 ) -> Outcome:
     """The warehouse is swapped once, at the end, with whatever could be computed."""
+    outcome = Outcome()
+    for collected in _collect(workspace, progress, offline=offline):
+        outcome.receipts += collected.receipts
+        outcome.errors += [f"{source}: {cause}" for source, cause in collected.failures.items()]
+    if any(receipt.state == "quarantined" for receipt in outcome.receipts):
+        outcome.errors.append("A file is in quarantine. The results use the last good data.")
     with workspace.writing(progress), fewer_flushes(), open_instance(workspace) as instance:
         progress("Working out which periods the data allow")
         basis = Basis.load(workspace, as_of)
-        if (
-            not any(delivery.known_on <= as_of for delivery in basis.deliveries)
-            and basis.deliveries
-        ):
+        if basis.deliveries and not basis.vintages.rows("FROM known LIMIT 1"):
             raise FeedinError(
                 f"No data were known on {as_of}. Choose a later --as-of, or ingest older files "
                 "with --known-on."
             )
         plan = plan_refresh(basis, window, horizon())
-        runner = _Runner(
-            build_definitions(workspace), instance, as_of, Outcome(plan.errors, plan.notes)
-        )
+        outcome.errors += plan.errors
+        outcome.notes += plan.notes
+        runner = _Runner(build_definitions(workspace), instance, as_of, outcome)
         runner.close_abandoned_runs()
-
         history = History(instance, runner.definitions)
 
         progress("Series and their checks")
@@ -78,6 +83,14 @@ def refresh(
         progress("Rebuilding the warehouse")
         runner.run("outputs", OUTPUTS)
         return runner.outcome
+
+
+def _collect(workspace: Workspace, progress: Progress, *, offline: bool) -> Iterator[Collected]:
+    if not offline and not workspace.sample:
+        from feedin.ingest.fetching.collect import fetch
+
+        yield fetch(workspace, progress=progress)
+    yield take_inbox(workspace, progress)
 
 
 def _changed_series(basis: Basis, workspace: Workspace, history: History) -> list[str]:

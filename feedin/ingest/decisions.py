@@ -17,9 +17,10 @@ def accept(workspace: Workspace, which: str, reason: str) -> Delivery:
     with workspace.writing():
         ledger = Ledger.read(workspace)
         delivery = _find(ledger.in_state("quarantined"), which, "in quarantine")
-        series = Catalogue.load(workspace.home)[delivery.series]
+        catalogue = Catalogue.load(workspace.home)
+        series = catalogue[delivery.series]
         content = workspace.read_snapshot(delivery.snapshot)
-        points = read_series(content, delivery.origin, series, delivery.options).points
+        points = read_series(content, delivery.origin, series, catalogue, delivery.options).points
         if any(finding.rule == "unique_periods" for finding in delivery.findings):
             raise FeedinError(
                 f"{delivery.origin} gives two values for one period, so it cannot be accepted. "

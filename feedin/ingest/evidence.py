@@ -22,6 +22,9 @@ class Evidence:
     text: str
     period: date | None
     value: float | None
+    vintage: date | None = None
+    # Equal to the stored value, and so judged already.
+    familiar: bool = False
     lowest: float = 0.0
     highest: float = 0.0
     in_span: bool = True
@@ -38,7 +41,8 @@ class Evidence:
 def gather(
     reading: Reading, series: Series, known_on: date, stored: Mapping[date, float]
 ) -> list[Evidence]:
-    given = {p.period: p.value for p in reading.points if p.period and p.value and p.value > 0}
+    by_vintage = sorted(reading.points, key=lambda point: point.known_on or known_on)
+    given = {p.period: p.value for p in by_vintage if p.period and p.value and p.value > 0}
     levels = {**stored, **given}
     timeline = sorted(levels)
     changed = {period for period, value in given.items() if stored.get(period) != value}
@@ -48,10 +52,21 @@ def gather(
         period, value = point.period, point.value
         if period is None or value is None:
             return Evidence(point.line, point.text, period, value)
-        days_ahead = max((period - known_on).days, 0)
+        vintage = point.known_on or known_on
+        days_ahead = max((period - vintage).days, (vintage - known_on).days, 0)
         if stored.get(period) == value:
-            # It has been judged already, so an accepted oddity does not stop every later file.
-            return Evidence(point.line, point.text, period, value, value, value, True, days_ahead)
+            # So that an accepted oddity does not stop every later file.
+            return Evidence(
+                point.line,
+                "",
+                period,
+                value,
+                point.known_on,
+                True,
+                days_ahead=days_ahead,
+                lowest=value,
+                highest=value,
+            )
         position = bisect_left(timeline, period)
         before = timeline[position - 1] if position else None
         after = next((day for day in timeline[position : position + 2] if day > period), None)
@@ -73,6 +88,7 @@ def gather(
             point.text,
             period,
             value,
+            point.known_on,
             lowest=limits.min,
             highest=limits.max,
             in_span=first <= period and period.replace(day=1) <= (series.last_month or date.max),

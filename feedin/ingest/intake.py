@@ -1,7 +1,7 @@
 """Takes a file that has been read into the store, or into quarantine."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 from feedin import periods
@@ -13,7 +13,7 @@ from feedin.progress import Progress, silent
 from feedin.store import observations
 from feedin.store.database import Row
 from feedin.store.files import sha256
-from feedin.store.ledger import Delivery, Ledger, ReadOptions
+from feedin.store.ledger import Delivery, Finding, Ledger, ReadOptions
 from feedin.store.vintages import Vintages
 from feedin.store.workspace import Workspace
 
@@ -57,6 +57,14 @@ class Receipt:
         }
 
 
+@dataclass
+class Collected:
+    """What came of many sources, where one's failure does not stop the rest."""
+
+    receipts: list[Receipt] = field(default_factory=list)
+    failures: dict[str, str] = field(default_factory=dict)
+
+
 def judge(ledger: Ledger, catalogue: Catalogue, offer: Offer) -> Receipt:
     """What taking the offer would do. Nothing is written."""
     if offer.known_on > periods.today():
@@ -80,7 +88,10 @@ def judge(ledger: Ledger, catalogue: Catalogue, offer: Offer) -> Receipt:
     rows = evidence.gather(
         offer.reading, offer.series, offer.known_on, stored_on(date.max) | then if later else then
     )
-    key = validation.verdict_key(offer.series, rows)
+    # A publisher's page keeps its unreadable rows, so accepting one holds for later copies.
+    accepted = ledger.in_state("accepted", series=name)
+    forgiven = sorted({f.message for d in accepted for f in d.findings if f.rule == "types"})
+    key = validation.verdict_key(offer.series, rows, forgiven)
     if repeat and repeat.verdict_key == key:
         return Receipt(offer, repeat, "quarantined", 0, ())
     judged = next((d for d in ledger.deliveries if d.verdict_key == key), None)
@@ -95,16 +106,30 @@ def judge(ledger: Ledger, catalogue: Catalogue, offer: Offer) -> Receipt:
         frequency=offer.reading.frequency,
         rows=len(rows),
         verdict_key=key,
-        findings=judged.findings if judged else validation.validate(offer.series, rows),
+        findings=judged.findings if judged else _findings(offer.series, rows, forgiven),
     )
     if delivery.failed:
         return Receipt(offer, delivery, "quarantined", 0, ())
-    given = {row.period: row.value for row in rows if row.period and row.value is not None}
+    by_vintage = sorted(rows, key=lambda row: row.vintage or offer.known_on)
+    given = {row.period: row.value for row in by_vintage if row.period and row.value is not None}
     revised = [
         (day, then[day], value) for day, value in given.items() if then.get(day, value) != value
     ]
     return Receipt(
         offer, delivery, "stored", len(given.keys() - then.keys()), tuple(sorted(revised))
+    )
+
+
+def _findings(
+    series: Series, rows: list[evidence.Evidence], forgiven: list[str]
+) -> tuple[Finding, ...]:
+    if all(row.familiar and not row.days_ahead for row in rows):
+        return ()
+    return tuple(
+        finding.model_copy(update={"severity": "warning"})
+        if finding.message in forgiven
+        else finding
+        for finding in validation.validate(series, rows)
     )
 
 

@@ -7,15 +7,29 @@ from pathlib import Path
 from feedin.catalogue import Catalogue, Series
 from feedin.errors import FeedinError
 from feedin.ingest.intake import Offer
-from feedin.ingest.reader import read_series
+from feedin.ingest.reader import Source
 from feedin.store.ledger import ReadOptions
 from feedin.text_files import read_bytes
 
 
-def offer_of(path: Path, series: Series, known_on: date, options: ReadOptions) -> Offer:
+def offers_from(
+    path: Path,
+    catalogue: Catalogue,
+    known_on: date,
+    options: ReadOptions,
+    series: Series | None = None,
+) -> list[Offer]:
+    """The series asked for; else the one that the file is named after; else all that it names."""
     content = read_bytes(path)
-    reading = read_series(content, str(path), series, options)
-    return Offer(series, content, path.name, known_on, options, reading)
+    source = Source(content, str(path), catalogue, options)
+    series = series or series_named_by(path, catalogue)
+    found = [series] if series else [] if options.pick else source.named_series()
+    if not found:
+        raise FeedinError(
+            f"{path}: neither its name nor its headings name a series. Name it like awpr.csv, or "
+            "run `feedin ingest SERIES FILE`."
+        )
+    return [Offer(one, content, path.name, known_on, options, source.read(one)) for one in found]
 
 
 def series_named_by(path: Path, catalogue: Catalogue) -> Series | None:
@@ -42,7 +56,7 @@ def offers_in(
             passed_over.append(path)
             continue
         try:
-            offers.append(offer_of(path, series, known_on, options))
+            offers += offers_from(path, catalogue, known_on, options, series)
         except FeedinError as error:
             problems.append(str(error))
     if problems:

@@ -14,6 +14,8 @@ class Point:
     period: date | None
     value: float | None
     text: str
+    # Set where the file itself dates each vintage.
+    known_on: date | None = None
 
 
 @dataclass(frozen=True)

@@ -59,9 +59,9 @@ def sample_offers(catalogue: Catalogue, today: date) -> Iterator[Offer]:
     earlier = today.replace(day=1) - timedelta(days=15)
     provisional = _levels(catalogue["us_ppi"], add_months(earlier, -1))
     provisional[max(provisional)] *= 0.994
-    yield _offer(catalogue["us_ppi"], provisional, earlier)
+    yield _offer(catalogue, catalogue["us_ppi"], provisional, earlier)
     for series in catalogue:
-        yield _offer(series, _levels(series, last), today)
+        yield _offer(catalogue, series, _levels(series, last), today)
 
 
 def _levels(series: Series, last: date) -> dict[date, float]:
@@ -79,8 +79,10 @@ def _levels(series: Series, last: date) -> dict[date, float]:
     return dict(zip(months, (scale * np.exp(trend + wobble)).tolist(), strict=True))
 
 
-def _offer(series: Series, levels: dict[date, float], known_on: date) -> Offer:
+def _offer(
+    catalogue: Catalogue, series: Series, levels: dict[date, float], known_on: date
+) -> Offer:
     lines = ["date,value", *(f"{month},{value:.2f}" for month, value in levels.items())]
     content, origin, options = "\n".join(lines).encode(), f"sample {series.name}.csv", ReadOptions()
-    reading = read_series(content, origin, series, options)
+    reading = read_series(content, origin, series, catalogue, options)
     return Offer(series, content, origin, known_on, options, reading)

@@ -13,9 +13,9 @@ from feedin.store.files import sha256
 from feedin.store.ledger import Finding
 
 
-def verdict_key(series: Series, rows: Sequence[Evidence]) -> str:
+def verdict_key(series: Series, rows: Sequence[Evidence], forgiven: Sequence[str]) -> str:
     suite = [(e.rule, e.severity, e.kind, e.arguments) for e in suite_for(series)]
-    return sha256(repr((series.name, suite, rows)).encode())
+    return sha256(repr((series.name, suite, rows, forgiven)).encode())
 
 
 def validate(series: Series, rows: Sequence[Evidence]) -> tuple[Finding, ...]:
@@ -29,7 +29,7 @@ def validate(series: Series, rows: Sequence[Evidence]) -> tuple[Finding, ...]:
         expectations=[_built(gx, position, entry) for position, entry in enumerate(planned)],
     )
     frame = pd.DataFrame(map(asdict, rows)).astype({"value": float, "stored": float})
-    frame["period"] = [row.period and row.period.isoformat() for row in rows]
+    frame["period"] = [row.period and f"{row.period} {row.vintage or ''}".strip() for row in rows]
     unread = frame["period"].isna() | frame["value"].isna()
     frame[["lowest", "highest"]] = frame[["lowest", "highest"]].mask(unread, axis=0)
     outcome = batches.get_batch({"dataframe": frame}).validate(suite, result_format="COMPLETE")

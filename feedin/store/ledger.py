@@ -27,6 +27,9 @@ class ReadOptions(Record):
     pick: str | None = None
     where: tuple[str, ...] = ()
     sheet: str | None = None
+    date_column: str | None = None
+    # Periods up to this one are left to another source.
+    after: date | None = None
     frequency: Literal["monthly", "weekly", "daily"] | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     decimal: Literal["point", "comma"] | None = None

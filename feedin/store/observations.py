@@ -25,6 +25,8 @@ class Point(Protocol):
     def period(self) -> date | None: ...
     @property
     def value(self) -> float | None: ...
+    @property
+    def known_on(self) -> date | None: ...
 
 
 def as_table(delivery: Delivery, points: Iterable[Point]) -> "pa.Table":
@@ -37,7 +39,9 @@ def as_table(delivery: Delivery, points: Iterable[Point]) -> "pa.Table":
             "series": pa.array([delivery.series] * count, pa.string()),
             "period": pa.array([point.period for point in usable], pa.date32()),
             "value": pa.array([point.value for point in usable], pa.float64()),
-            "known_on": pa.array([delivery.known_on] * count, pa.date32()),
+            "known_on": pa.array(
+                [point.known_on or delivery.known_on for point in usable], pa.date32()
+            ),
             "snapshot": pa.array([delivery.snapshot] * count, pa.string()),
             "frequency": pa.array([delivery.frequency] * count, pa.string()),
             "delivery": pa.array([delivery.number] * count, pa.int32()),

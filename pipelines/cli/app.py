@@ -25,7 +25,14 @@ app = typer.Typer(
 
 for panel, commands in {
     "Run": (running.demo, running.refresh, running.ui),
-    "Bring data in": (ingesting.ingest, ingesting.deliveries, ingesting.accept, ingesting.withdraw),
+    "Bring data in": (
+        ingesting.fetch,
+        ingesting.ingest,
+        ingesting.template,
+        ingesting.deliveries,
+        ingesting.accept,
+        ingesting.withdraw,
+    ),
     "Look": (querying.status, querying.series, querying.show, querying.sql),
     "Calculate": (calculating.calc, auditing.contracts, auditing.reconcile),
     "Plant designs": (plants.compare, plants.energy_yield, plants.grid_check),

@@ -11,9 +11,12 @@ from feedin.errors import FeedinError
 from pipelines.cli import output
 from pipelines.cli.options import (
     AsOf,
+    DateOrder,
+    DecimalMark,
     Format,
     FormatOption,
     Home,
+    Sheet,
     basis_if_any,
     day_or_today,
     home_of,
@@ -54,13 +57,9 @@ def contracts(
     last: Annotated[
         str | None, typer.Option("--to", metavar="YYYY-MM", help="List each month up to this one.")
     ] = None,
-    date_order: Annotated[
-        str | None, typer.Option(help="dmy or mdy, where the file's dates cannot tell.")
-    ] = None,
-    decimal: Annotated[
-        str | None, typer.Option(help="point or comma, where the file's numbers cannot tell.")
-    ] = None,
-    sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
+    date_order: DateOrder = None,
+    decimal: DecimalMark = None,
+    sheet: Sheet = None,
     as_of: AsOf = None,
     home: Home = None,
     form: FormatOption = Format.table,

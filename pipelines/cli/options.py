@@ -32,6 +32,15 @@ FormatOption = Annotated[
 AsOf = Annotated[
     str | None, typer.Option("--as-of", metavar="DATE", help="Use only what was known on this day.")
 ]
+Sheet = Annotated[
+    str | None, typer.Option("--sheet", help="A workbook's sheet, by name or number.")
+]
+DateOrder = Annotated[
+    str | None, typer.Option("--date-order", help="dmy, mdy or ymd, where the dates cannot tell.")
+]
+DecimalMark = Annotated[
+    str | None, typer.Option("--decimal", help="point or comma, where the numbers cannot tell.")
+]
 Reason = Annotated[str, typer.Option("--reason", help="Why. It is kept with the decision.")]
 
 

@@ -9,9 +9,18 @@ import typer
 
 from feedin import periods
 from feedin.errors import FeedinError
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import MARKER, Workspace
 from pipelines.cli import output
-from pipelines.cli.options import AsOf, Format, FormatOption, Home, day_or_today, open_workspace
+from pipelines.cli.ingesting import say_findings
+from pipelines.cli.options import (
+    AsOf,
+    Format,
+    FormatOption,
+    Home,
+    day_or_today,
+    home_of,
+    open_workspace,
+)
 from pipelines.cli.querying import print_latest_tariffs
 
 
@@ -28,7 +37,7 @@ def demo(context: typer.Context, home: Home = None, form: FormatOption = Format.
         intake.take(
             workspace, catalogue, sample.sample_offers(catalogue, periods.today()), progress
         )
-    _refresh(workspace, periods.today(), periods.Window(), form)
+    _refresh(workspace, periods.today(), periods.Window(), form, offline=True)
     output.say(f"Next: `feedin status --home {folder}` or `feedin ui --home {folder}`.")
 
 
@@ -45,19 +54,29 @@ def refresh(
     home: Home = None,
     form: FormatOption = Format.table,
 ) -> None:
-    """Recompute the results and rebuild the warehouse, as Dagster runs."""
+    """Fetch, take the inbox, recompute and rebuild the warehouse, as Dagster runs."""
     window, day = periods.Window.between(first, last), day_or_today(as_of)
     if day > periods.today():
         raise FeedinError(f"--as-of {day} is in the future. Give today or earlier.")
-    _refresh(open_workspace(context, home), day, window, form)
+    folder = home_of(context, home)
+    # A refresh that downloads needs nothing to start from.
+    workspace = (
+        Workspace.open(folder)
+        if offline or (folder / MARKER).exists()
+        else Workspace.create(folder)
+    )
+    _refresh(workspace, day, window, form, offline=offline)
 
 
-def _refresh(workspace: Workspace, as_of: date, window: periods.Window, form: Format) -> None:
+def _refresh(
+    workspace: Workspace, as_of: date, window: periods.Window, form: Format, *, offline: bool
+) -> None:
     with output.progress() as progress:
         progress("Loading Dagster")
         from pipelines.refresh import refresh as run
 
-        outcome = run(workspace, as_of, window, progress)
+        outcome = run(workspace, as_of, window, progress, offline=offline)
+    say_findings(outcome.receipts)
     for note in outcome.notes:
         output.say(f"Skipped: {note}")
     if outcome.errors:

@@ -16,6 +16,9 @@ from feedin.ingest.grids.workbooks import as_cell, read_workbook
 from feedin.periods import TIME_ZONE
 from feedin.text_files import decode
 
+# FRED's heading for the day on which a value was published.
+VINTAGE = "realtime_start"
+
 
 def read_grids(content: bytes, sheet: str | None = None) -> list[Grid]:
     """A message of failure reads on from the file's name: "it is empty"."""
@@ -88,16 +91,20 @@ def _typed(value: object) -> Cell:
 
 def _read_json(text: str) -> Grid:
     """FRED's answer, or any list of flat objects."""
+    # Each object costs as much memory as ten cells.
+    require_cells(10 * text.count("{") + text.count("["))
     content: Any = json.loads(text)
+    ignored: tuple[str, ...] = ()
     if isinstance(content, dict):
         if "error_message" in content:
             raise FeedinError(f"it is an error from FRED: {content['error_message']}")
-        total, content = content.get("count"), content.get("observations")
-        if isinstance(content, list) and isinstance(total, int) and total > len(content):
-            raise FeedinError(f"it holds only {len(content)} of FRED's {total} rows. Get them all.")
+        # A plain request stamps every row with the day it was made, which is no vintage.
+        plain = content.get(VINTAGE, 0) == content.get("realtime_end", 1)
+        ignored = ("realtime_end", VINTAGE) if plain else ("realtime_end",)
+        content = content.get("observations")
     if not isinstance(content, list) or not all(isinstance(row, dict) for row in content):
         raise FeedinError("it is JSON, but has no list of observations as FRED gives.")
-    names = list(dict.fromkeys(name for row in content for name in row))
+    names = list(dict.fromkeys(name for row in content for name in row if name not in ignored))
     require_cells(len(names) * len(content))
     rows: list[list[Cell]] = [
         names,

@@ -71,7 +71,7 @@ def read_numbers(
     if len(witnesses) == 2:
         point, comma = (f"'{cells[witnesses[n]]}' on line {lines[witnesses[n]]}" for n in (0, 1))
         raise FeedinError(
-            f"it mixes a decimal point ({point}) with a decimal comma ({comma}). Correct one of them."
+            f"it mixes a decimal point ({point}) with a decimal comma ({comma}). Correct one."
         )
     doubtful = [
         (n, a, b) for n, (a, b) in enumerate(pairs) if a is not None and b is not None and a != b

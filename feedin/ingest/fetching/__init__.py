@@ -1,0 +1,1 @@
+"""Downloads series from their publishers."""

@@ -1,0 +1,47 @@
+"""Takes the files that people have dropped in the workspace's `inbox/`."""
+
+from pathlib import Path
+
+from feedin import periods
+from feedin.catalogue import Catalogue
+from feedin.errors import FeedinError
+from feedin.ingest import intake, local_files
+from feedin.progress import Progress, silent
+from feedin.store.files import write_whole
+from feedin.store.ledger import ReadOptions
+from feedin.store.workspace import Workspace
+
+# Browsers and copy tools use these while a file is still arriving.
+_UNFINISHED = (".part", ".partial", ".crdownload", ".tmp")
+
+
+def waiting_files(workspace: Workspace) -> list[Path]:
+    found = local_files.files_in(workspace.inbox) if workspace.inbox.is_dir() else []
+    return [path for path in found if path.suffix.lower() not in _UNFINISHED]
+
+
+def take_inbox(workspace: Workspace, progress: Progress = silent) -> intake.Collected:
+    """Each file moves to `taken/`, or to `refused/` beside its reason. None is deleted."""
+    collected = intake.Collected()
+    with workspace.writing(progress):
+        for path in waiting_files(workspace):
+            catalogue = Catalogue.load(workspace.home)
+            try:
+                workspace.require_kind(sample=False)
+                offers = local_files.offers_from(path, catalogue, periods.today(), ReadOptions())
+            except FeedinError as error:
+                moved = _move(path, "refused")
+                write_whole(moved.with_name(f"{moved.name}.reason.txt"), str(error).encode())
+                collected.failures[f"inbox/{path.name}"] = f"{error}\nIt is now in inbox/refused/."
+                continue
+            collected.receipts += intake.take(workspace, catalogue, offers, progress)
+            _move(path, "taken")
+    return collected
+
+
+def _move(path: Path, folder: str) -> Path:
+    target = path.parent / folder / f"{periods.now():%Y%m%d-%H%M%S}-{path.name}"
+    target.parent.mkdir(exist_ok=True)
+    while target.exists():
+        target = target.with_stem(f"{target.stem}+")
+    return path.rename(target)

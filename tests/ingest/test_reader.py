@@ -1,0 +1,234 @@
+import io
+import json
+from datetime import date
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from feedin.catalogue import Catalogue
+from feedin.errors import FeedinError
+from feedin.ingest.grids import grid
+from feedin.ingest.reader import read_series
+from feedin.periods import add_months
+from feedin.store.ledger import ReadOptions
+from tests import documents
+
+CATALOGUE = Catalogue.load()
+THREE = {"2023-11-01": 13.5, "2023-12-01": 12.25, "2024-01-01": 11.75}
+
+
+def reading(content, series="awpr", **options):
+    content = content.encode() if isinstance(content, str) else content
+    return read_series(content, "file", CATALOGUE[series], CATALOGUE, ReadOptions(**options))
+
+
+def read(content, series="awpr", **options):
+    return {str(p.period): p.value for p in reading(content, series, **options).points}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2023-11,13.5\n2023-12,12.25\n2024-01,11.75",
+        "Table 4\n\nMONTH;Rate (%)\nNov-23;13,5 %\n\nDec-23;12,25(a)\n"
+        "Jan-24;11,75*\nFeb-24;n.a.\n(a) Revised",
+        "Date\tValue\n45231\t13.5\n45261\t12.25\n45292\t11.75\n",
+        "date,value\n01/11/2023,13.5\n01/12/2023,12.25\n01/01/2024,11.75",
+        "date,value\n11/30/2023,13.5\n12/31/2023,12.25\n1/31/2024,11.75",
+        ",date,value\n0,2023M11,13.5\n1,2023M12,12.25\n2,2024M01,11.75",
+        "Year,Month,AWDR,AWPR\n2023,November,9,13.5\n,December,9,12.25\n,Average,9,13\n2024,January,8,11.75",
+        "year,month,value\n2023,11,13.5\n2023,12,12.25\n2024,1,11.75",
+        "Period,Rate\n2023,\nNov,13.5\nDec,12.25\n2024 Jan,11.75",
+        "item,2024-Jan,2023-Dec,2023-Nov\nawdr,1,2,3\nawpr,11.75,12.25,13.5",
+        ",2023,,2024\n,Nov,Dec,Jan\nPrime lending rate,13.5,12.25,11.75",
+        "Year,Jan,Nov,Dec,Annual\n2023,-,13.5,12.25,13\n2024,11.75,,,",
+        "Month,2023,2024\nJan,,11.75\nNov,13.5,\nDec,12.25,\nAverage,13,12",
+        "date,series,value\n2023-11,awdr,9\n2023-11,awpr,13.5\n2023-12,awpr,12.25\n2024-01,awpr,11.75",
+        "AWDR\ndate,rate\n2023-11,9\n2023-12,9\nAWPR\ndate,rate\n2023-11,13.5\n2023-12,12.25\n2024-01,11.75",
+        "date,rate\n2023-11,13.5\ndate,rate\n2023-12,12.25\n2023-12,12.25\n2024-01,11.75",
+        "date  value\nNov 2023  13.5\nDec 2023  12.25\nJan 2024  11.75",
+    ],
+)
+def test_shapes_and_spellings(text):
+    assert read(text) == THREE
+
+
+ROWS = [["date", "value"], *([date.fromisoformat(day), value] for day, value in THREE.items())]
+
+
+def parquet(rows):
+    sink = io.BytesIO()
+    pq.write_table(pa.table(dict(zip(rows[0], zip(*rows[1:], strict=True), strict=True))), sink)
+    return sink.getvalue()
+
+
+@pytest.mark.parametrize("per_cent", [False, True])
+@pytest.mark.parametrize("write", [documents.xlsx, documents.ods, documents.xls])
+def test_workbooks_with_per_cent_cells(write, per_cent):
+    assert read(write({"Notes": [["Read me"]], "Data": ROWS}, per_cent=per_cent)) == THREE
+
+
+def test_other_formats():
+    fred = {"observations": [{"date": d, "value": str(v)} for d, v in THREE.items()]}
+    fred["observations"].append({"date": "2024-02-01", "value": "."})
+    for content in (parquet(ROWS), documents.html(ROWS), json.dumps(fred)):
+        assert read(content) == THREE
+    lines = [
+        "Year Month Index Number",
+        "2023 December 195.5 0.9 4.0",
+        "2024 January 200.5 2.9",
+        "February 201",
+    ]
+    assert list(read(documents.pdf(lines), "ccpi_2021").values()) == [195.5, 200.5, 201]
+
+
+@pytest.mark.parametrize(
+    ("text", "series", "says"),
+    [
+        (
+            "date,value\n01/02/2024,1\n01/03/2024,2",
+            "awpr",
+            "--date-order dmy.* or .*--date-order mdy",
+        ),
+        (
+            "date,value\n13/02/2024,1\n02/14/2024,2",
+            "diesel",
+            "month first .*line 3.* day first .*line 2",
+        ),
+        ("date;value\n2024-01;9,5\n2024-02;9.5", "awpr", "mixes a decimal point"),
+        ("date;value\n2024-01;1,234", "awpr", None),
+        ("date;value\n2024-01;45,001", "awpr", "--decimal point or --decimal comma"),
+        ("date,a,b\n2024-01,1,2", "awpr", r"(?s)--pick.*'a' \(column B\).*'b' \(column C\)"),
+        ("date,awdr\n2024-01,9", "awpr", "which is awdr, not awpr"),
+        (
+            "date,bank,value\n2024-01,A,1\n2024-01,B,2",
+            "awpr",
+            '--where "bank=VALUE", with one of: A, B',
+        ),
+        ("from,to,value\n2024-01-01,2024-01-31,1", "diesel", "--date-column"),
+        ("just some words", "awpr", "no figures with dates"),
+        ("", "awpr", "empty"),
+        ('date,value\n2024-01,"1\n' + "2024-02,2\n" * 9, "awpr", "line 2 .*never closed"),
+    ],
+)
+def test_doubt_is_refused_with_the_option_that_settles_it(text, series, says):
+    if says is None:
+        # Only 1.234 is a plausible interest rate.
+        assert read(text, series) == {"2024-01-01": 1.234}
+    else:
+        with pytest.raises(FeedinError, match=says):
+            read(text, series)
+
+
+def test_the_options_settle_it():
+    assert read("d,v\n01/02/2024,1\n01/03/2024,2", date_order="dmy") == {
+        "2024-02-01": 1,
+        "2024-03-01": 2,
+    }
+    assert read("date;v\n2024-01;45,001", decimal="point") == {"2024-01-01": 45001}
+    assert read("date,a,b\n2024-01,1,2", pick="B") == {"2024-01-01": 2}
+    assert read("date,bank,v\n2024-01,A,1\n2024-01,B,2", where=("Bank=b",)) == {"2024-01-01": 2}
+    assert read(documents.xlsx({"a": ROWS[:2], "b": ROWS}), sheet="B") == THREE
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        ",12.5",
+        "2024-13,12.5",
+        "2024-02,12,5",
+        "2024-02;12.5",
+        "2024-02,12.5.1",
+        "Average,12.5",
+        "2024,12.5",
+    ],
+)
+@pytest.mark.parametrize("position", [0, 1, 3])
+def test_no_row_with_a_number_is_dropped_without_a_word(row, position):
+    lines = [f"{day},{value}" for day, value in THREE.items()]
+    lines.insert(position, row)
+    found = reading("\n".join(["date,value", *lines]))
+    flagged = [p.line for p in found.points if p.period is None or p.value is None]
+    assert flagged == [position + 2] or f"line {position + 2} " in " ".join(found.notes)
+
+
+@pytest.mark.parametrize("write", [documents.xlsx, documents.ods, parquet])
+def test_a_cut_off_file_is_refused(write):
+    content = write(ROWS if write is parquet else {"a": ROWS})
+    with pytest.raises(FeedinError, match="damaged"):
+        read(content[: len(content) // 2])
+
+
+def test_limits(monkeypatch):
+    far_corner = documents.xlsx({"a": ROWS}, far_cell=(1_000_000, 16_000))
+    with pytest.raises(FeedinError, match="limit of 10,000,000 cells"):
+        read(far_corner)
+    monkeypatch.setattr(grid, "MAX_UNPACKED_BYTES", 1000)
+    with pytest.raises(FeedinError, match="unpacks to more"):
+        read(documents.xlsx({"a": ROWS}))
+
+
+DATE_FORMS = [
+    "%Y-%m-%d",
+    "%Y-%b",
+    "%b-%y",
+    "%YM%m",
+    "%d.%m.%Y",
+    "%B %Y",
+    "%Y/%m/%d 00:00:00",
+    "%m/%Y",
+]
+
+
+@settings(max_examples=300)
+@given(
+    start=st.integers(0, 200),
+    cents=st.lists(st.integers(5_000, 1_500_000), min_size=2, max_size=30),
+    shape=st.sampled_from(["down", "newest first", "across", "year once", "matrix", "long"]),
+    date_form=st.sampled_from(DATE_FORMS),
+    separator=st.sampled_from(",;\t|"),
+    marks=st.sampled_from([(".", ""), (".", ","), (",", ""), (",", "."), (",", " ")]),
+    suffix=st.sampled_from(["", " (a)", "*"]),
+    titled=st.booleans(),
+    shouting=st.booleans(),
+    container=st.sampled_from(
+        ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252", "html", "xlsx"]
+    ),
+)
+def test_random_series_in_random_forms(
+    start, cents, shape, date_form, separator, marks, suffix, titled, shouting, container
+):
+    series = {add_months(date(2005, 1, 1), start + n): c / 100 for n, c in enumerate(cents)}
+    swap = str.maketrans({".": marks[0], ",": marks[1]})
+    cells = {day: f"{value:,.2f}".translate(swap) + suffix for day, value in series.items()}
+    dated = [[f"{day:{date_form}}", cell] for day, cell in cells.items()]
+    years = sorted({day.year for day in cells})
+    rows = {
+        "down": [["Date", "Index"], *dated],
+        "newest first": [["Date", "Index"], *dated[::-1]],
+        "across": list(zip(["Item", "Steel"], *dated, strict=True)),
+        "year once": [["Year", "Month", "Index"]]
+        + [
+            [d.year if n == 0 or d.month == 1 else "", f"{d:%B}", c]
+            for n, (d, c) in enumerate(cells.items())
+        ],
+        "matrix": [["Year", *(f"{date(2000, m, 1):%b}" for m in range(1, 13))]]
+        + [[y, *(cells.get(date(y, m, 1), "n.a.") for m in range(1, 13))] for y in years],
+        "long": [["Date", "Item", "Index"]]
+        + [
+            [d, item, c if item == "Steel" else "77"]
+            for d, c in dated
+            for item in ("Steel", "Sand")
+        ],
+    }[shape]
+    if titled:
+        rows = [["Bulletin of statistics – café édition"], [], *rows, [], ["Source: the Authority"]]  # noqa: RUF001
+    rows = [[str(cell).upper() if shouting else str(cell) for cell in row] for row in rows]
+    if container in ("html", "xlsx"):
+        content = documents.html(rows) if container == "html" else documents.xlsx({"Sheet1": rows})
+    else:
+        content = documents.delimited(rows, separator).encode(container)
+    assert read(content, "cida_steel") == {str(day): value for day, value in series.items()}

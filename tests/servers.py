@@ -1,0 +1,40 @@
+"""A real HTTP server on 127.0.0.1 whose answers a test sets."""
+
+import threading
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+
+class Handler(BaseHTTPRequestHandler):
+    def handle_request(self):
+        self.body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        self.server.requests.append(self)
+        page = next(
+            (p for start, p in self.server.pages.items() if start in self.path), (404, {}, b"")
+        )
+        answer = page(self) if callable(page) else page
+        status, headers, body = (200, {}, answer) if isinstance(answer, bytes) else answer
+        self.send_response(status)
+        for name, value in ({"Content-Length": len(body)} | headers).items():
+            self.send_header(name, str(value))
+        self.end_headers()
+        self.wfile.write(body)
+
+    do_GET = do_POST = handle_request  # noqa: N815
+
+    def log_message(self, *_):
+        pass
+
+
+@contextmanager
+def http_server(pages, tls=None):
+    """Each page is bytes, (status, headers, bytes), or a function of the request giving either."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
+        server.pages, server.requests = pages, []
+        server.handle_error = lambda *_: None
+        server.url = f"http{'s' if tls else ''}://127.0.0.1:{server.server_port}"
+        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+        yield server
+        server.shutdown()
