@@ -12,3 +12,7 @@ def bundled(name: str) -> Path:
 
 def sql_text(name: str) -> str:
     return (bundled("sql") / f"{name}.sql").read_text(encoding="utf-8")
+
+
+def template_text(name: str) -> str:
+    return (Path(__file__).parent / "templates" / name).read_text(encoding="utf-8")

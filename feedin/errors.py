@@ -8,6 +8,10 @@ class FeedinError(Exception):
     """A failure that the user can mend."""
 
 
+class RequestError(FeedinError):
+    """The command asks for something impossible; nothing is wrong with the workspace."""
+
+
 class MissingDataError(FeedinError):
     """A series lacks a month that a result needs."""
 

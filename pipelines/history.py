@@ -5,6 +5,18 @@ Each partition's events cost tens of milliseconds, so a refresh reruns only what
 
 import dagster as dg
 
+from feedin.errors import FeedinError
+from feedin.periods import Window
+from feedin.results.basis import Basis
+from feedin.results.products import TIMELESS, Product, compute
+from feedin.store import staging
+from feedin.store.ledger import Ledger
+from feedin.store.schema import tables
+from feedin.store.workspace import Workspace
+from pipelines.assets.metadata import data_version
+from pipelines.assets.series import series_version
+from pipelines.plan import Span
+
 
 class History:
     def __init__(self, instance: dg.DagsterInstance, definitions: dg.Definitions) -> None:
@@ -27,3 +39,59 @@ class History:
 
     def has_changed_parent(self, name: str, changed: list[str]) -> bool:
         return any(parent.path[0] in changed for parent in self._parents[dg.AssetKey(name)])
+
+
+def changed_series(basis: Basis, workspace: Workspace, history: History) -> list[str]:
+    ledger = Ledger.read(workspace)
+    changed: list[str] = []
+    for name in basis.catalogue.index_names:
+        version = series_version(basis, ledger, name)
+        if version and (
+            history.has_changed_parent(name, changed) or not history.is_current(name, version)
+        ):
+            changed.append(name)
+    return changed
+
+
+def changed_timeless(basis: Basis, workspace: Workspace, history: History) -> list[str]:
+    changed: list[str] = []
+    for name, (rows_from, _) in TIMELESS.items():
+        try:
+            rows = list(rows_from(basis))
+        except FeedinError:
+            # The run will fail with the cause, and the tariffs go on without it.
+            changed.append(name)
+            continue
+        if history.has_changed_parent(name, changed) or not history.is_current(
+            name, data_version(rows)
+        ):
+            changed.append(name)
+        else:
+            staging.replace(workspace, name, tables()[name], rows)
+    return changed
+
+
+def changed_products(
+    basis: Basis,
+    workspace: Workspace,
+    history: History,
+    span: Span,
+    products: list[Product],
+    window: Window,
+) -> list[str]:
+    """The rest have been recomputed with the same result, and only get today's `as_of`."""
+    changed: list[str] = []
+    for product in products:
+        computed = compute(basis, product, span.periods)
+        rows = computed.all_rows
+        if (
+            computed.gaps
+            or history.has_changed_parent(product.name, changed)
+            or not history.is_current(product.name, data_version(rows))
+            or any(problem_in(basis, rows) for problem_in in product.checks.values())
+        ):
+            changed.append(product.name)
+        else:
+            replaced = Window.between(str(span.first), str(span.last)) if span.strict else window
+            staging.replace_window(workspace, product.name, product.table, rows, replaced)
+    return changed

@@ -1,6 +1,7 @@
 """The Dagster instance that the command line and the UI share."""
 
 import os
+import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,15 +11,29 @@ import dagster as dg
 from sqlalchemy import Pool, event
 
 from feedin.bundled import bundled
-from feedin.store.files import write_whole
+from feedin.store.files import PARTIAL, write_whole
 from feedin.store.workspace import Workspace
 
 
 def dagster_home(workspace: Workspace) -> Path:
     home = workspace.home / "dagster"
+    if not home.exists():
+        with workspace.writing():
+            _create(home)
     if not (home / "dagster.yaml").exists():
         write_whole(home / "dagster.yaml", bundled("dagster.yaml").read_bytes())
     return home
+
+
+def _create(home: Path) -> None:
+    """Dagster cannot mend databases whose creation was cut short, so they appear whole."""
+    if not home.exists():
+        scratch = home.with_name(f".{home.name}{PARTIAL}")
+        shutil.rmtree(scratch, ignore_errors=True)
+        write_whole(scratch / "dagster.yaml", bundled("dagster.yaml").read_bytes())
+        with dg.DagsterInstance.from_config(str(scratch)) as instance:
+            instance.all_instigator_state()
+        scratch.rename(home)
 
 
 def open_instance(workspace: Workspace) -> dg.DagsterInstance:

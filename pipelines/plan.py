@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
-from feedin.errors import FeedinError
+from feedin.errors import FeedinError, RequestError
 from feedin.periods import Period, Quarter, Window
 from feedin.results.basis import Basis
 from feedin.results.products import PRODUCTS, Cadence, Product, compute, describe_gaps, periods_of
@@ -46,7 +46,7 @@ class Plan:
 
 
 def plan_refresh(basis: Basis, window: Window, horizon: date) -> Plan:
-    _require_partitions(basis, window, horizon)
+    _require_possible(basis, window, horizon)
     plan = Plan()
     for product in PRODUCTS:
         every = periods_of(product.cadence, basis.parameters, horizon)
@@ -79,14 +79,19 @@ def _due_by_now(
     return {p: error for p, error in gaps.items() if str(p) > str(after) and p in begun}
 
 
-def _require_partitions(basis: Basis, window: Window, horizon: date) -> None:
+def _require_possible(basis: Basis, window: Window, horizon: date) -> None:
+    if basis.deliveries and not basis.vintages.rows("FROM known LIMIT 1"):
+        raise RequestError(
+            f"No data were known on {basis.as_of}. Choose a later --as-of, or ingest older files "
+            "with --known-on."
+        )
     earliest = periods_of("quarterly", basis.parameters, horizon)[0]
     assert isinstance(earliest, Quarter)
     for end in filter(None, (window.first, window.last)):
         if end < earliest:
-            raise FeedinError(
+            raise RequestError(
                 f"No base-cost window covers {end}: the first opens in {earliest}. Start there, "
                 "leave --from out, or add an earlier base_capital_per_kw in data/."
             )
         if end > Quarter.of(horizon):
-            raise FeedinError(f"{end} is too far ahead for any data. Choose an earlier quarter.")
+            raise RequestError(f"{end} is too far ahead for any data. Choose an earlier quarter.")

@@ -17,6 +17,15 @@ AS_OF = "feedin/as_of"
 WINDOW = "feedin/window"
 
 
+@contextmanager
+def as_failure() -> Iterator[None]:
+    """Shows an expected failure in Dagster as its message, without a stack trace."""
+    try:
+        yield
+    except FeedinError as error:
+        raise dg.Failure(str(error), allow_retries=False) from None
+
+
 class Store(dg.ConfigurableResource["Store"]):
     """The workspace, locked for the length of the run."""
 
@@ -33,9 +42,7 @@ class Store(dg.ConfigurableResource["Store"]):
 
     def basis(self, context: dg.AssetExecutionContext) -> Basis:
         as_of = context.run.tags.get(AS_OF)
-        try:
+        with as_failure():
             return Basis.load(
                 self.workspace, periods.parse_day(as_of) if as_of else periods.today()
             )
-        except FeedinError as error:
-            raise dg.Failure(str(error), allow_retries=False) from None

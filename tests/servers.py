@@ -1,8 +1,13 @@
-"""A real HTTP server on 127.0.0.1 whose answers a test sets."""
+"""Real HTTP and SMTP servers on 127.0.0.1."""
 
+import email
+import email.policy
+import socket
 import threading
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+from aiosmtpd.controller import Controller
 
 
 class Handler(BaseHTTPRequestHandler):
@@ -38,3 +43,26 @@ def http_server(pages, tls=None):
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         yield server
         server.shutdown()
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def mail_server():
+    class Mailbox(list):
+        async def handle_DATA(self, _server, _session, envelope):  # noqa: N802
+            self.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
+            return "250 OK"
+
+    mailbox = Mailbox()
+    server = Controller(mailbox, hostname="127.0.0.1", port=free_port(), server_hostname="test")
+    server.start()
+    mailbox.url = f"mailto://127.0.0.1:{server.port}?from=feedin@example.org&to=analyst@example.org"
+    try:
+        yield mailbox
+    finally:
+        server.stop()

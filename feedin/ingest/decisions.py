@@ -6,6 +6,7 @@ from typing import Literal
 from feedin import periods
 from feedin.catalogue import Catalogue
 from feedin.errors import FeedinError
+from feedin.ingest import data_docs
 from feedin.ingest.reader import read_series
 from feedin.store import observations
 from feedin.store.ledger import Decision, Delivery, Ledger
@@ -39,7 +40,7 @@ def accept(workspace: Workspace, which: str, reason: str) -> Delivery:
                 )
         decision = _decision(ledger, "accepted", delivery, reason)
         observations.write(workspace, delivery, points)
-        ledger.append(decision)
+        data_docs.write_index(ledger.append(decision))
     return delivery
 
 
@@ -49,7 +50,7 @@ def withdraw(workspace: Workspace, which: str, reason: str) -> Delivery:
         ledger = Ledger.read(workspace)
         standing = ledger.in_state("stored", "accepted", "quarantined")
         delivery = _find(standing, which, "that can be withdrawn")
-        ledger.append(_decision(ledger, "withdrawn", delivery, reason))
+        data_docs.write_index(ledger.append(_decision(ledger, "withdrawn", delivery, reason)))
     return delivery
 
 

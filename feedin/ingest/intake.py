@@ -6,13 +6,12 @@ from datetime import date
 
 from feedin import periods
 from feedin.catalogue import Catalogue, Series
-from feedin.errors import FeedinError
-from feedin.ingest import evidence, validation
+from feedin.ingest import data_docs, evidence, validation
 from feedin.ingest.reading import Reading
 from feedin.progress import Progress, silent
 from feedin.store import observations
 from feedin.store.database import Row
-from feedin.store.files import sha256
+from feedin.store.files import sha256, write_whole
 from feedin.store.ledger import Delivery, Finding, Ledger, ReadOptions
 from feedin.store.vintages import Vintages
 from feedin.store.workspace import Workspace
@@ -38,6 +37,7 @@ class Receipt:
     new: int
     # (period, value known until then, value in the file)
     revised: tuple[tuple[date, float, float], ...]
+    data_docs_page: bytes = b""
 
     def summary(self) -> Row:
         days = [point.period for point in self.offer.reading.points if point.period]
@@ -67,8 +67,6 @@ class Collected:
 
 def judge(ledger: Ledger, catalogue: Catalogue, offer: Offer) -> Receipt:
     """What taking the offer would do. Nothing is written."""
-    if offer.known_on > periods.today():
-        raise FeedinError(f"--known-on {offer.known_on} is in the future. Give today or earlier.")
     name, digest = offer.series.name, sha256(offer.content)
     standing = ledger.in_state("stored", "accepted", "quarantined", series=name)
     same_day = [d for d in standing if d.known_on == offer.known_on]
@@ -95,6 +93,7 @@ def judge(ledger: Ledger, catalogue: Catalogue, offer: Offer) -> Receipt:
     if repeat and repeat.verdict_key == key:
         return Receipt(offer, repeat, "quarantined", 0, ())
     judged = next((d for d in ledger.deliveries if d.verdict_key == key), None)
+    findings, page = (judged.findings, b"") if judged else _verdict(offer.series, rows, forgiven)
     delivery = Delivery(
         number=ledger.next_number,
         recorded_at=periods.now(),
@@ -106,31 +105,31 @@ def judge(ledger: Ledger, catalogue: Catalogue, offer: Offer) -> Receipt:
         frequency=offer.reading.frequency,
         rows=len(rows),
         verdict_key=key,
-        findings=judged.findings if judged else _findings(offer.series, rows, forgiven),
+        findings=findings,
     )
     if delivery.failed:
-        return Receipt(offer, delivery, "quarantined", 0, ())
+        return Receipt(offer, delivery, "quarantined", 0, (), page)
     by_vintage = sorted(rows, key=lambda row: row.vintage or offer.known_on)
     given = {row.period: row.value for row in by_vintage if row.period and row.value is not None}
     revised = [
         (day, then[day], value) for day, value in given.items() if then.get(day, value) != value
     ]
     return Receipt(
-        offer, delivery, "stored", len(given.keys() - then.keys()), tuple(sorted(revised))
+        offer, delivery, "stored", len(given.keys() - then.keys()), tuple(sorted(revised)), page
     )
 
 
-def _findings(
+def _verdict(
     series: Series, rows: list[evidence.Evidence], forgiven: list[str]
-) -> tuple[Finding, ...]:
+) -> tuple[tuple[Finding, ...], bytes]:
     if all(row.familiar and not row.days_ahead for row in rows):
-        return ()
-    return tuple(
-        finding.model_copy(update={"severity": "warning"})
-        if finding.message in forgiven
-        else finding
-        for finding in validation.validate(series, rows)
+        return (), b""
+    findings, page = validation.validate(series, rows)
+    softened = (
+        f.model_copy(update={"severity": "warning"}) if f.message in forgiven else f
+        for f in findings
     )
+    return tuple(softened), page
 
 
 def commit(ledger: Ledger, receipt: Receipt) -> Ledger:
@@ -140,7 +139,11 @@ def commit(ledger: Ledger, receipt: Receipt) -> Ledger:
         return ledger
     if not receipt.delivery.failed:
         observations.write(ledger.workspace, receipt.delivery, receipt.offer.reading.points)
-    return ledger.append(receipt.delivery)
+    if receipt.data_docs_page:
+        write_whole(data_docs.page_of(ledger.workspace, receipt.delivery), receipt.data_docs_page)
+    ledger = ledger.append(receipt.delivery)
+    data_docs.write_index(ledger)
+    return ledger
 
 
 def take(

@@ -7,8 +7,9 @@ from functools import cache
 from typing import Any
 
 from feedin.catalogue import Series
+from feedin.ingest import data_docs
 from feedin.ingest.evidence import Evidence
-from feedin.ingest.rules import Expectation, suite_for
+from feedin.ingest.rules import RULES, Expectation, suite_for
 from feedin.store.files import sha256
 from feedin.store.ledger import Finding
 
@@ -18,8 +19,8 @@ def verdict_key(series: Series, rows: Sequence[Evidence], forgiven: Sequence[str
     return sha256(repr((series.name, suite, rows, forgiven)).encode())
 
 
-def validate(series: Series, rows: Sequence[Evidence]) -> tuple[Finding, ...]:
-    """One finding for each rule and row; a failure hides the same rule's warning."""
+def validate(series: Series, rows: Sequence[Evidence]) -> tuple[tuple[Finding, ...], bytes]:
+    """One finding for each rule and row, a failure hiding a warning; and the Data Docs page."""
     import pandas as pd
 
     gx, batches = _great_expectations()
@@ -51,14 +52,16 @@ def validate(series: Series, rows: Sequence[Evidence]) -> tuple[Finding, ...]:
                     message=entry.describe(row),
                 ),
             )
-    return tuple(findings[key] for key in sorted(findings))
+    page = data_docs.render(outcome, f"Validation of {series.name}")
+    return tuple(findings[key] for key in sorted(findings)), page
 
 
 def _built(gx: Any, position: int, entry: Expectation) -> Any:
     return getattr(gx.expectations, entry.kind)(
         **entry.arguments,
         severity="critical" if entry.severity == "failure" else "warning",
-        meta={"rule": entry.rule, "position": position},
+        meta={"position": position},
+        description=f"{RULES[entry.rule]} ({entry.severity} if not).",
     )
 
 

@@ -189,6 +189,16 @@ def _outcome(basis: Basis, product: Product, period: Period) -> list[Row] | Feed
         return error
 
 
+def product_named(name: str) -> Product:
+    return next(product for product in PRODUCTS if product.name == name)
+
+
+def computed_periods(basis: Basis, name: str) -> list[Period]:
+    """The periods that the data allow, in order."""
+    product, until = product_named(name), date(basis.as_of.year + 1, 12, 31)
+    return list(compute(basis, product, periods_of(product.cadence, basis.parameters, until)).rows)
+
+
 def describe_gaps(name: str, gaps: dict[Period, FeedinError]) -> str:
     (first, error), *others = gaps.items()
     more = f" and {len(others)} more, to {others[-1][0]}," if others else ""

@@ -5,7 +5,7 @@ from datetime import date
 from feedin.catalogue import Series
 from feedin.periods import Quarter, month_end
 from feedin.results.basis import Basis
-from feedin.results.products import PRODUCTS, compute, periods_of
+from feedin.results.products import compute, periods_of, product_named
 from feedin.store.database import Row
 from feedin.store.ledger import Ledger
 
@@ -48,7 +48,7 @@ def _current_until(observation: Row) -> date:
 
 def waiting_for(basis: Basis) -> str:
     """Why the quarter after the last computable one must wait."""
-    product = next(product for product in PRODUCTS if product.name == "tariffs_quarterly")
+    product = product_named("tariffs_quarterly")
     until = Quarter.of(basis.as_of).shifted(1).start
     reason = ""
     for quarter in reversed(periods_of("quarterly", basis.parameters, until)):

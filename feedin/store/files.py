@@ -16,6 +16,15 @@ def sha256(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
+def read_unaltered(path: Path, digest: str) -> bytes:
+    if not path.is_file():
+        raise FeedinError(f"{path} is missing. Restore it from a backup.")
+    content = path.read_bytes()
+    if sha256(content) != digest:
+        raise FeedinError(f"{path} has been altered. Restore it from a backup.")
+    return content
+
+
 @contextmanager
 def replacing(target: Path) -> Iterator[Path]:
     """A scratch path that becomes `target`, whole and durable, if the block succeeds."""

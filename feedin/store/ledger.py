@@ -1,4 +1,4 @@
-"""The append-only record of every file received and every decision taken about one.
+"""The append-only record of every file received, decision taken and period published.
 
 Writing its entry is what commits a delivery: a snapshot or Parquet file that no entry names
 feeds nothing.
@@ -73,7 +73,16 @@ class Decision(Record):
     by: str
 
 
-Entry = Delivery | Decision
+class Published(Record):
+    kind: Literal["published"] = "published"
+    number: int
+    recorded_at: datetime
+    period: str
+    revision: int
+    digest: str
+
+
+Entry = Delivery | Decision | Published
 _ENTRY: TypeAdapter[Entry] = TypeAdapter(Annotated[Entry, Field(discriminator="kind")])
 
 
@@ -113,6 +122,15 @@ class Ledger:
     def decisions(self) -> dict[int, Decision]:
         """The latest decision about each delivery."""
         return {entry.delivery: entry for entry in self.entries if isinstance(entry, Decision)}
+
+    @cached_property
+    def publications(self) -> list[Published]:
+        return [entry for entry in self.entries if isinstance(entry, Published)]
+
+    @cached_property
+    def current_publications(self) -> dict[str, Published]:
+        """The latest revision of each period."""
+        return {entry.period: entry for entry in self.publications}
 
     def state(self, delivery: Delivery) -> str:
         if delivery.number in self.decisions:

@@ -1,10 +1,12 @@
 """Builds `warehouse.duckdb` afresh and swaps it in, so that a reader never sees half a refresh."""
 
+from collections.abc import Sequence
+
 import pyarrow.parquet as pq
 
 from feedin.bundled import bundled
 from feedin.store import staging
-from feedin.store.database import Connection, connect, create_small_table, literal
+from feedin.store.database import Connection, Row, connect, create_small_table, literal
 from feedin.store.files import PARTIAL, replacing
 from feedin.store.schema import Table, tables
 from feedin.store.workspace import Workspace
@@ -32,6 +34,12 @@ def rebuild(workspace: Workspace) -> dict[str, int]:
         # An analyst's log of changes to the old file must not be replayed on the new one.
         workspace.warehouse.with_suffix(".duckdb.wal").unlink(missing_ok=True)
     return counts
+
+
+def update(workspace: Workspace, name: str, rows: Sequence[Row]) -> None:
+    """Replace one table outside a refresh."""
+    staging.replace(workspace, name, tables()[name], rows)
+    rebuild(workspace)
 
 
 def _load(connection: Connection, workspace: Workspace, table: Table) -> int:

@@ -10,7 +10,7 @@ from typing import Any
 
 from feedin.errors import FeedinError
 from feedin.progress import Progress, silent
-from feedin.store.files import sha256, write_whole
+from feedin.store.files import read_unaltered, sha256, write_whole
 
 FORMAT = 1
 MARKER = "workspace.json"
@@ -85,13 +85,16 @@ class Workspace:
         return digest
 
     def read_snapshot(self, digest: str) -> bytes:
-        path = self.snapshot(digest)
-        if not path.is_file():
-            raise FeedinError(f"{path} is missing. Restore it from a backup.")
-        content = path.read_bytes()
-        if sha256(content) != digest:
-            raise FeedinError(f"{path} has been altered. Restore it from a backup.")
-        return content
+        return read_unaltered(self.snapshot(digest), digest)
+
+    def is_being_written(self) -> bool:
+        from filelock import FileLock, Timeout
+
+        try:
+            with FileLock(self.home / "writer.lock", is_singleton=True).acquire(timeout=0):
+                return False
+        except Timeout:
+            return True
 
     @contextmanager
     def writing(self, progress: Progress = silent) -> Iterator[None]:

@@ -6,19 +6,21 @@ from typing import Any
 
 import dagster as dg
 
+from feedin.alerts import outbox
+from feedin.alerts.conditions import current_alerts
 from feedin.catalogue import Catalogue
 from feedin.ingest.quality import verdict_rows
 from feedin.results.basis import Basis
 from feedin.results.products import TIMELESS
 from feedin.results.reconciliation import mismatches, reconcile
-from feedin.store import staging
+from feedin.store import publications, staging
 from feedin.store.database import Row
 from feedin.store.ledger import Ledger
 from feedin.store.schema import tables
 from feedin.store.warehouse import rebuild
 from feedin.store.workspace import Workspace
 from pipelines.assets.metadata import column_schema, materialised
-from pipelines.resources import Store
+from pipelines.resources import Store, as_failure
 
 
 def _observations(basis: Basis, _: Workspace) -> list[Row]:
@@ -33,6 +35,16 @@ def _index_monthly(basis: Basis, _: Workspace) -> list[Row]:
 def _quality_results(_: Basis, workspace: Workspace) -> list[Row]:
     ledger = Ledger.read(workspace)
     return [row for delivery in ledger.deliveries for row in verdict_rows(ledger, delivery)]
+
+
+def _publications(_: Basis, workspace: Workspace) -> list[Row]:
+    return publications.table_rows(Ledger.read(workspace))
+
+
+def _alerts(_: Basis, workspace: Workspace) -> list[Row]:
+    outbox.record(workspace, current_alerts(workspace))
+    outbox.send_pending(workspace)
+    return outbox.table_rows(workspace)
 
 
 def _table_asset(
@@ -53,7 +65,8 @@ def _table_asset(
     )
     def whole_table(context: dg.AssetExecutionContext, store: Store) -> dg.MaterializeResult[None]:
         basis = store.basis(context)
-        rows = rows_from(basis, store.workspace)
+        with as_failure():
+            rows = rows_from(basis, store.workspace)
         staging.replace(store.workspace, name, table, rows)
         return materialised(rows, sample=basis.sample)
 
@@ -70,16 +83,19 @@ def timeless_assets() -> list[dg.AssetsDefinition]:
 
 def record_assets(catalogue: Catalogue, results: Sequence[str]) -> list[dg.AssetsDefinition]:
     delivered = [series.name for series in catalogue]
+    tariffs = [name for name in results if name.startswith("tariffs")]
     records = [
         _table_asset("observations", _observations, delivered),
         _table_asset("index_monthly", _index_monthly, ["observations"]),
         _table_asset("quality_results", _quality_results, ["observations"]),
+        _table_asset("publications", _publications, tariffs),
+        _table_asset("alerts", _alerts, ["quality_results", "publications", *tariffs]),
     ]
 
     @dg.asset(
         description=tables()["reconciliation"].description,
         metadata=column_schema(tables()["reconciliation"]),
-        deps=[name for name in results if name.startswith(("tariffs", "lcoe_reference"))],
+        deps=[*tariffs, "lcoe_reference"],
         group_name="warehouse",
         kinds={"parquet"},
         check_specs=[
@@ -92,7 +108,8 @@ def record_assets(catalogue: Catalogue, results: Sequence[str]) -> list[dg.Asset
     )
     def reconciliation(context: dg.AssetExecutionContext, store: Store) -> Iterator[Any]:
         basis = store.basis(context)
-        rows = reconcile(basis, store.workspace.home)
+        with as_failure():
+            rows = reconcile(basis, store.workspace.home)
         staging.replace(store.workspace, "reconciliation", tables()["reconciliation"], rows)
         problem = mismatches(rows)
         check = dg.AssetCheckResult(passed=not problem, description=problem or None)

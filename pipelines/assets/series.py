@@ -1,17 +1,20 @@
 """One asset for each series, with its Great Expectations verdicts as asset checks."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 from typing import Any
 
 import dagster as dg
 
 from feedin.catalogue import Catalogue
+from feedin.ingest import data_docs
 from feedin.ingest.quality import verdict_rows
 from feedin.ingest.rules import RULES
 from feedin.results.basis import Basis
 from feedin.store.database import Row
 from feedin.store.ledger import Delivery, Ledger
 from feedin.store.schema import tables
+from feedin.store.settings import Settings
 from pipelines.assets.metadata import column_schema, data_version, materialised
 from pipelines.resources import Store
 
@@ -35,6 +38,7 @@ def series_assets(catalogue: Catalogue) -> dg.AssetsDefinition:
         dg.AssetSpec(
             series.name,
             description=f"{series.title} ({series.unit}). Publisher: {series.publisher}.",
+            freshness_policy=_freshness(series.stale_after_days),
             metadata=schema,
             **shared,
         )
@@ -73,10 +77,19 @@ def series_assets(catalogue: Catalogue) -> dg.AssetsDefinition:
     return series
 
 
+def _freshness(days: int | None) -> dg.FreshnessPolicy | None:
+    """A series is materialised only when it changes, so this measures the wait for new data."""
+    return dg.FreshnessPolicy.time_window(fail_window=timedelta(days=days)) if days else None
+
+
 def _checks(
     context: dg.AssetExecutionContext, ledger: Ledger, delivery: Delivery
 ) -> Iterator[dg.AssetCheckResult]:
     """The store has already kept bad data out; these show why."""
+    page = data_docs.page_of(ledger.workspace, delivery)
+    page = page if page.exists() else page.with_name("index.html")
+    port = Settings.load(ledger.workspace.home).data_docs_port
+    link = {"data_docs": dg.MetadataValue.url(f"http://127.0.0.1:{port}/{page.name}")}
     for row in verdict_rows(ledger, delivery):
         key = dg.AssetCheckKey(dg.AssetKey(delivery.series), row["rule"])
         if key in context.selected_asset_check_keys:
@@ -88,5 +101,5 @@ def _checks(
                 passed=row["outcome"] == "passed",
                 severity=dg.AssetCheckSeverity.ERROR if stopped else dg.AssetCheckSeverity.WARN,
                 description="; ".join(row["detail"].splitlines()[:5]) or None,
-                metadata={name: row[name] for name in shown if row[name] is not None},
+                metadata={name: row[name] for name in shown if row[name] is not None} | link,
             )

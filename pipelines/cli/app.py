@@ -1,8 +1,8 @@
 """The `feedin` command."""
 
-import errno
 import io
 import os
+import re
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -11,7 +11,7 @@ import typer
 
 import feedin
 from feedin.errors import FeedinError
-from pipelines.cli import auditing, calculating, ingesting, plants, querying, running
+from pipelines.cli import auditing, calculating, ingesting, plants, publishing, querying, running
 from pipelines.cli.options import Home
 from pipelines.cli.output import say
 
@@ -35,6 +35,7 @@ for panel, commands in {
     ),
     "Look": (querying.status, querying.series, querying.show, querying.sql),
     "Calculate": (calculating.calc, auditing.contracts, auditing.reconcile),
+    "Publish": (publishing.publish, publishing.verify, publishing.diff),
     "Plant designs": (plants.compare, plants.energy_yield, plants.grid_check),
 }.items():
     for command in commands:
@@ -71,7 +72,13 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except FeedinError as error:
         say(f"Error: {error}")
         sys.exit(1)
-    except OSError as error:
-        remedy = "Free some space" if error.errno == errno.ENOSPC else "Mend that"
-        say(f"Error: {error}. {remedy} and run the command again; nothing stored is lost.")
+    except Exception as error:
+        # SQLite, DuckDB and Arrow each report a full disk in their own way.
+        full = re.search(
+            "No space left|disk is full|disk I/O error|File too large|quota", str(error)
+        )
+        if not (full or isinstance(error, OSError)):
+            raise
+        remedy = "Free some disk space" if full else "Mend that"
+        say(f"Error: {str(error).splitlines()[0]}. {remedy} and retry; nothing stored is lost.")
         sys.exit(1)

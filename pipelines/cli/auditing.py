@@ -68,7 +68,8 @@ def contracts(
     from feedin.records import parse_record
     from feedin.results.contracts.pricing import COLUMNS, contract_rows
     from feedin.results.contracts.register import read_register
-    from feedin.store.ledger import ReadOptions
+    from feedin.store.ledger import Ledger, ReadOptions
+    from feedin.store.workspace import Workspace
 
     day = day_or_today(as_of)
     first = periods.parse_month(month) if month else day.replace(day=1)
@@ -83,7 +84,11 @@ def contracts(
         basis = basis_if_any(home_of(context, home), day)
         progress(f"Pricing {len(agreements):,} contracts")
         try:
-            rows = list(contract_rows(basis, agreements, months))
+            rows = list(
+                contract_rows(
+                    basis, agreements, months, Ledger.read(Workspace(home_of(context, home)))
+                )
+            )
         except FeedinError as error:
             raise FeedinError(f"{file}, {error}") from None
     output.print_rows(rows, form, columns=COLUMNS, brief=COLUMNS[:8])

@@ -165,6 +165,8 @@ def say_findings(receipts: list["Receipt"], *, dry_run: bool = False) -> bool:
             lines.append(f"warning, line {warnings[-1].line}: {warnings[-1].message}{more}")
         for line in lines:
             output.say(f"{delivery.series}: {line}")
+    if dry_run:
+        output.say("Dry run: nothing was stored.")
     stopped = [receipt.delivery for receipt in receipts if receipt.state == "quarantined"]
     for delivery in stopped:
         verb = "would be" if dry_run else "is"
@@ -176,8 +178,6 @@ def say_findings(receipts: list["Receipt"], *, dry_run: bool = False) -> bool:
                 "Correct the file and ingest it again or, if it is right, run "
                 f'`feedin accept {delivery.number} --reason "..."`.'
             )
-    if dry_run:
-        output.say("Dry run: nothing was stored.")
     return bool(stopped)
 
 

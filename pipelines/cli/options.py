@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from feedin import periods
+from feedin.errors import FeedinError
 from feedin.store.workspace import MARKER, Workspace, default_home
 
 if TYPE_CHECKING:
@@ -41,6 +42,9 @@ DateOrder = Annotated[
 DecimalMark = Annotated[
     str | None, typer.Option("--decimal", help="point or comma, where the numbers cannot tell.")
 ]
+PeriodArgument = Annotated[
+    str, typer.Argument(metavar="PERIOD", help="A quarter such as 2026Q3, or a year.")
+]
 Reason = Annotated[str, typer.Option("--reason", help="Why. It is kept with the decision.")]
 
 
@@ -64,4 +68,7 @@ def basis_if_any(folder: Path, day: date, *, quiet: bool = False) -> "Basis":
 
 
 def day_or_today(text: str | None) -> date:
-    return periods.parse_day(text) if text else periods.today()
+    day = periods.parse_day(text) if text else periods.today()
+    if day > periods.today():
+        raise FeedinError(f"{day} is in the future. Give today or earlier.")
+    return day

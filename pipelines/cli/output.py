@@ -123,7 +123,7 @@ def _column_texts(values: list[Any]) -> list[str]:
     floats = [value for value in values if isinstance(value, float) and math.isfinite(value)]
     largest = max(map(abs, floats), default=0.0)
     most = 0 if largest >= 1e5 else 2 if largest >= 1e3 else 4 if largest >= 1 else 6
-    if any(0 < abs(value) < 10.0 ** (1 - most) for value in floats):
+    if any(abs(value) < 10.0 ** (1 - most) and round(value, most) != value for value in floats):
         return [figure(value) for value in values]
     places = next((n for n in range(most) if all(round(v, n) == v for v in floats)), most)
     return [f"{v + 0.0:,.{places}f}" if isinstance(v, float) else figure(v) for v in values]

@@ -7,7 +7,7 @@ import typer
 from feedin import periods
 from feedin.store.workspace import Workspace
 from pipelines.cli import output
-from pipelines.cli.options import AsOf, Format, FormatOption, Home, day_or_today, open_workspace
+from pipelines.cli.options import AsOf, Format, FormatOption, Home, open_workspace
 
 
 def series(
@@ -26,7 +26,10 @@ def series(
     from feedin.store.vintages import Vintages
 
     workspace, name = open_workspace(context, home), name.lower()
-    catalogue, day = Catalogue.load(workspace.home), day_or_today(as_of)
+    catalogue, day = (
+        Catalogue.load(workspace.home),
+        periods.parse_day(as_of or str(periods.today())),
+    )
     sources = {entry.name for entry in catalogue.chains.get(name) or [catalogue[name]]}
     live = [delivery for delivery in Ledger.read(workspace).live() if delivery.series in sources]
     vintages = Vintages.stored(workspace, live, catalogue, day)

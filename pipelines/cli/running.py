@@ -56,8 +56,6 @@ def refresh(
 ) -> None:
     """Fetch, take the inbox, recompute and rebuild the warehouse, as Dagster runs."""
     window, day = periods.Window.between(first, last), day_or_today(as_of)
-    if day > periods.today():
-        raise FeedinError(f"--as-of {day} is in the future. Give today or earlier.")
     folder = home_of(context, home)
     # A refresh that downloads needs nothing to start from.
     workspace = (
@@ -78,7 +76,7 @@ def _refresh(
         outcome = run(workspace, as_of, window, progress, offline=offline)
     say_findings(outcome.receipts)
     for note in outcome.notes:
-        output.say(f"Skipped: {note}")
+        output.say(f"Note: {note}")
     if outcome.errors:
         raise FeedinError("\n".join(outcome.errors))
     print_latest_tariffs(workspace, form)
@@ -87,11 +85,11 @@ def _refresh(
 def ui(
     context: typer.Context,
     port: Annotated[int, typer.Option(min=1, max=65535, help="Port on 127.0.0.1.")] = 3000,
+    offline: Annotated[bool, typer.Option("--offline", help="Never download.")] = False,
     home: Home = None,
 ) -> None:
     """Start the Dagster UI and daemon, on the same run history as the command line."""
     from pipelines.server import serve
 
     workspace = open_workspace(context, home)
-    output.say(f"Starting Dagster at http://127.0.0.1:{port} (Ctrl+C stops it).")
-    raise typer.Exit(serve(workspace, port))
+    raise typer.Exit(serve(workspace, port, output.say, offline=offline))

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 
 from feedin.errors import FeedinError, unknown
 from feedin.finance.rounding import payable_decimal
@@ -16,8 +16,10 @@ from feedin.results.annual.of_2026 import PLANT, plant_case
 from feedin.results.basis import Basis, once
 from feedin.results.contracts.agreement import Agreement
 from feedin.results.rates import SCHEDULES, schedules
-from feedin.results.schedules import REFERENCE, Part, Schedule
+from feedin.results.schedules import REFERENCE, Part, Rate, Schedule
+from feedin.store import publications
 from feedin.store.database import Row
+from feedin.store.ledger import Ledger
 from feedin.tariffs.plant_2026 import after_first_year
 
 COLUMNS = (
@@ -42,11 +44,14 @@ _BASES = ("usd_lkr", "ccpi")
 
 
 def contract_rows(
-    basis: Basis, agreements: Iterable[Agreement], months: Sequence[date]
+    basis: Basis, agreements: Iterable[Agreement], months: Sequence[date], ledger: Ledger
 ) -> Iterator[Row]:
     """One row for each agreement, month and kind of hours."""
     # A register holds few distinct situations, so each is priced once.
-    priced = lru_cache(maxsize=200_000)(lambda situation: _Pricer(basis, situation).rows())
+    published = cache(partial(publications.latest, ledger))
+    priced = lru_cache(maxsize=200_000)(
+        lambda at: _Pricer(basis, at, published(at.schedule.period)).rows()
+    )
     for agreement in agreements:
         try:
             schedule = _schedule(
@@ -124,8 +129,11 @@ def _situation(agreement: Agreement, schedule: Schedule, month: date) -> _Situat
 class _Pricer:
     basis: Basis
     at: _Situation
+    publication: publications.Publication | None
     cases: list[Case] = field(default_factory=list)
     sources: set[str] = field(default_factory=set)
+
+    assumed: bool = False
 
     def __post_init__(self) -> None:
         parts, self.signed = self.at.schedule.parts, dict(self.at.signed_rates)
@@ -163,6 +171,7 @@ class _Pricer:
 
     def _row(self, values: Row) -> Row:
         known = {"month": f"{self.at.month:%Y-%m}", **values, **self.basis.provenance(*self.cases)}
+        known["assumed"] = known["assumed"] or self.assumed
         return {name: known.get(name) for name in COLUMNS[1:]}
 
     def _in_force(self, part: Part) -> Decimal:
@@ -193,6 +202,14 @@ class _Pricer:
         if part.component in self.signed:
             self.sources.add("signed")
             return self.signed[part.component]
+        key = Rate(self.at.schedule, part.component, part.first_year, part.last_year, (part,)).key
+        for frozen in self.publication.rates if self.publication else ():
+            if frozen.in_force and all(
+                getattr(frozen, n) == key[n] for n in key.keys() - {"reading", "last_year"}
+            ):
+                self.sources.add("published")
+                self.assumed |= frozen.assumed
+                return float(frozen.rate)
         self.sources.add("computed")
         self.cases.append(part.case())
         return float(payable_decimal(part.output.number))

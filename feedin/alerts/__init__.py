@@ -1,0 +1,1 @@
+"""What to tell the people who run a workspace, and telling them once."""

@@ -1,0 +1,110 @@
+"""Keeps every alert, and sends each to every target once, retrying until it has gone."""
+
+import logging
+from collections.abc import Iterable
+from datetime import datetime
+from pathlib import Path
+
+from feedin import periods
+from feedin.plain_text import printable
+from feedin.records import Record
+from feedin.store.database import Row
+from feedin.store.files import sha256, write_whole
+from feedin.store.settings import Settings
+from feedin.store.workspace import Workspace
+
+
+class Alert(Record):
+    """`key` names the event, so that finding it again raises nothing new."""
+
+    kind: str
+    key: str
+    title: str
+    happened: str
+    action: str
+
+
+class _Kept(Record):
+    alert: Alert
+    raised_at: datetime
+    # Hashes of the targets that have it, since an address may hold a password.
+    sent_to: tuple[str, ...] = ()
+    state: str = "pending"
+    attempts: int = 0
+
+
+def _path(workspace: Workspace, alert: Alert) -> Path:
+    return workspace.home / "alerts" / f"{sha256(f'{alert.kind} {alert.key}'.encode())[:24]}.json"
+
+
+def _save(workspace: Workspace, kept: _Kept) -> None:
+    write_whole(_path(workspace, kept.alert), kept.model_dump_json(indent=2).encode())
+
+
+def _kept(workspace: Workspace) -> list[_Kept]:
+    paths = (workspace.home / "alerts").glob("[0-9a-f]*.json")
+    found = (_Kept.model_validate_json(path.read_bytes()) for path in paths)
+    return sorted(found, key=lambda kept: (kept.raised_at, kept.alert.key))
+
+
+def record(workspace: Workspace, alerts: Iterable[Alert]) -> None:
+    for alert in alerts:
+        if not _path(workspace, alert).exists():
+            _save(workspace, _Kept(alert=alert, raised_at=periods.now()))
+
+
+def pending(workspace: Workspace) -> int:
+    return sum(kept.state == "pending" for kept in _kept(workspace))
+
+
+def send_pending(workspace: Workspace) -> None:
+    """The caller holds the writer's lock. A target that fails is left alone until the next call."""
+    targets = {
+        sha256(url.encode())[:16]: url for url in Settings.load(workspace.home).alerts.targets
+    }
+    failing: set[str] = set()
+    for kept in (kept for kept in _kept(workspace) if kept.state == "pending"):
+        for name, url in targets.items():
+            if name not in {*kept.sent_to, *failing}:
+                if notify(url, kept.alert, sample=workspace.sample):
+                    kept = kept.model_copy(update={"sent_to": (*kept.sent_to, name)})
+                    _save(workspace, kept)
+                else:
+                    failing.add(name)
+        state = (
+            "pending" if targets.keys() - set(kept.sent_to) else "sent" if targets else "no target"
+        )
+        _save(
+            workspace,
+            kept.model_copy(update={"state": state, "attempts": kept.attempts + bool(targets)}),
+        )
+
+
+def notify(url: str, alert: Alert, *, sample: bool = False) -> bool:
+    import apprise
+
+    # Its messages can quote the address.
+    logging.getLogger("apprise").setLevel(logging.CRITICAL)
+    # The default images are links to Apprise's own site.
+    sender = apprise.Apprise(
+        asset=apprise.AppriseAsset(app_id="feedin", image_url_mask="", image_url_logo="")
+    )
+    return bool(sender.add(url)) and bool(
+        sender.notify(
+            title=printable(f"feedin{' (sample data)' if sample else ''}: {alert.title}"),
+            body=printable(f"{alert.happened}\n\nWhat to do: {alert.action}"),
+            notify_type=apprise.NotifyType.WARNING,
+            body_format=apprise.NotifyFormat.TEXT,
+        )
+    )
+
+
+def table_rows(workspace: Workspace) -> list[Row]:
+    return [
+        {
+            **kept.alert.model_dump(),
+            **kept.model_dump(),
+            "raised_at": kept.raised_at.replace(tzinfo=None),
+        }
+        for kept in _kept(workspace)
+    ]

@@ -1,0 +1,58 @@
+"""Great Expectations' Data Docs: a page for each verdict, and an index of the files received."""
+
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from feedin.bundled import template_text
+from feedin.store.files import write_whole
+from feedin.store.ledger import Delivery, Ledger
+from feedin.store.workspace import Workspace
+
+
+def folder(workspace: Workspace) -> Path:
+    return workspace.home / "data_docs"
+
+
+def page_of(workspace: Workspace, delivery: Delivery) -> Path:
+    return folder(workspace) / f"{delivery.verdict_key[:24]}.html"
+
+
+def render(outcome: Any, title: str) -> bytes:
+    """GX's own tables, without the scripts and styles that its page loads from other hosts."""
+    import lxml.html
+    from great_expectations.render.renderer.page_renderer import ValidationResultsPageRenderer
+    from great_expectations.render.view.view import DefaultJinjaSectionView
+
+    view: Any = DefaultJinjaSectionView()
+    document = ValidationResultsPageRenderer().render(outcome)
+    sections = ""
+    for section in document.to_json_dict()["sections"][1:]:
+        drawn = view.render({"section": section, "section_loop": {"index": 1}})
+        tree = lxml.html.fragment_fromstring(drawn, create_parent="section")
+        for element in list(tree.iter("script", "style", "link", "img", "button")):
+            element.drop_tree()
+        sections += lxml.html.tostring(tree, encoding="unicode")
+    return _page(title, sections)
+
+
+def write_index(ledger: Ledger) -> None:
+    rows = ""
+    for d in reversed(ledger.deliveries):
+        page = page_of(ledger.workspace, d)
+        checks = f'<a href="{page.name}">checks</a>' if page.exists() else "no new values"
+        cells = [
+            escape(str(cell))
+            for cell in (d.number, d.series, d.known_on, d.origin, ledger.state(d))
+        ]
+        rows += f"<tr><td>{'</td><td>'.join([*cells, checks])}</td></tr>"
+    head = "<tr><th>Delivery<th>Series<th>Known on<th>File<th>State<th></tr>"
+    write_whole(
+        folder(ledger.workspace) / "index.html",
+        _page("Files received", f"<table>{head}{rows}</table>"),
+    )
+
+
+def _page(title: str, body: str) -> bytes:
+    before, between, after = template_text("data_docs.html").split("{}")
+    return f"{before}{escape(title)}{between}{body}{after}".encode()

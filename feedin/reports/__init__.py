@@ -1,0 +1,1 @@
+"""Results for people: explanations, workbooks and the HTML report."""

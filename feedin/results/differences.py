@@ -1,0 +1,123 @@
+"""What changed between two sets of rates, and why."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from math import fsum
+
+from feedin.errors import FeedinError
+from feedin.model.case import Case, IndexMean, Source
+from feedin.results.attribution import DRIVERS, Change, Pair, pair_of
+from feedin.results.schedules import TOTAL, Rate
+from feedin.store.database import Row
+
+PARTS = (*DRIVERS, "rounding")
+
+
+@dataclass(frozen=True)
+class Difference:
+    """Of one total rate. Its parts add up to the change in the payable rate."""
+
+    before: Rate
+    after: Rate
+    pairs: tuple[Pair, ...]
+
+    @property
+    def change(self) -> float:
+        return float(self.after.payable - self.before.payable)
+
+    def parts(self) -> dict[str, float]:
+        each = [
+            pair.parts(out.name) for pair, out in zip(self.pairs, self.after.outputs, strict=True)
+        ]
+        parts = {driver: fsum(part[driver] for part in each) for driver in DRIVERS}
+        return parts | {"rounding": self.change - fsum(parts.values())}
+
+
+def _identity(rate: Rate) -> tuple[object, ...]:
+    """A change of reading or of the project's life is a change of parameters, not a new rate."""
+    kept = {n: v for n, v in rate.key.items() if n not in ("reading", "last_year")}
+    return (*kept.values(), *(part.component for part in rate.parts))
+
+
+def differences(before: Sequence[Rate], after: Sequence[Rate]) -> list[Difference]:
+    """For the totals in force on both sides."""
+    old, new = (
+        {
+            _identity(rate): rate
+            for rate in rates
+            if rate.component == TOTAL and rate.schedule.in_force
+        }
+        for rates in (before, after)
+    )
+    pairs: dict[tuple[Case, Case], Pair] = {}
+    return [
+        Difference(
+            old[key],
+            rate,
+            tuple(
+                pair_of(a.case, b.case, pairs)
+                for a, b in zip(old[key].outputs, rate.outputs, strict=True)
+            ),
+        )
+        for key, rate in new.items()
+        if key in old
+    ]
+
+
+def changed_inputs(found: Sequence[Difference]) -> list[Row]:
+    changes = (
+        change for difference in found for pair in difference.pairs for change in pair.changes()
+    )
+    unique = dict.fromkeys(row for change in changes for row in _described(change))
+    names = ("driver", "name", "before", "after")
+    return [
+        dict(zip(names, row, strict=True))
+        for row in sorted(unique, key=lambda r: DRIVERS.index(r[0]))
+    ]
+
+
+def _described(change: Change) -> Iterator[tuple[str, str, object, object]]:
+    old, new = change.before, change.after
+    if (
+        isinstance(old, IndexMean)
+        and isinstance(new, IndexMean)
+        and (old.series, old.months) == (new.series, new.months)
+    ):
+        for month, was, now in zip(new.months, old.levels, new.levels, strict=True):
+            if was != now:
+                yield change.driver, f"{new.series} {month:%Y-%m}", was, now
+        return
+    name = change.name
+    if isinstance(new, IndexMean):
+        name = f"{new.series} {new.months[0]:%Y-%m} to {new.months[-1]:%Y-%m}"
+        name += f", for {new.wanted}" if new.series != new.wanted else ""
+    yield change.driver, name, _value(old), _value(new)
+
+
+def _value(source: Source | None) -> object:
+    return source.value if source else None
+
+
+def difference_rows(before: Sequence[Rate], after: Sequence[Rate]) -> list[Row]:
+    """Rows of three kinds: each `rate`, each `driver` of its change, and each changed `input`."""
+    found = differences(before, after)
+    if not found:
+        raise FeedinError("The two periods have no rate in common, so nothing can be compared.")
+    blank = dict.fromkeys(
+        ("kind", "rate", "band", "driver", "name", "before", "after", "change", "unit")
+    )
+    rows = []
+    for difference in found:
+        rate = difference.after
+        shared = blank | {
+            "rate": rate.label,
+            "band": rate.schedule.band,
+            "unit": rate.parts[0].unit,
+        }
+        ends = {"before": difference.before.payable, "after": rate.payable}
+        rows.append(shared | {"kind": "rate", **ends, "change": difference.change})
+        rows += [
+            shared | {"kind": "driver", "driver": n, "change": v}
+            for n, v in difference.parts().items()
+        ]
+    return rows + [blank | {"kind": "input", **row} for row in changed_inputs(found)]

@@ -1,0 +1,51 @@
+import json
+
+from feedin.alerts.conditions import current_alerts
+from feedin.store.workspace import Workspace
+from tests.servers import http_server, mail_server
+
+
+def kinds(cli):
+    return {alert.kind: alert for alert in current_alerts(Workspace.open(cli.home))}
+
+
+def test_each_condition_raises_its_alert(own):
+    assert kinds(own).keys() == {"stale series", "expired window"}
+    own.ok("publish", "2023Q3", "--accept-estimates")
+    assert "published tariff" not in kinds(own)
+    own.ingest("awpr", {"2024-01-01": 0.12})
+    own.ingest("us_ppi", {"2023-02-01": 211})
+    own.ingest("smc_day", {"2024-01-01": 25})
+    found = kinds(own)
+    assert "not a fraction" in found["quarantine"].happened
+    assert "us_ppi 2023-02: 210.0 to 211.0" in found["published tariff"].happened
+    assert "to 23.75" in found["tariff move"].happened
+    assert "2024Q2" in found["collar"].title
+    own.configure("feedin.toml", "[alerts]\ntariff_move = 0.9")
+    assert "tariff move" not in kinds(own)
+
+
+def test_sent_once_to_each_target_and_retried_until_it_goes(own):
+    with mail_server() as mailbox, http_server({"/hook": (500, {}, b"")}) as hook:
+        urls = [mailbox.url, f"{hook.url.replace('http', 'json')}/hook"]
+        own.configure("feedin.toml", f"[alerts]\nurls = {json.dumps(urls)}")
+        path = own.file("<b>awpr.csv", {"2024-01-01": 0.12})
+        own.fails("ingest", "awpr", path)
+        state = "SELECT state FROM alerts WHERE kind = 'quarantine'"
+
+        assert "1 alert(s) could not be sent" in own.ok("refresh", "--offline").err
+        assert (len(mailbox), own.value(state)) == (1, "pending")
+        hook.pages["/hook"], hook.requests = b"ok", []
+        own.ok("refresh", "--offline")
+        assert (len(mailbox), len(hook.requests), own.value(state)) == (1, 1, "sent")
+
+        own.override("rooftop", "plant_facter = 0.2")
+        for _ in range(2):
+            own.fails("refresh", "--offline")
+    assert [mail["Subject"] for mail in mailbox] == [
+        "feedin: a file of awpr is in quarantine",
+        "feedin: a run failed",
+    ]
+    assert "&lt;b&gt;awpr.csv" in mailbox[0].get_body(["html"]).get_content()
+    assert "What to do: Ingest a corrected file" in json.loads(hook.requests[0].body)["message"]
+    assert "plant_facter" in own.value("SELECT happened FROM alerts WHERE kind = 'failed run'")
