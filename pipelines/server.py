@@ -16,6 +16,7 @@ from feedin.progress import Progress
 from feedin.results.parameters import Parameters
 from feedin.store.settings import Settings
 from feedin.store.workspace import Workspace
+from pipelines.automation import OFFLINE_VARIABLE
 from pipelines.instance import dagster_home
 
 HOST = "127.0.0.1"

@@ -143,5 +143,5 @@ def _revised(period: str, revision: int, detail: str) -> Alert:
         key=f"{period} {revision} {detail}",
         title=f"a revision touches the published tariff of {period}",
         happened=f"Revision {revision} of {period} stands, but today's data differ.\n{detail}",
-        action=f"Run `feedin diff {period}`. To correct it, `feedin publish {period} --reason ...`.",
+        action=f"Run `feedin diff {period}`. To correct it, publish it again with --reason.",
     )

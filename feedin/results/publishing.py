@@ -33,7 +33,7 @@ def publish(
     reason: str | None,
 ) -> Publication:
     if workspace.sample:
-        raise FeedinError("Sample data cannot be published. Use a workspace of real series.")
+        raise FeedinError("Sample data cannot be published. Ingest real series elsewhere.")
     with workspace.writing():
         ledger, basis = Ledger.read(workspace), Basis.load(workspace, as_of)
         earlier = ledger.current_publications.get(str(period))

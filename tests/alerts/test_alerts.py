@@ -1,6 +1,7 @@
 import json
 
 from feedin.alerts.conditions import current_alerts
+from feedin.bundled import bundled
 from feedin.store.workspace import Workspace
 from tests.servers import http_server, mail_server
 
@@ -10,7 +11,7 @@ def kinds(cli):
 
 
 def test_each_condition_raises_its_alert(own):
-    assert kinds(own).keys() == {"stale series", "expired window"}
+    assert kinds(own).keys() == {"stale series"}
     own.ok("publish", "2023Q3", "--accept-estimates")
     assert "published tariff" not in kinds(own)
     own.ingest("awpr", {"2024-01-01": 0.12})
@@ -23,6 +24,9 @@ def test_each_condition_raises_its_alert(own):
     assert "2024Q2" in found["collar"].title
     own.configure("feedin.toml", "[alerts]\ntariff_move = 0.9")
     assert "tariff move" not in kinds(own)
+    shipped = (bundled("data") / "rooftop.toml").read_text()
+    own.configure("data/rooftop.toml", shipped.replace("from = 2023-01-01", "from = 2090-01-01"))
+    assert kinds(own)["expired window"].key == "2019Q1"
 
 
 def test_sent_once_to_each_target_and_retried_until_it_goes(own):
@@ -46,6 +50,7 @@ def test_sent_once_to_each_target_and_retried_until_it_goes(own):
         "feedin: a file of awpr is in quarantine",
         "feedin: a run failed",
     ]
-    assert "&lt;b&gt;awpr.csv" in mailbox[0].get_body(["html"]).get_content()
+    assert mailbox[0].get_content_type() == "text/plain"
+    assert "<b>awpr.csv failed validation" in mailbox[0].get_content()
     assert "What to do: Ingest a corrected file" in json.loads(hook.requests[0].body)["message"]
     assert "plant_facter" in own.value("SELECT happened FROM alerts WHERE kind = 'failed run'")

@@ -41,6 +41,7 @@ for line in sys.stdin:
     if not child:
         os.dup2(errors, 1)
         os.dup2(errors, 2)
+        sys.stdout = sys.stderr = os.fdopen(errors, "w", buffering=1)
         try:
             harmed(json.loads(line), report)
         except SystemExit as stop:

@@ -69,10 +69,15 @@ def test_verify_fails_when_the_calculation_gives_another_rate(published, monkeyp
     assert "2023Q3-r1.json: rooftop rooftop_solar 0-20" in published.fails("verify")
 
 
-def test_a_year_can_be_published(own):
-    rows = own.json("publish", "2024", "--accept-estimates")
-    assert {row["method"] for row in rows} == {"ncre-2011"}
-    own.ok("verify")
+def test_a_year_can_be_published(demo, cli, tmp_path):
+    (tmp_path / "files").mkdir()
+    for delivery in demo.json("deliveries"):
+        content = (demo.home / "snapshots" / delivery["snapshot"]).read_bytes()
+        (tmp_path / "files" / f"{delivery['series']}.csv").write_bytes(content)
+    cli.ok("ingest", tmp_path / "files")
+    rows = cli.json("publish", "2016", "--accept-estimates")
+    assert {row["method"] for row in rows} == {"ncre-2011", "cost-plus"}
+    assert cli.json("verify")[0]["rates"] == len(rows)
 
 
 def drivers(rows):
