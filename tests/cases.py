@@ -1,21 +1,12 @@
 """Inputs with known results, shared by several tests."""
 
-# Invented. Explicit year-by-year sums give 31.489683.
-ROOFTOP = {
-    "base_capital_per_kw": 200_000,
-    "capital_escalation": 0.10,
-    "awpr": 0.12,
-    "bond_rate": 0.13,
-    "debt_premium": 0.02,
-    "equity_premium": 0.03,
-    "debt_share": 0.6,
-    "loan_years": 10,
-    "project_years": 20,
-    "degradation": 0.006,
-    "plant_factor": 0.16,
-    "om_share": 0.015,
-    "om_escalation": 0.02,
-}
+import tomllib
+from pathlib import Path
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+ROOFTOP, LCOE = (
+    tomllib.loads((EXAMPLES / f"{name}.toml").read_text())["inputs"] for name in ("rooftop", "lcoe")
+)
 
 
 def as_settings(inputs):
@@ -52,19 +43,4 @@ NCRE = {
     "discount_rate": 0.1535,
     "incentive_per_kwh": 1.68,
     "om_escalation": 0.0764,
-}
-
-# The thesis's annexure G.2: string inverters, average case.
-_MWH = "1418 1413 1407 1401 1394 1386 1378 1369 1360 1351 1342 1333 1324 1316 1307 1300 1293 1286"
-LCOE = {
-    "capital": 126_871_972,
-    "energy_kwh": [int(mwh) * 1000 for mwh in f"{_MWH} 1279 1270".split()],
-    "tariff": 18.27,
-    "debt_share": 0.75,
-    "interest_rate": 0.14,
-    "loan_years": 5,
-    "om_share": 0.01,
-    "om_escalation": 0.06,
-    "tax_rate": 0.28,
-    "discount_rate": 0.10,
 }

@@ -1,12 +1,13 @@
 """Great Expectations' Data Docs: a page for each verdict, and an index of the files received."""
 
+from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 from typing import Any
 
 from feedin.bundled import template_text
 from feedin.store.files import write_whole
-from feedin.store.ledger import Delivery, Ledger
+from feedin.store.ledger import Delivery, Finding, Ledger
 from feedin.store.workspace import Workspace
 
 
@@ -18,7 +19,7 @@ def page_of(workspace: Workspace, delivery: Delivery) -> Path:
     return folder(workspace) / f"{delivery.verdict_key[:24]}.html"
 
 
-def render(outcome: Any, title: str) -> bytes:
+def render(outcome: Any, title: str, findings: Sequence[Finding]) -> bytes:
     """GX's own tables, without the scripts and styles that its page loads from other hosts."""
     import lxml.html
     from great_expectations.render.renderer.page_renderer import ValidationResultsPageRenderer
@@ -26,7 +27,8 @@ def render(outcome: Any, title: str) -> bytes:
 
     view: Any = DefaultJinjaSectionView()
     document = ValidationResultsPageRenderer().render(outcome)
-    sections = ""
+    flagged = "".join(f"<li>{f.severity}, line {f.line}: {escape(f.message)}" for f in findings)
+    sections = f"<h2>Findings</h2><ul>{flagged or '<li>None'}</ul><h2>Expectations</h2>"
     for section in document.to_json_dict()["sections"][1:]:
         drawn = view.render({"section": section, "section_loop": {"index": 1}})
         tree = lxml.html.fragment_fromstring(drawn, create_parent="section")

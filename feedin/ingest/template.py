@@ -22,7 +22,7 @@ def write_template(series: Series, path: Path, first: date, last: date) -> None:
         if is_step
         else "Enter each month's figure. Leave a month empty if you have none."
     )
-    lines = [f"{series.title} ({series.unit})", advice]
+    lines = [f"{series.title}, in {series.unit}", advice]
     with replacing(path) as scratch:
         if path.suffix.lower() == ".csv":
             quoted = ['"' + csv_safe(line).replace('"', '""') + '"' for line in lines]

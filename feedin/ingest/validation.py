@@ -52,8 +52,8 @@ def validate(series: Series, rows: Sequence[Evidence]) -> tuple[tuple[Finding, .
                     message=entry.describe(row),
                 ),
             )
-    page = data_docs.render(outcome, f"Validation of {series.name}")
-    return tuple(findings[key] for key in sorted(findings)), page
+    found = tuple(findings[key] for key in sorted(findings))
+    return found, data_docs.render(outcome, f"Validation of {series.name}", found)
 
 
 def _built(gx: Any, position: int, entry: Expectation) -> Any:
@@ -61,7 +61,7 @@ def _built(gx: Any, position: int, entry: Expectation) -> Any:
         **entry.arguments,
         severity="critical" if entry.severity == "failure" else "warning",
         meta={"position": position},
-        description=f"{RULES[entry.rule]} ({entry.severity} if not).",
+        notes=f"{RULES[entry.rule]}; otherwise a {entry.severity}.",
     )
 
 

@@ -22,6 +22,8 @@ class Parameter:
     status: str
     source: str
     file: str
+    # The technology or band that it is limited to.
+    scope: str = ""
 
     @property
     def number(self) -> float:

@@ -41,8 +41,8 @@ class Quantity:
                 given = given.strip().strip("[]").rstrip(", ").split(",")
             if not isinstance(given, list | tuple) or not 0 < len(given) <= 100:
                 raise FeedinError(f"{name} takes one value a year, like [1418000, 1413000].")
-            return tuple(self._number(name, item) for item in given)
-        return self._number(name, given)
+            return tuple(self.number(name, item) for item in given)
+        return self.number(name, given)
 
     def allows(self, value: Num) -> Num:
         allowed: Num = np.isfinite(value) & (value >= self.low) & (value <= self.high)
@@ -58,7 +58,7 @@ class Quantity:
         high = f" and at most {self.high:g}" if self.high < math.inf else ""
         return f"{'a whole number, ' if self.whole else ''}{low}{high}"
 
-    def _number(self, name: str, given: Any) -> float:
+    def number(self, name: str, given: Any) -> float:
         try:
             if isinstance(given, bool):
                 raise TypeError
@@ -77,6 +77,9 @@ class Quantity:
                 hint = f" It is a fraction: for {number:g}%, write {number / 100:g}."
             raise FeedinError(f"{name} = {number:g} is out of range: it must be {self.rule}.{hint}")
         return number
+
+
+ANY_NUMBER = Quantity(FRACTION, "Any number, or a percentage", low=-math.inf)
 
 
 def share(meaning: str, high: float = 1.0, *, positive: bool = False) -> Quantity:

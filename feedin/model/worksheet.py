@@ -43,6 +43,9 @@ class Worksheet:
     failures: dict[str, Num] = field(default_factory=dict)
     # For each solved line, the line that must be zero when the solution holds.
     residuals: dict[str, str] = field(default_factory=dict)
+    # In a traced run: each requirement with its message, and the timeline.
+    requirements: list[tuple[Traced, str]] = field(default_factory=list)
+    year: Traced | None = None
     last_year: int = 0
     # What the first axis counts.
     axis: str = "year"
@@ -72,9 +75,12 @@ class Worksheet:
         self.axis = axis
         self.last_year = int(np.clip(np.nanmax(plain(length), initial=1), 1, 100))
         year = np.arange(1.0, self.last_year + 1)[:, np.newaxis]
-        return cast(Num, Traced(year, "year", (length,), "year")) if self.traced else year
+        self.year = Traced(year, "year", (length,), axis) if self.traced else None
+        return year if self.year is None else cast(Num, self.year)
 
-    def require(self, holds: Num | bool, message: str) -> None:
+    def require(self, holds: Num | Traced | bool, message: str) -> None:
+        if isinstance(holds, Traced):
+            self.requirements.append((holds, message))
         broken = ~np.asarray(plain(holds), dtype=bool)
         if broken.any():
             if not self.tolerant:

@@ -80,6 +80,9 @@ class Basis:
     def mean(self, wanted: str, months: Months) -> IndexMean:
         return self.means(wanted, months)[0]
 
+    def unit_of(self, series: str) -> str:
+        return self.catalogue[series].unit if series in self.catalogue else "index"
+
     def has_begun(self, series: str, month: date) -> bool:
         return min(self.monthly.get(series, ()), default=date.max) <= month
 

@@ -40,7 +40,6 @@ class _File(Record):
 @dataclass(frozen=True)
 class _Entry:
     parameter: Parameter
-    scope: str
     until: date
     own: bool
 
@@ -61,7 +60,9 @@ class Parameters:
                 self._entries.setdefault((name, content.order), []).extend(entries)
         for entries in self._entries.values():
             _refuse_ties(entries)
-            entries.sort(key=lambda entry: (entry.parameter.start, entry.own, bool(entry.scope)))
+            entries.sort(
+                key=lambda entry: (entry.parameter.start, entry.own, bool(entry.parameter.scope))
+            )
 
     @classmethod
     def load(cls, home: Path | None = None) -> "Parameters":
@@ -74,12 +75,16 @@ class Parameters:
         return {
             entry.parameter.name: entry.parameter
             for entry in self._in_force(method, day, order)
-            if entry.scope in ("", scope)
+            if entry.parameter.scope in ("", scope)
         }
 
     def scopes(self, method: Method, day: date, order: str = "") -> list[str]:
         """The technologies or bands that have values on `day`."""
-        return list(dict.fromkeys(e.scope for e in self._in_force(method, day, order) if e.scope))
+        return list(
+            dict.fromkeys(
+                e.parameter.scope for e in self._in_force(method, day, order) if e.parameter.scope
+            )
+        )
 
     def starts(self, method: Method, name: str, order: str = "") -> list[date]:
         entries = self._entries.get((method.name, order), [])
@@ -129,16 +134,16 @@ def _entries(method: Method, content: _File, file: SettingsFile) -> Iterator[_En
                     )
                 value = quantities[name].parse(name, given)
                 parameter = Parameter(
-                    name, value, unit, block.start, block.status, block.source, file.label
+                    name, value, unit, block.start, block.status, block.source, file.label, scope
                 )
-                yield _Entry(parameter, scope, block.until, file.own)
+                yield _Entry(parameter, block.until, file.own)
 
 
 def _refuse_ties(entries: list[_Entry]) -> None:
     seen: dict[tuple[object, ...], Parameter] = {}
     for entry in entries:
         new = entry.parameter
-        old = seen.setdefault((new.name, new.start, entry.scope, entry.own), new)
+        old = seen.setdefault((new.name, new.start, entry.parameter.scope, entry.own), new)
         if old.value != new.value:
             raise FeedinError(
                 f"{old.file} and {new.file} both set {new.name} from {new.start}, "

@@ -39,7 +39,7 @@ def publish(
         earlier = ledger.current_publications.get(str(period))
         if earlier and not (reason or "").strip():
             raise FeedinError(
-                f"{period} is published already, as revision {earlier.revision}, and never changes. "
+                f"{period} is published as revision {earlier.revision}, which never changes. "
                 f"See `feedin diff {period}`; to correct it, give a --reason."
             )
         rates = rates_of(basis, period)

@@ -87,6 +87,7 @@ def tariff_rows(basis: Basis, quarter: Quarter) -> Iterator[Row]:
             "ceiling": case.sheet.results().get("ceiling"),
             "collar": _collar_state(case),
             "tariff": payable_decimal(case.sheet["tariff"]),
+            "project_years": int(case.sheet.inputs["project_years"].item()),
             "reading": case.sheet.inputs["reading"],
             **basis.provenance(case),
         }

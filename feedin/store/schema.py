@@ -27,6 +27,8 @@ class Table:
     columns: tuple[Column, ...]
     # The columns that fit a terminal.
     brief: tuple[str, ...]
+    # Defined in `sql/warehouse/`, and not stored.
+    is_view: bool
 
 
 PROVENANCE = (
@@ -40,15 +42,18 @@ PROVENANCE = (
 
 @cache
 def tables() -> dict[str, Table]:
+    paths = sorted((bundled("sql") / "tables").glob("*.toml"))
+    files = {path.stem: tomllib.loads(path.read_text(encoding="utf-8")) for path in paths}
     declared = {}
-    for path in sorted((bundled("sql") / "tables").glob("*.toml")):
-        content = tomllib.loads(path.read_text(encoding="utf-8"))
+    for table, own in files.items():
+        content = files.get(own.get("like", ""), {}) | own
         columns = tuple(Column(name, *rest) for name, rest in content["columns"].items())
-        declared[path.stem] = Table(
-            path.stem,
+        declared[table] = Table(
+            table,
             content["description"],
             columns + (PROVENANCE if content.get("result") else ()),
             tuple(content.get("brief", content["columns"])),
+            content.get("view", False),
         )
     return declared
 

@@ -66,3 +66,14 @@ class Vintages:
         for row in self.index_monthly:
             levels.setdefault(row["series"], {})[row["month"]] = row["value"]
         return levels
+
+    def behind(self, series: str, month: date) -> list[Row]:
+        """The observations that make a month's value, then any that link it to a newer base."""
+        return self._behind[series, month]
+
+    @cached_property
+    def _behind(self) -> dict[tuple[str, date], list[Row]]:
+        found: dict[tuple[str, date], list[Row]] = {}
+        for row in self.rows(sql_text("behind")) if self.index_monthly else ():
+            found.setdefault((row["asked_series"], row["asked_month"]), []).append(row)
+        return found

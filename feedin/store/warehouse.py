@@ -22,12 +22,13 @@ def rebuild(workspace: Workspace) -> dict[str, int]:
         # DuckDB 1.x cannot open the default format of 2.0.
         connection.execute(f"ATTACH {literal(scratch)} AS warehouse (STORAGE_VERSION 'v1.0.0')")
         connection.execute("USE warehouse; BEGIN")
-        for table in tables().values():
+        for table in (table for table in tables().values() if not table.is_view):
             counts[table.name] = _load(connection, workspace, table)
         for path in sorted((bundled("sql") / "warehouse").glob("*.sql")):
             connection.execute(path.read_text(encoding="utf-8"))
+        connection.execute(";".join(map(_comments, tables().values())))
         connection.execute("COMMIT; CHECKPOINT")
-        for name in tables():
+        for name in counts:
             with replacing(workspace.home / "parquet" / f"{name}.parquet") as copy:
                 pq.write_table(connection.table(name).to_arrow_table(), copy)
         connection.execute("USE memory; DETACH warehouse")
@@ -44,10 +45,6 @@ def update(workspace: Workspace, name: str, rows: Sequence[Row]) -> None:
 
 def _load(connection: Connection, workspace: Workspace, table: Table) -> int:
     create_small_table(connection, table.name, {c.name: c.type for c in table.columns}, [])
-    connection.execute(f"COMMENT ON TABLE {table.name} IS {literal(table.description)}")
-    for column in table.columns:
-        target = f'{table.name}."{column.name}"'
-        connection.execute(f"COMMENT ON COLUMN {target} IS {literal(column.comment)}")
     path = staging.path_of(workspace, table.name)
     if not path.exists():
         return 0
@@ -56,6 +53,14 @@ def _load(connection: Connection, workspace: Workspace, table: Table) -> int:
     connection.execute(f"INSERT INTO {table.name} BY NAME FROM staged")
     connection.unregister("staged")
     return int(staged.num_rows)
+
+
+def _comments(table: Table) -> str:
+    kind = "VIEW" if table.is_view else "TABLE"
+    columns = (
+        f'COMMENT ON COLUMN {table.name}."{c.name}" IS {literal(c.comment)}' for c in table.columns
+    )
+    return ";".join([f"COMMENT ON {kind} {table.name} IS {literal(table.description)}", *columns])
 
 
 def _dictionary() -> list[dict[str, str]]:

@@ -10,11 +10,13 @@ from feedin.alerts import outbox
 from feedin.alerts.conditions import current_alerts
 from feedin.catalogue import Catalogue
 from feedin.ingest.quality import verdict_rows
+from feedin.reports.html_report import write_report
 from feedin.results.basis import Basis
 from feedin.results.products import TIMELESS
 from feedin.results.reconciliation import mismatches, reconcile
 from feedin.store import publications, staging
 from feedin.store.database import Row
+from feedin.store.files import write_whole
 from feedin.store.ledger import Ledger
 from feedin.store.schema import tables
 from feedin.store.warehouse import rebuild
@@ -126,4 +128,16 @@ def record_assets(catalogue: Catalogue, results: Sequence[str]) -> list[dg.Asset
         counts = rebuild(store.workspace)
         return dg.MaterializeResult(metadata={"dagster/row_count": sum(counts.values()), **counts})
 
-    return [*records, reconciliation, warehouse]
+    @dg.asset(
+        deps=[warehouse],
+        description="report.html: rates, history, indices and data quality on one page.",
+        group_name="warehouse",
+        kinds={"plotly"},
+    )
+    def report(store: Store) -> dg.MaterializeResult[None]:
+        path = store.workspace.home / "report.html"
+        with as_failure():
+            write_whole(path, write_report(store.workspace))
+        return dg.MaterializeResult(metadata={"path": dg.MetadataValue.path(path)})
+
+    return [*records, reconciliation, warehouse, report]

@@ -37,7 +37,7 @@ def series_assets(catalogue: Catalogue) -> dg.AssetsDefinition:
     specs = [
         dg.AssetSpec(
             series.name,
-            description=f"{series.title} ({series.unit}). Publisher: {series.publisher}.",
+            description=f"{series.title}, in {series.unit}. Publisher: {series.publisher}.",
             freshness_policy=_freshness(series.stale_after_days),
             metadata=schema,
             **shared,

@@ -11,7 +11,16 @@ import typer
 
 import feedin
 from feedin.errors import FeedinError
-from pipelines.cli import auditing, calculating, ingesting, plants, publishing, querying, running
+from pipelines.cli import (
+    auditing,
+    calculating,
+    ingesting,
+    plants,
+    publishing,
+    querying,
+    reporting,
+    running,
+)
 from pipelines.cli.options import Home
 from pipelines.cli.output import say
 
@@ -35,6 +44,7 @@ for panel, commands in {
     ),
     "Look": (querying.status, querying.series, querying.show, querying.sql),
     "Calculate": (calculating.calc, auditing.contracts, auditing.reconcile),
+    "Check and hand over": (reporting.explain, reporting.export, reporting.report),
     "Publish": (publishing.publish, publishing.verify, publishing.diff),
     "Plant designs": (plants.compare, plants.energy_yield, plants.grid_check),
 }.items():

@@ -1,5 +1,6 @@
 """Commands that run one method on given inputs, with no workspace."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -32,6 +33,12 @@ def calc(
     states: Annotated[
         bool, typer.Option("--states", help="For reliability: each state's probability.")
     ] = False,
+    solve_for: Annotated[
+        str | None, typer.Option(metavar="INPUT", help="Find this input, given --target.")
+    ] = None,
+    target: Annotated[
+        str | None, typer.Option(metavar="OUTPUT=VALUE", help="The result to reach.")
+    ] = None,
     form: FormatOption = Format.table,
 ) -> None:
     """Run one method on given inputs. Rates are fractions: 0.12 is 12%."""
@@ -43,14 +50,16 @@ def calc(
     if inputs:
         output.print_rows(_described_inputs(method), form)
         return
-    sheet = method.run(read_inputs(method, params, settings or []))
+    given = read_inputs(method, params, settings or [])
+    solved = _solved(method, given, solve_for, target) if solve_for or target else {}
+    sheet = method.run({**given, **solved})
     results = sheet.results()
     if states and method is not reliability.METHOD:
         raise FeedinError("Only the reliability method has --states.")
     if form == Format.json:
         flows: dict[str, object] = {"cash_flow": sheet.cash_flow()} if cash_flow else {}
         flows |= {"states": reliability.state_probabilities(sheet)} if states else {}
-        output.print_json({**results, **flows, "warnings": list(sheet.warnings)})
+        output.print_json({**results, **solved, **flows, "warnings": list(sheet.warnings)})
     elif states:
         output.print_rows(reliability.state_probabilities(sheet), form)
     elif cash_flow:
@@ -66,9 +75,31 @@ def calc(
             }
             for line in lines
         ]
-        output.print_rows(rows, form)
+        found = [
+            {
+                "name": n,
+                "value": v,
+                "unit": method.quantities[n].unit,
+                "meaning": f"Solved for {target}",
+            }
+            for n, v in solved.items()
+        ]
+        output.print_rows(found + rows, form)
     for warning in sheet.warnings:
         output.say(f"Warning: {warning}")
+
+
+def _solved(
+    method: "Method", given: Mapping[str, object], name: str | None, target: str | None
+) -> dict[str, float]:
+    from feedin.model.input_files import split_setting
+    from feedin.model.quantity import ANY_NUMBER
+    from feedin.model.solving import solve_for
+
+    if not (name and target):
+        raise FeedinError("--solve-for and --target go together.")
+    result, value = split_setting(target, "--target")
+    return {name: solve_for(method, given, name, result, ANY_NUMBER.number(result, value))}
 
 
 def _print_cash_flow(rows: list[dict[str, float | None]], form: Format) -> None:

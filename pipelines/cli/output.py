@@ -4,7 +4,6 @@ import csv
 import json
 import math
 import sys
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
@@ -18,11 +17,11 @@ from rich.text import Text
 
 from feedin.plain_text import csv_safe, printable
 from feedin.progress import Progress
+from feedin.reports.caveats import caveats
 from pipelines.cli.options import Format
 
 Rows = Sequence[Mapping[str, Any]]
 TABLE_ROWS = 500
-SAMPLE_NOTICE = "SAMPLE DATA: these figures come from generated series, not from any publisher."
 
 
 def say(message: str) -> None:
@@ -70,16 +69,8 @@ def print_rows(
 
 def say_caveats(rows: Rows) -> None:
     """What the rows rest on, said once below them."""
-    if any(row.get("sample") for row in rows):
-        say(SAMPLE_NOTICE)
-    if any(row.get("assumed") for row in rows):
-        say("Estimates: some parameters are assumed, so these are not official tariffs.")
-    used = {name for row in rows for name in str(row.get("stand_ins") or "").split(", ") if name}
-    if used:
-        say(f"Stand-ins: {', '.join(sorted(used))}.")
-    notes = [part for row in rows for part in str(row.get("warnings") or "").split(" | ") if part]
-    for note, count in Counter(notes).items():
-        say(f"Warning{'' if count == len(rows) else f' on {count} of {len(rows)} rows'}: {note}")
+    for caveat in caveats(rows):
+        say(caveat)
 
 
 def _print_table(rows: Rows, names: list[str]) -> None:

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from feedin import periods
+from feedin.reports.caveats import SAMPLE_NOTICE
 from feedin.store.workspace import Workspace
 from pipelines.cli import output
 from pipelines.cli.options import AsOf, Format, FormatOption, Home, open_workspace
@@ -21,30 +22,15 @@ def series(
     form: FormatOption = Format.table,
 ) -> None:
     """Print a series as it was known on a day. Needs no refresh."""
-    from feedin.catalogue import Catalogue
-    from feedin.store.ledger import Ledger
-    from feedin.store.vintages import Vintages
+    from feedin.results.series import COLUMNS, series_rows
 
-    workspace, name = open_workspace(context, home), name.lower()
-    catalogue, day = (
-        Catalogue.load(workspace.home),
-        periods.parse_day(as_of or str(periods.today())),
-    )
-    sources = {entry.name for entry in catalogue.chains.get(name) or [catalogue[name]]}
-    live = [delivery for delivery in Ledger.read(workspace).live() if delivery.series in sources]
-    vintages = Vintages.stored(workspace, live, catalogue, day)
-    if monthly or name in catalogue.chains:
-        found = [r | {"period": r["month"]} for r in vintages.index_monthly if r["series"] == name]
-    else:
-        found = vintages.known(name)
-    columns = ["period", "value", "known_on"]
-    if len({row["frequency"] for row in found}) > 1:
-        columns.append("frequency")
-    output.print_rows([{key: row[key] for key in columns} for row in found], form, columns=columns)
-    if not found:
+    workspace = open_workspace(context, home)
+    day = periods.parse_day(as_of) if as_of else periods.today()
+    rows = series_rows(workspace, name.lower(), day, monthly=monthly)
+    output.print_rows(rows, form, columns=COLUMNS)
+    if not rows:
         output.say(f"Nothing was known of {name} on {day}.")
-    if workspace.sample:
-        output.say(output.SAMPLE_NOTICE)
+    output.say_caveats([{"sample": workspace.sample}])
 
 
 def show(
@@ -88,7 +74,7 @@ def print_query(
         columns = [column[0] for column in connection.description]
     output.print_rows(rows, form, columns=columns, brief=brief)
     if workspace.sample and not any(row.get("sample") for row in rows):
-        output.say(output.SAMPLE_NOTICE)
+        output.say(SAMPLE_NOTICE)
     output.say_caveats(rows)
 
 
@@ -120,7 +106,7 @@ def status(context: typer.Context, home: Home = None, form: FormatOption = Forma
         print("\nLatest rooftop tariff in the warehouse (LKR/kWh)")
         print_latest_tariffs(workspace, form)
     elif workspace.sample:
-        output.say(output.SAMPLE_NOTICE)
+        output.say(SAMPLE_NOTICE)
     if not workspace.warehouse.exists():
         output.say("There is no warehouse yet. Build it with `feedin refresh --offline`.")
     if waiting := waiting_for(basis):

@@ -56,11 +56,10 @@ def test_a_kill_at_each_write_of_refresh(harm, own, tmp_path):
     old, new = own.sql(TARIFFS), finished.sql(TARIFFS)
     assert old != new
     # Each run must get past the wreck of the one before, to be killed one write later.
-    for name in writes:
+    swap = writes.index("workspace/warehouse.duckdb")
+    for number, name in enumerate(writes):
         assert harm(own, REFRESH, kill=["before", name])["code"] == -9, name
-        assert own.sql(TARIFFS) == old
-    assert harm(own, REFRESH, kill=["after", writes[-1]])["code"] == -9
-    assert own.sql(TARIFFS) == new
+        assert own.sql(TARIFFS) == (old if number <= swap else new)
     own.ok(*REFRESH)
     assert own.sql("FROM lcoe") == finished.sql("FROM lcoe")
 

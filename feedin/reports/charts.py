@@ -1,0 +1,114 @@
+"""Plotly figures for the report, as plain data."""
+
+from collections.abc import Sequence
+from html import escape
+from typing import Any
+
+from feedin.store.database import Row
+from feedin.tariffs.rooftop import COMPONENTS
+
+Figure = dict[str, Any]
+INK, RISE, FALL = "#1d2733", "#c2571a", "#1f7a8c"
+COLOURS = ("#1f5fa8", "#6fa8dc", "#e0a030", "#8fbf7f", "#8e6bb0", "#c2571a")
+_COMPONENT_NAMES = ("Loan principal", "Loan interest", "Profit on equity", "O&M")
+
+
+def _figure(traces: list[Figure], unit: str, **layout: Any) -> Figure:
+    for trace in traces:
+        # Plotly reads tags in a label.
+        trace["name"] = escape(trace.get("name", ""), quote=False)
+    axis = {"automargin": True, "fixedrange": True, "gridcolor": "#e6eaef"}
+    return {
+        "data": traces,
+        "layout": {
+            "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
+            "colorway": COLOURS,
+            "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
+            "legend": {"orientation": "h", "y": 1, "yanchor": "bottom", "traceorder": "normal"},
+            "hovermode": "x unified",
+            "xaxis": axis | {"showgrid": False} | layout.pop("xaxis", {}),
+            "yaxis": axis
+            | {"title": {"text": unit}, "hoverformat": ".4~r"}
+            | layout.pop("yaxis", {}),
+            **layout,
+        },
+    }
+
+
+def _trace(name: str, rows: Sequence[Row], across: str, up: str, **style: Any) -> Figure:
+    values = [None if row[up] is None else float(row[up]) for row in rows]
+    return {
+        "name": name,
+        "x": [str(row[across]) for row in rows],
+        "y": values,
+        "mode": "lines",
+        **style,
+    }
+
+
+def _quarters(rows: Sequence[Row]) -> Figure:
+    firsts = sorted({row["quarter"] for row in rows if row["quarter"].endswith("Q1")})
+    ticks = (
+        {"tickvals": firsts, "ticktext": [quarter[:4] for quarter in firsts]}
+        if len(firsts) > 1
+        else {}
+    )
+    return {"type": "category", "categoryorder": "category ascending", **ticks}
+
+
+def history(rows: Sequence[Row]) -> Figure:
+    traces = [
+        _trace(name, rows, "quarter", column, type="bar")
+        for name, column in zip(_COMPONENT_NAMES, COMPONENTS, strict=True)
+    ]
+    for name, dash in (("ceiling", "dash"), ("floor", "dot")):
+        if any(row[name] is not None for row in rows):
+            traces.append(
+                _trace(
+                    name.title(),
+                    rows,
+                    "quarter",
+                    name,
+                    line={"color": RISE, "dash": dash, "width": 1.5},
+                )
+            )
+    traces.append(_trace("Tariff", rows, "quarter", "tariff", line={"color": INK}))
+    return _figure(traces, "LKR/kWh", barmode="stack", xaxis=_quarters(rows))
+
+
+def waterfall(parts: dict[str, float]) -> Figure:
+    shown = {name: part for name, part in parts.items() if abs(part) >= 0.0005}
+    values = [*shown.values(), sum(parts.values())]
+    trace = {
+        "type": "waterfall",
+        "x": [*shown, "change"],
+        "y": values,
+        "measure": [*["relative"] * len(shown), "total"],
+        "text": [f"{value:+.3f}" for value in values],
+        "textposition": "outside",
+        "cliponaxis": False,
+        "hoverinfo": "skip",
+        "increasing": {"marker": {"color": RISE}},
+        "decreasing": {"marker": {"color": FALL}},
+        "totals": {"marker": {"color": INK}},
+    }
+    return _figure([trace], "LKR/kWh", margin={"l": 10, "r": 10, "t": 24, "b": 10})
+
+
+def index(rows: Sequence[Row], revisions: Sequence[Row], unit: str) -> Figure:
+    marks = _trace("Revised", revisions, "period", "value", marker={"color": RISE, "size": 6}) | {
+        "mode": "markers"
+    }
+    return _figure([_trace("Value", rows, "month", "value"), marks], escape(unit), showlegend=False)
+
+
+def by_design(rows: Sequence[Row], column: str, against: tuple[str, str], unit: str) -> Figure:
+    designs = list(dict.fromkeys(row["design"] for row in rows))
+    own = {design: [row for row in rows if row["design"] == design] for design in designs}
+    traces = [_trace(design, own[design], "quarter", column) for design in designs]
+    longest = max(own.values(), key=len)
+    traces.append(
+        _trace(against[0], longest, "quarter", against[1], line={"color": INK, "dash": "dash"})
+    )
+    per_cent = {"tickformat": ".0%", "hoverformat": ".1%"} if not unit else {}
+    return _figure(traces, unit, xaxis=_quarters(rows), yaxis=per_cent)

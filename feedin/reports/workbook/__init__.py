@@ -1,0 +1,1 @@
+"""A workbook whose formulas are the recorded calculation itself."""

@@ -1,0 +1,221 @@
+"""One case laid out as rows of live formulas: a scalar in column D, years from column E on."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from feedin.model.case import Case, IndexMean, Output
+from feedin.model.tracing import Traced, plain
+from feedin.reports.formulas import render
+from feedin.reports.workbook import givens
+from feedin.reports.workbook.page import Page, number_format
+
+SCALAR = 3
+OK = "ok"
+# Half a cent in a rate of 50 is 1e-4, so this flags any change that could show.
+SOLVED_WITHIN = 1e-7
+_ELEMENTWISE = {"where": "IF", "maximum": "MAX", "minimum": "MIN", "absolute": "ABS", "exp": "EXP"}
+_OVER_ROWS = {"total": "SUM", "least": "MIN", "present_value": "SUMPRODUCT"}
+_RUNNING = {"cumulative": "SUM", "running_peak": "MAX"}
+# These need their operands in cells, so an unnamed operand gets a working row.
+_NEED_CELLS = {*_OVER_ROWS, *_RUNNING, "change", "irr"}
+
+
+@dataclass(frozen=True)
+class _Cells:
+    """The spreadsheet's dialect, for the formula of one year (counted back from the last)."""
+
+    block: "Block"
+    back: int
+
+    def name(self, node: Traced) -> str:
+        return self.block.cell(node, self.back)
+
+    def number(self, value: float) -> str:
+        return "NA()" if value != value else repr(value).removesuffix(".0").upper()
+
+    def call(self, node: Traced) -> str:
+        operation, operands, block = node.operation, node.operands, self.block
+        if operation in _ELEMENTWISE:
+            return f"{_ELEMENTWISE[operation]}({', '.join(render(o, self) for o in operands)})"
+        if operation in ("payable", "ceil"):
+            function, places = ("ROUND", 2) if operation == "payable" else ("ROUNDUP", 0)
+            return f"{function}({render(operands[0], self)}, {places})"
+        if operation in _OVER_ROWS:
+            return f"{_OVER_ROWS[operation]}({', '.join(block.cells(o) for o in operands)})"
+        if operation in _RUNNING:
+            return f"{_RUNNING[operation]}({block.cells(operands[0], self.back)})"
+        if operation == "change":
+            now = block.cell(operands[0], self.back)
+            is_first = self.back == len(node.value) - 1
+            return now if is_first else f"({now} - {block.cell(operands[0], self.back + 1)})"
+        if operation == "irr":
+            found = float(node.value.item())
+            return "NA()" if found != found else f"IRR({block.cells(operands[0])}, {found:.3f})"
+        if operation == "after_outlay":
+            outlay, flow, _ = operands
+            if self.back < len(plain(flow)):
+                return f"({render(flow, self)})"
+            return f"-({render(outlay, self)})" if self.back == len(node.value) - 1 else "0"
+        raise NotImplementedError(f"No spreadsheet formula for {operation}")
+
+
+class Block:
+    def __init__(
+        self,
+        case: Case,
+        page: Page,
+        inputs: givens.Inputs,
+        indices: givens.Indices,
+        earlier: Mapping[Case, "Block"],
+    ) -> None:
+        self.page, self._case, self._sheet = page, case, case.run(traced=True)
+        self._earlier = earlier
+        self._rows: dict[int, int] = {}
+        self._span = max((len(x.value) for x in self._sheet.lines.values() if x.yearly), default=0)
+        page.line(case.label, *[""] * (SCALAR + self._span), style="heading")
+        page.line(case.method.publication, style="note")
+        for name, node in self._sheet.inputs.items():
+            self._input(name, node, inputs, indices)
+        if (year := self._sheet.year) is not None:
+            self._timeline(year)
+        solved = []
+        for line in self._sheet.lines.values():
+            expression = line.content.operands[0]
+            if isinstance(expression, Traced) and expression.operation in ("solved", "markov"):
+                solved.append((line.content, expression))
+                self._constants(line.content, line.meaning, line.unit)
+            else:
+                self._row(line.content, expression, line.name, line.meaning, line.unit)
+        self._status(solved)
+        page.row += 1
+
+    def result(self, name: str, seen_from: Page, back: int = 0) -> str:
+        return self.cell(self._sheet.lines[name].content, back, seen_from)
+
+    def status(self, seen_from: Page) -> str:
+        return self.page.cell(self._status_row, SCALAR, seen_from=seen_from)
+
+    def cell(self, node: Traced, back: int = 0, seen_from: Page | None = None) -> str:
+        yearly = node.value.ndim == 2
+        column = SCALAR + self._span - back if yearly else SCALAR
+        return self.page.cell(
+            self._rows[id(node)], column, seen_from=seen_from or self.page, fixed=not yearly
+        )
+
+    def cells(self, node: Traced, until_back: int = 0) -> str:
+        return f"{self.cell(node, len(node.value) - 1)}:{self.cell(node, until_back)}"
+
+    def _label(
+        self, node: Traced, name: str, meaning: str, unit: str
+    ) -> list[tuple[int, int, float, str]]:
+        """Starts a row. Returns each cell's years back, column, value and number format."""
+        self._rows[id(node)] = self.page.row
+        for column, text in enumerate((name, meaning, unit)):
+            self.page.put(column, text, "plain" if node.name else "note")
+        values = node.value.astype(float).ravel()
+        numbers = number_format(unit, float(np.abs(np.nan_to_num(values)).max()))
+        if node.value.ndim < 2:
+            return [(0, SCALAR, float(values[0]), numbers)]
+        return [
+            (back, SCALAR + self._span - back, float(v), numbers)
+            for back, v in enumerate(values[::-1])
+        ]
+
+    def _input(self, name: str, node: Any, inputs: givens.Inputs, indices: givens.Indices) -> None:
+        source, quantity, page = (
+            self._case.inputs.get(name),
+            self._case.method.quantities[name],
+            self.page,
+        )
+        if isinstance(node, str):
+            page.line(name, quantity.meaning, "fixed at export", node)
+            return
+        for back, column, value, numbers in self._label(
+            node, name, quantity.meaning, quantity.unit
+        ):
+            if isinstance(source, Output):
+                text = self._earlier[source.case].result(source.name, page, back)
+            elif isinstance(source, IndexMean):
+                text = indices.formula(source, page)
+            else:
+                values = tuple(node.value.ravel().tolist())
+                row = inputs.row_of(self._case, name, values if quantity.yearly else values[0])
+                place = (
+                    givens.FIRST_OF_LIST + len(values) - 1 - back
+                    if quantity.yearly
+                    else givens.VALUE
+                )
+                text = inputs.page.cell(row, place, seen_from=page)
+            page.formula(column, text, value, numbers=numbers)
+        page.row += 1
+
+    def _timeline(self, year: Any) -> None:
+        last = self._sheet.last_year
+        self._label(year, self._sheet.axis, "", "")
+        for back in range(self._span):
+            self.page.put(SCALAR + self._span - back, last - back, "result")
+        # A life longer than the columns must fail visibly, not be cut short.
+        length = render(year.operands[0], _Cells(self, 0))
+        self.page.formula(
+            SCALAR + self._span - last + 1, f"IF({length} > {last}, NA(), 1)", 1, "result"
+        )
+        self.page.row += 1
+
+    def _row(self, node: Traced, expression: Any, name: str, meaning: str, unit: str) -> None:
+        self._working_rows(expression, name)
+        style = "result" if name in self._case.method.headline else "plain"
+        for back, column, value, numbers in self._label(node, name, meaning, unit):
+            text = render(expression, _Cells(self, back))
+            # SUMPRODUCT counts TRUE as 0.
+            self.page.formula(
+                column, f"1 * ({text})" if node.value.dtype == bool else text, value, style, numbers
+            )
+        self.page.row += 1
+
+    def _working_rows(self, node: Any, name: str) -> None:
+        if isinstance(node, Traced) and not node.name:
+            for operand in node.operands:
+                if node.operation in _NEED_CELLS and id(operand) not in self._rows:
+                    self._row(operand, operand, "", f"Working for {name or 'the next row'}", "")
+                else:
+                    self._working_rows(operand, name)
+
+    def _constants(self, node: Traced, meaning: str, unit: str) -> None:
+        for _, column, value, numbers in self._label(node, node.name, f"SOLVED: {meaning}", unit):
+            self.page.put(column, value, "solved", numbers)
+        self.page.row += 1
+
+    def _status(self, solved: list[tuple[Traced, Traced]]) -> None:
+        """A check beside each solved value, and one cell for all of the block's requirements."""
+        page, dialect, end = self.page, _Cells(self, 0), self.page.row
+        tests = [(render(holds, dialect), message) for holds, message in self._sheet.requirements]
+        for node, how in solved:
+            if how.operation == "solved":
+                residual = self.result(self._sheet.residuals[node.name], page)
+                holds, remedy = (
+                    f"ABS({residual}) < {SOLVED_WITHIN:.7f}",
+                    f"Goal Seek {residual.replace('$', '')} to 0 by changing it",
+                )
+            else:
+                same = (f"{render(o, dialect)} - {float(plain(o).item())!r}" for o in how.operands)
+                holds, remedy = f"{' + '.join(f'ABS({s})' for s in same)} < 1E-9", "export again"
+            tests.append((holds, f"{node.name} is out of date: {remedy}"))
+            if node.value.ndim < 2:
+                page.row = self._rows[id(node)]
+                page.formula(SCALAR + 1, f'IF({holds}, "{OK}", "{tests[-1][1]}")', OK, "warning")
+        page.row = self._status_row = end
+        text = f'"{OK}"'
+        for case in dict.fromkeys(
+            s.case for s in self._case.inputs.values() if isinstance(s, Output)
+        ):
+            above = self._earlier[case].status(page)
+            text = f'IF({above} = "{OK}", {text}, {above})'
+        for holds, message in reversed(dict.fromkeys(tests)):
+            text = f'IF({holds}, {text}, "{message}")'
+        page.put(0, "check")
+        page.put(1, "The inputs are possible and solved values still hold")
+        page.formula(SCALAR, text, OK, "warning")
+        page.row += 1

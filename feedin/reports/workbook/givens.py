@@ -1,0 +1,124 @@
+"""The sheets of values that the reader may change: parameters and monthly indices."""
+
+from collections.abc import Hashable, Sequence
+from datetime import date
+from typing import Any
+
+from feedin.model.case import Case, Fixed, IndexMean, Parameter
+from feedin.model.quantity import Value
+from feedin.reports.workbook.page import Page, number_format
+from feedin.results.basis import Basis
+
+VALUE, FIRST_OF_LIST = 2, 7
+
+
+class Inputs:
+    """One row for each parameter, however many calculations use it."""
+
+    def __init__(self, book: Any) -> None:
+        self.page = Page(book, "Inputs", [30, 26, 16, 13, 11, 44, 70])
+        self._rows: dict[Hashable, int] = {}
+        self.page.line("Inputs", style="title")
+        self.page.line(
+            "Change a blue cell and the tariffs follow. Options are fixed at export.", style="note"
+        )
+        self.page.line(
+            "Input", "Applies to", "Value", "Unit", "Status", "Meaning", "Source", style="heading"
+        )
+        self.page.sheet.freeze_panes(3, 1)
+
+    def row_of(self, case: Case, name: str, value: Value) -> int:
+        source = case.inputs.get(name)
+        if isinstance(source, Parameter):
+            key: Hashable = source
+            scope = source.scope or source.file.removeprefix("data/").removeprefix(
+                "designs/"
+            ).removesuffix(".toml")
+            status, cited = source.status, source.source
+        elif isinstance(source, Fixed):
+            key, scope, status, cited = (
+                (case.method, name, source),
+                case.method.name,
+                "fixed",
+                source.reason,
+            )
+        else:
+            key, scope, status, cited = (
+                (case.method, name),
+                case.method.name,
+                "default",
+                "The method's default",
+            )
+        if key not in self._rows:
+            self._rows[key] = self.page.row
+            quantity = case.method.quantities[name]
+            for column, text in zip(
+                (0, 1, 3, 4, 5, 6),
+                (name, scope, quantity.unit, status, quantity.meaning, cited),
+                strict=True,
+            ):
+                self.page.put(column, text, "warning" if text == "assumed" else "plain")
+            if isinstance(value, str):
+                self.page.put(VALUE, value)
+            elif isinstance(value, tuple):
+                self.page.put(VALUE, "from column H", "note")
+                for offset, item in enumerate(value):
+                    self.page.put(FIRST_OF_LIST + offset, item, "input")
+            else:
+                self.page.put(VALUE, value, "input", number_format(quantity.unit, abs(value)))
+            self.page.row += 1
+        return self._rows[key]
+
+
+class Indices:
+    """Each month that is used, in order, so that a mean is one range."""
+
+    def __init__(self, book: Any, basis: Basis, cases: Sequence[Case]) -> None:
+        self.page = Page(book, "Indices", [16, 12, 14, 16, 12, 14, 40])
+        self._rows: dict[tuple[str, date], int] = {}
+        self.deliveries: set[int] = set()
+        self.page.line("Index series", style="title")
+        self.page.line(
+            "Monthly values; ccpi is chain-linked. Deliveries are listed under Sources.",
+            style="note",
+        )
+        self.page.line(
+            "Series",
+            "Month",
+            "Value",
+            "Unit",
+            "Known on",
+            "Deliveries",
+            "Stands in for",
+            style="heading",
+        )
+        self.page.sheet.freeze_panes(3, 0)
+        means = [s for case in cases for s in case.inputs.values() if isinstance(s, IndexMean)]
+        uses: dict[tuple[str, date], set[str]] = {}
+        for mean in means:
+            for month in mean.months:
+                uses.setdefault((mean.series, month), set()).update({mean.wanted} - {mean.series})
+        for (series, month), stands_in in sorted(uses.items()):
+            behind = basis.vintages.behind(series, month)
+            numbers = sorted({o["delivery"] for o in behind})
+            self.deliveries.update(numbers)
+            self._rows[series, month] = self.page.row
+            known = max(o["known_on"] for o in behind)
+            row = (
+                series,
+                f"{month:%Y-%m}",
+                "",
+                basis.unit_of(series),
+                known,
+                ", ".join(map(str, numbers)),
+            )
+            for column, value in enumerate((*row, ", ".join(sorted(stands_in)))):
+                self.page.put(column, value)
+            self.page.put(VALUE, basis.monthly[series][month], "input", "0.0000")
+            self.page.row += 1
+
+    def formula(self, mean: IndexMean, seen_from: Page) -> str:
+        first, last = (self._rows[mean.series, mean.months[end]] for end in (0, -1))
+        start = self.page.cell(first, VALUE, seen_from=seen_from)
+        end = self.page.cell(last, VALUE, seen_from=self.page)
+        return f"AVERAGE({start}:{end})" + (" / 100" if mean.per_cent else "")
