@@ -4,9 +4,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import contracts, ingest, refresh
+from benchmarks import contracts, ingest, refresh, sweep
 
-BENCHMARKS = {"refresh": refresh.run, "ingest": ingest.run, "contracts": contracts.run}
+BENCHMARKS = {
+    "refresh": refresh.run,
+    "ingest": ingest.run,
+    "contracts": contracts.run,
+    "sweep": sweep.run,
+}
 
 for name in sys.argv[1:] or BENCHMARKS:
     print(f"\n{name}")

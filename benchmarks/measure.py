@@ -1,6 +1,7 @@
-"""Wall time and peak memory of one command."""
+"""Wall time and peak memory of one command, with its child processes."""
 
 import contextlib
+import itertools
 import subprocess
 import sys
 import tempfile
@@ -21,9 +22,12 @@ def feedin(*arguments: object, succeeds: bool = True) -> Measure:
     started, peak = time.perf_counter(), 0
     with tempfile.TemporaryFile() as errors:
         process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=errors)
+        family, ticks = [process], itertools.count()
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
-                peak = max(peak, process.memory_info().rss)
+                # Looking for children is slow enough to disturb the timing, so it is done seldom.
+                family = family if next(ticks) % 25 else [process, *process.children()]
+                peak = max(peak, sum(member.memory_info().rss for member in family))
             time.sleep(0.01)
         seconds = time.perf_counter() - started
         if (process.returncode == 0) != succeeds:

@@ -14,8 +14,12 @@ def run(scratch: Path) -> None:
     home = ("--home", scratch / "workspace")
     steps = [feedin(*home, "ingest", series_folder(scratch)), feedin(*home, "refresh", "--offline")]
     cold = Measure(sum(s.seconds for s in steps), max(s.megabytes for s in steps))
-    report("ingest and refresh, from cold", cold, 30, 1024)
+    report("refresh of everything, from cold", steps[1], 30, 1024)
+    report("the same with its ingest", cold, 45, 1024)
     report("refresh, nothing new", feedin(*home, "refresh", "--offline"), 10)
+    report("explain", feedin(*home, "explain", "2026Q4", "--band", "0-20"), 2)
+    report("export", feedin(*home, "export", "2026", "--out", scratch / "annex.xlsx"), 10)
+    report("report", feedin(*home, "report", "--out", scratch / "report.html"), 10)
     for command in (
         ["--help"],
         ["calc", "rooftop", *as_settings(ROOFTOP)],

@@ -15,7 +15,7 @@ from pipelines.assets.series import series_assets
 from pipelines.resources import Store
 
 RECORDS = ("observations", "index_monthly", "quality_results")
-OUTPUTS = ("reconciliation", "publications", "alerts", "warehouse", "report")
+OUTPUTS = ("reconciliation", "outlook", "publications", "alerts", "warehouse", "report")
 
 
 def build_definitions(workspace: Workspace) -> dg.Definitions:

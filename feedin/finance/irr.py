@@ -48,8 +48,8 @@ def _newton(flows: Num) -> tuple[Num, Num]:
         # Where the later flows are worth nothing yet, or fall with x, try a lower rate.
         step = np.where((value > 0) & (value + x * slope > 0), np.clip(step, -1, 1), -0.2)
         x = np.where(moving, x * np.exp(-step), x)
-        # Newton's error squares at each step, so this leaves about 1e-15.
-        moving &= np.abs(step) > 1e-8
+        # Newton's error squares at each step, so this leaves about 1e-14.
+        moving &= np.abs(step) > 1e-7
         if not moving.any():
             break
     return x, ~moving

@@ -51,6 +51,18 @@ class Method:
             raise unknown(f"input of {self.name}", name, self.quantities)
         return self.quantities[name]
 
+    def continuous(self, name: str, *, whole_too: bool = False) -> Quantity:
+        """An input that can be varied or solved for."""
+        quantity = self.quantity(name)
+        if (
+            quantity.choices
+            or quantity.text
+            or quantity.yearly
+            or (quantity.whole and not whole_too)
+        ):
+            raise FeedinError(f"{name} is not a continuous number. Fix it with --set instead.")
+        return quantity
+
     def run(
         self,
         given: Mapping[str, Any],

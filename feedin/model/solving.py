@@ -17,9 +17,7 @@ def solve_for(
     method: Method, given: Mapping[str, Any], name: str, result: str, target: float
 ) -> float:
     """Searches the input's whole range, so that it can tell one answer from none or several."""
-    quantity = method.quantity(name)
-    if quantity.choices or quantity.text or quantity.yearly or quantity.whole:
-        raise FeedinError(f"{name} is not a continuous number, so it cannot be solved for.")
+    quantity = method.continuous(name)
 
     def miss(values: Num) -> Num:
         sheet = method.run({**given, name: values}, tolerant=True)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from html import escape
 from typing import Any
 
+from feedin.risk.tally import QUANTILES
 from feedin.store.database import Row
 from feedin.tariffs.rooftop import COMPONENTS
 
@@ -112,3 +113,54 @@ def by_design(rows: Sequence[Row], column: str, against: tuple[str, str], unit: 
     )
     per_cent = {"tickformat": ".0%", "hoverformat": ".1%"} if not unit else {}
     return _figure(traces, unit, xaxis=_quarters(rows), yaxis=per_cent)
+
+
+def fan(past: Sequence[Row], ahead: Sequence[Row]) -> Figure:
+    start = {"quarter": past[-1]["quarter"], **dict.fromkeys(QUANTILES, past[-1]["formula_tariff"])}
+    rows, traces = [start, *ahead], []
+    for name, low, high, shade in (
+        ("90% of paths", "q05", "q95", 0.15),
+        ("80%", "q10", "q90", 0.25),
+    ):
+        edge = {"line": {"width": 0}}
+        traces.append(_trace(low, rows, "quarter", low, showlegend=False, **edge))
+        traces.append(
+            _trace(
+                name,
+                rows,
+                "quarter",
+                high,
+                fill="tonexty",
+                fillcolor=f"rgba(31,95,168,{shade})",
+                **edge,
+            )
+        )
+    traces.append(
+        _trace("Median", rows, "quarter", "median", line={"color": COLOURS[0], "dash": "dash"})
+    )
+    traces.append(_trace("Computed", past, "quarter", "formula_tariff", line={"color": INK}))
+    return _figure(traces, "LKR/kWh", xaxis=_quarters([*past, *ahead]))
+
+
+def tornado(swings: Sequence[Row]) -> Figure:
+    def bars(name: str, end: str, colour: str) -> Figure:
+        ends = {row["input"]: row["value"] for row in swings if row["statistic"] == end}
+        middle = next(row["value"] for row in swings if row["statistic"] == "at_middle")
+        moves = [None if value is None else value - middle for value in ends.values()]
+        return {
+            "type": "bar",
+            "orientation": "h",
+            "name": name,
+            "y": list(ends),
+            "x": moves,
+            "marker": {"color": colour},
+        }
+
+    return _figure(
+        [bars("10% lower", "at_low", FALL), bars("10% higher", "at_high", RISE)],
+        "",
+        barmode="overlay",
+        hovermode="y unified",
+        xaxis={"title": {"text": "LKR/kWh"}, "showgrid": True, "hoverformat": "+.2f"},
+        yaxis={"autorange": "reversed", "dtick": 1},
+    )

@@ -16,14 +16,28 @@ from feedin.reports import charts
 from feedin.reports.caveats import caveats
 from feedin.results.basis import Basis
 from feedin.results.differences import differences
+from feedin.results.quarterly import rooftop_case
 from feedin.results.rates import rates_of
 from feedin.results.status import series_status
+from feedin.risk import sensitivity
+from feedin.risk.draws import Study
+from feedin.risk.variations import Variations
 from feedin.store import queries
 from feedin.store.database import Row, rows_of
 from feedin.store.ledger import Ledger
 from feedin.store.workspace import Workspace
 
 CHARTED = ("usd_lkr", "ccpi", "us_ppi", "awpr", "tbill_12m", "diesel")
+SWUNG = (
+    "base_capital_per_kw",
+    "plant_factor",
+    "awpr",
+    "bond_rate",
+    "debt_share",
+    "om_share",
+    "equity_premium",
+    "debt_premium",
+)
 _AVERAGE_CASE = "FROM lcoe WHERE \"case\" = 'average' AND reading = 'corrected'"
 
 
@@ -38,6 +52,7 @@ def write_report(workspace: Workspace) -> bytes:
             rows("FROM revisions ORDER BY known_on DESC, period DESC"),
         )
         page: dict[str, Any] = {
+            "outlook": rows("FROM outlook"),
             "current": rows("FROM current_rates"),
             "reconciliation": rows("FROM reconciliation"),
             "findings": rows(
@@ -56,6 +71,11 @@ def write_report(workspace: Workspace) -> bytes:
         figures["history"] = charts.history(page["history"])
         if moved := _movement(basis, page["history"], quarter):
             page["moved"], figures["waterfall"] = moved, charts.waterfall(moved["parts"])
+        page["outlook"] = [row for row in page["outlook"] if row["band"] == page["band"]]
+        if page["outlook"]:
+            figures["fan"] = charts.fan(page["history"][-12:], page["outlook"])
+        if swings := _swings(basis, page["history"][-1]):
+            figures["tornado"] = charts.tornado(swings)
     if lcoe:
         figures["lcoe"] = charts.by_design(lcoe, "lcoe", ("Tariff", "tariff"), "LKR/kWh")
         figures["irr"] = charts.by_design(lcoe, "equity_irr", ("Loan rate", "loan_rate"), "")
@@ -121,3 +141,15 @@ def _movement(basis: Basis, history: list[Row], quarter: str | None) -> Row | No
         }
     except FeedinError:
         return None
+
+
+def _swings(basis: Basis, row: Row) -> list[Row]:
+    try:
+        case = rooftop_case(basis, Quarter.parse(row["quarter"]), row["band"])
+        given: Row = {name: source.value for name, source in case.inputs.items()}
+        levels = {name: (0.9 * given[name], given[name], 1.1 * given[name]) for name in SWUNG}
+        study = Study(case.method.name, given, Variations(), ("formula_tariff",))
+        is_current = case.sheet["formula_tariff"] == row["formula_tariff"]
+        return list(sensitivity.swings(study, levels)) if is_current else []
+    except FeedinError:
+        return []

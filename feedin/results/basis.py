@@ -31,6 +31,8 @@ class Basis:
     parameters: Parameters
     sample: bool
     designs: Designs = field(default_factory=Designs.load)
+    # Levels that take the place of the stored ones, in a forecast.
+    imagined: Mapping[str, Mapping[date, float]] | None = None
     cache: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     @classmethod
@@ -55,7 +57,7 @@ class Basis:
 
     @property
     def monthly(self) -> Mapping[str, Mapping[date, float]]:
-        return self.vintages.monthly
+        return self.imagined or self.vintages.monthly
 
     def means(self, wanted: str, *spans: Months) -> list[IndexMean]:
         """The mean of each span, all from one series, so that no ratio mixes two."""

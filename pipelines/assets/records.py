@@ -9,11 +9,13 @@ import dagster as dg
 from feedin.alerts import outbox
 from feedin.alerts.conditions import current_alerts
 from feedin.catalogue import Catalogue
+from feedin.errors import MissingDataError
 from feedin.ingest.quality import verdict_rows
 from feedin.reports.html_report import write_report
 from feedin.results.basis import Basis
 from feedin.results.products import TIMELESS
 from feedin.results.reconciliation import mismatches, reconcile
+from feedin.risk.outlook import outlook_rows
 from feedin.store import publications, staging
 from feedin.store.database import Row
 from feedin.store.files import write_whole
@@ -41,6 +43,13 @@ def _quality_results(_: Basis, workspace: Workspace) -> list[Row]:
 
 def _publications(_: Basis, workspace: Workspace) -> list[Row]:
     return publications.table_rows(Ledger.read(workspace))
+
+
+def _outlook(basis: Basis, _: Workspace) -> list[Row]:
+    try:
+        return outlook_rows(basis)
+    except MissingDataError:
+        return []
 
 
 def _alerts(_: Basis, workspace: Workspace) -> list[Row]:
@@ -90,6 +99,7 @@ def record_assets(catalogue: Catalogue, results: Sequence[str]) -> list[dg.Asset
         _table_asset("observations", _observations, delivered),
         _table_asset("index_monthly", _index_monthly, ["observations"]),
         _table_asset("quality_results", _quality_results, ["observations"]),
+        _table_asset("outlook", _outlook, ["tariffs_quarterly"], "tariffs"),
         _table_asset("publications", _publications, tariffs),
         _table_asset("alerts", _alerts, ["quality_results", "publications", *tariffs]),
     ]

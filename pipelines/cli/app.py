@@ -1,5 +1,6 @@
 """The `feedin` command."""
 
+import gc
 import io
 import os
 import re
@@ -20,6 +21,7 @@ from pipelines.cli import (
     querying,
     reporting,
     running,
+    sweeping,
 )
 from pipelines.cli.options import Home
 from pipelines.cli.output import say
@@ -43,7 +45,13 @@ for panel, commands in {
         ingesting.withdraw,
     ),
     "Look": (querying.status, querying.series, querying.show, querying.sql),
-    "Calculate": (calculating.calc, auditing.contracts, auditing.reconcile),
+    "Calculate": (
+        calculating.calc,
+        sweeping.sweep,
+        sweeping.outlook,
+        auditing.contracts,
+        auditing.reconcile,
+    ),
     "Check and hand over": (reporting.explain, reporting.export, reporting.report),
     "Publish": (publishing.publish, publishing.verify, publishing.diff),
     "Plant designs": (plants.compare, plants.energy_yield, plants.grid_check),
@@ -72,6 +80,8 @@ def _before_command(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    # Imports and tables make many objects that live on; the collector need not rescan them.
+    gc.set_threshold(50_000)
     os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
     for stream in (sys.stdout, sys.stderr):
         # Windows would write a redirected result in its legacy code page.

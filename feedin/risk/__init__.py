@@ -1,0 +1,1 @@
+"""Ranges in place of single numbers: sweeps of any method, and the tariff outlook."""

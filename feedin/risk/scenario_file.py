@@ -1,0 +1,80 @@
+"""A user's table of scenarios: a column for each input, and perhaps one of names."""
+
+from pathlib import Path
+
+import numpy as np
+
+from feedin.errors import FeedinError
+from feedin.model.method import Method
+from feedin.model.quantity import FRACTION
+from feedin.model.tracing import Num
+from feedin.text_files import read_bytes
+
+_LABELS = ("scenario", "name")
+
+
+def read_scenarios(path: Path, method: Method) -> tuple[dict[str, Num], list[str]]:
+    content = read_bytes(path)
+    try:
+        return _read(content, method)
+    except FeedinError as error:
+        raise FeedinError(f"{path}: {error}") from None
+
+
+def _read(content: bytes, method: Method) -> tuple[dict[str, Num], list[str]]:
+    from feedin.ingest.grids import numbers
+    from feedin.ingest.grids.formats import read_grids
+    from feedin.ingest.grids.grid import PerCent, cell_at, folded, text_of
+
+    known = {folded(name): name for name in (*method.quantities, *_LABELS)}
+    headed = [
+        (grid, top)
+        for grid in read_grids(content)
+        for top in [
+            n for n, row in enumerate(grid.rows[:50]) if any(folded(c) in known for c in row)
+        ][:1]
+    ]
+    if len(headed) != 1:
+        raise FeedinError(f"it needs exactly one table, headed with inputs of {method.name}.")
+    grid, top = headed[0]
+    body = [n for n in range(top + 1, len(grid.rows)) if any(map(numbers.is_number, grid.rows[n]))]
+    lines = [grid.lines[n] for n in body]
+    columns, labels = {}, []
+    for position in range(max(len(grid.rows[n]) for n in [top, *body])):
+        heading, cells = (
+            cell_at(grid.rows[top], position),
+            [cell_at(grid.rows[n], position) for n in body],
+        )
+        name = known.get(folded(heading), text_of(heading))
+        if name in _LABELS:
+            labels = list(map(text_of, cells))
+        elif name in columns:
+            raise FeedinError(f"two columns are headed {name}. Keep one.")
+        elif name or any(cell != "" for cell in cells):
+            quantity = method.continuous(name, whole_too=True)
+            fits = lambda value, q=quantity: bool(q.allows(np.asarray(value)))  # noqa: E731
+            nearby = (cell for n in body for cell in grid.rows[n])
+            read = numbers.read_numbers(
+                cells,
+                lines,
+                None,
+                comma_separated=grid.comma_separated,
+                nearby=nearby,
+                plausible=fits,
+            )
+            values = []
+            for line, cell, value in zip(lines, cells, read, strict=True):
+                scaled = (
+                    value / 100
+                    if isinstance(value, PerCent) and quantity.unit == FRACTION
+                    else value
+                )
+                values.append(
+                    quantity.number(
+                        f"line {line}, {name}", f"{cell} (unreadable)" if scaled is None else scaled
+                    )
+                )
+            columns[name] = np.array(values)
+    if not body or not columns:
+        raise FeedinError("it has no scenarios. Give each a row of numbers under the headings.")
+    return columns, labels

@@ -1,0 +1,81 @@
+"""A whole sweep: every draw run, tallied, and kept if asked."""
+
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from feedin.progress import Progress
+from feedin.risk.draws import Block, Study
+from feedin.risk.tally import Statistic, Tally
+from feedin.store.files import replacing
+
+# Progress is told this many times in a long sweep.
+UPDATES = 20
+
+
+def columns_of(study: Study, block: Block) -> dict[str, Any]:
+    """Every draw of the block, solved or not. A result replaces an input of the same name."""
+    count, variations = block.results.shape[1], study.variations
+    positions = np.arange(block.first, block.first + count)
+    problem = np.full(count, None, dtype=object)
+    for message, at in block.problems.items():
+        problem[at] = message
+    names: dict[str, Any] = {"draw": positions}
+    if variations.labels:
+        rows = np.unravel_index(positions % variations.scenarios, variations.shape)[0]
+        names["scenario"] = np.array(variations.labels, dtype=object)[rows]
+    return (
+        names
+        | block.inputs
+        | dict(zip(study.outputs, block.results, strict=True))
+        | {"problem": problem}
+    )
+
+
+def recorded(
+    study: Study, blocks: Iterable[Block], total: int, out: Path | None, progress: Progress
+) -> Iterator[Block]:
+    """The same blocks, written to Parquet on the way. The file appears only when it is whole."""
+    with ExitStack() as stack:
+        writer, told = None, 0
+        for block in blocks:
+            if out:
+                import pyarrow as pa
+                import pyarrow.parquet as pq
+
+                columns = columns_of(study, block)
+                kinds = {
+                    n: pa.string() if values.dtype == object else None
+                    for n, values in columns.items()
+                }
+                table = pa.table(
+                    {
+                        n: pa.array(values, kinds[n], from_pandas=True)
+                        for n, values in columns.items()
+                    }
+                )
+                if writer is None:
+                    scratch = stack.enter_context(replacing(out))
+                    writer = stack.enter_context(
+                        pq.ParquetWriter(scratch, table.schema, use_dictionary=["problem"])
+                    )
+                writer.write_table(table)
+            done = block.first + block.results.shape[1]
+            if done < total and done * UPDATES // total > told:
+                told = done * UPDATES // total
+                progress(f"{done:,} of {total:,} draws")
+            yield block
+
+
+def summarise(
+    study: Study, blocks: Iterable[Block], thresholds: Sequence[tuple[str, float]]
+) -> list[Statistic]:
+    with tempfile.TemporaryDirectory() as folder:
+        tally = Tally(study.outputs, thresholds, Path(folder))
+        for block in blocks:
+            tally.add(block)
+        return list(tally.statistics())

@@ -1,0 +1,33 @@
+"""Who runs a sweep's blocks: this machine's cores, or a Dask cluster."""
+
+from collections.abc import Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import contextmanager
+
+from feedin.errors import FeedinError
+
+CONNECT_SECONDS = 10
+
+
+@contextmanager
+def workers(cores: int, scheduler: str | None) -> Iterator[tuple[Executor, int]]:
+    """An executor, and how many blocks to keep under way."""
+    if scheduler is None:
+        # Threads would queue for Python's lock between NumPy's short operations.
+        with ProcessPoolExecutor(cores) if cores > 1 else ThreadPoolExecutor(1) as pool:
+            yield pool, 2 * cores
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise FeedinError("--scheduler needs Dask. Install feedin's [dask] extra.") from None
+    try:
+        client = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise FeedinError(f"Cannot reach a Dask scheduler at {scheduler}: {error}") from None
+    with client:
+        slots = sum(client.nthreads().values())
+        if not slots:
+            raise FeedinError(f"The scheduler at {scheduler} has no workers. Start some.")
+        # Dask runs a dead worker's blocks again elsewhere.
+        yield client.get_executor(pure=False), 2 * slots
