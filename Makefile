@@ -4,7 +4,7 @@ BIN := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 VENV := .venv/$(BIN)
 UV := .venv-uv/$(BIN)/uv
 
-.PHONY: setup demo test lint bench lock
+.PHONY: setup demo test lint check-install bench lock
 
 setup: .venv/.installed
 
@@ -27,6 +27,10 @@ lint: setup
 	$(VENV)/ruff format --check .
 	$(VENV)/mypy
 	$(VENV)/lint-imports --no-cache
+
+check-install: setup
+	$(UV) build --quiet --wheel --clear --system-certs --no-python-downloads
+	$(VENV)/python tests/check_install.py dist
 
 bench: setup
 	$(VENV)/python -m benchmarks

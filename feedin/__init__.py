@@ -7,11 +7,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from feedin.errors import FeedinError
+from feedin.version import VERSION as _VERSION
 
 if TYPE_CHECKING:
     from feedin.notebook import Result, Workspace, calc, methods, open_workspace
 
-__version__ = "0.1.0"
+__version__ = _VERSION
 __all__ = ["FeedinError", "Result", "Workspace", "calc", "methods", "open_workspace"]
 
 

@@ -87,24 +87,37 @@ def automation(workspace: Workspace) -> dg.Definitions:
 
     running = dg.DefaultSensorStatus.RUNNING
 
-    @dg.sensor(job=refresh_job, minimum_interval_seconds=10, default_status=running)
+    @dg.sensor(
+        job=refresh_job,
+        minimum_interval_seconds=10,
+        default_status=running,
+        description="Takes the files dropped in inbox/.",
+    )
     def inbox() -> Request:
-        """Takes the files dropped in inbox/."""
         files = [(path.name, path.stat().st_mtime) for path in waiting_files(workspace)]
         if not files or any(0 <= time.time() - changed < SETTLE_SECONDS for _, changed in files):
             return dg.SkipReason("No finished file is waiting.")
         return _launch(_hourly(files))
 
-    @dg.sensor(name="changes", job=refresh_job, minimum_interval_seconds=30, default_status=running)
+    @dg.sensor(
+        name="changes",
+        job=refresh_job,
+        minimum_interval_seconds=30,
+        default_status=running,
+        description="Recomputes after new data, parameters or a new quarter, even after downtime.",
+    )
     def on_changes() -> Request:
-        """Recomputes after new data, changed parameters or a new quarter, even after downtime."""
         if workspace.is_being_written() or changes.is_refreshed(workspace):
             return dg.SkipReason("The results are up to date, or being computed.")
         return _launch(_hourly(changes.fingerprint(workspace)))
 
-    @dg.sensor(job_name="outputs", minimum_interval_seconds=RETRY_SECONDS, default_status=running)
+    @dg.sensor(
+        job_name="outputs",
+        minimum_interval_seconds=RETRY_SECONDS,
+        default_status=running,
+        description="Tries again to send the alerts that have not gone.",
+    )
     def unsent_alerts() -> Request:
-        """Tries again to send the alerts that have not gone."""
         if workspace.is_being_written() or not outbox.pending(workspace):
             return dg.SkipReason("No alert is waiting.")
         return dg.RunRequest(asset_selection=[dg.AssetKey("alerts"), dg.AssetKey("warehouse")])

@@ -1,9 +1,9 @@
 """Whether anything has changed since the last complete refresh."""
 
-import feedin
 from feedin.periods import Quarter, today
 from feedin.store.files import sha256, write_whole
 from feedin.store.workspace import Workspace
+from feedin.version import VERSION
 
 _RECORD = "refreshed.txt"
 
@@ -15,7 +15,7 @@ def fingerprint(workspace: Workspace) -> str:
         path for folder in ("sources", "data") for path in (home / folder).rglob("*.toml")
     )
     state = [
-        feedin.__version__,
+        VERSION,
         str(Quarter.of(today())),
         entries,
         *(p.read_bytes() for p in files),

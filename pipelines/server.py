@@ -58,7 +58,9 @@ def serve(workspace: Workspace, port: int, say: Progress, *, offline: bool) -> i
         try:
             return server.wait()
         except KeyboardInterrupt:
-            server.terminate()
+            # On Windows, Dagster got the Ctrl+C too, and terminate would cut its clean-up short.
+            if os.name == "posix":
+                server.terminate()
             return 0
 
 

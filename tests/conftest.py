@@ -105,6 +105,15 @@ class Cli:
     def basis(self):
         return Basis.load(Workspace.open(self.home), today())
 
+    def export_files(self, folder):
+        """The newest file of each series, named after it."""
+        folder.mkdir()
+        for delivery in self.json("deliveries"):
+            shutil.copy(
+                self.home / "snapshots" / delivery["snapshot"], folder / f"{delivery['series']}.csv"
+            )
+        return folder
+
     def copy(self, home):
         shutil.copytree(self.home, home)
         return Cli(home)

@@ -7,7 +7,6 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-import feedin
 from feedin.bundled import template_text
 from feedin.catalogue import Catalogue
 from feedin.errors import FeedinError
@@ -26,6 +25,7 @@ from feedin.store import queries
 from feedin.store.database import Row, rows_of
 from feedin.store.ledger import Ledger
 from feedin.store.workspace import Workspace
+from feedin.version import VERSION
 
 CHARTED = ("usd_lkr", "ccpi", "us_ppi", "awpr", "tbill_12m", "diesel")
 SWUNG = (
@@ -92,7 +92,7 @@ def write_report(workspace: Workspace) -> bytes:
         counts=Counter(row["status"] for row in page["reconciliation"]),
         as_of=basis.as_of,
         sample=workspace.sample,
-        version=feedin.__version__,
+        version=VERSION,
         style=Markup(template_text("report.css")),
         plotly=Markup(get_plotlyjs()),
     )

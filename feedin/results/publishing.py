@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from datetime import date
 
-import feedin
 from feedin import periods
 from feedin.catalogue import Catalogue
 from feedin.errors import FeedinError
@@ -22,6 +21,7 @@ from feedin.store.publications import FrozenFile, FrozenRate, Publication
 from feedin.store.vintages import Vintages
 from feedin.store.workspace import Workspace
 from feedin.text_files import SettingsFile
+from feedin.version import VERSION
 
 
 def publish(
@@ -52,7 +52,7 @@ def publish(
             reason=reason,
             published_at=periods.now(),
             by=user_name(),
-            version=feedin.__version__,
+            version=VERSION,
             as_of=as_of,
             accepted_estimates=accept_estimates,
             rates=[_frozen(basis, rate) for rate in rates],

@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-import feedin
 from feedin.errors import FeedinError, unknown
 from feedin.model.tracing import Num
 from feedin.model.worksheet import Worksheet
 from feedin.results.methods import method_named
 from feedin.risk.variations import Variations
+from feedin.version import VERSION
 
 BLOCK = 2**16
 # A few rows of this many scenarios fit in the processor's cache.
@@ -30,7 +30,7 @@ class Study:
     given: Mapping[str, Any]
     variations: Variations
     outputs: tuple[str, ...]
-    version: str = feedin.__version__
+    version: str = VERSION
 
     def sheet(self, varied: Mapping[str, Num]) -> Worksheet:
         inputs = {**self.given, **varied}
@@ -63,10 +63,8 @@ class Block:
 
 
 def run_block(study: Study, first: int, count: int, uniforms: Num) -> Block:
-    if study.version != feedin.__version__:
-        raise FeedinError(
-            f"A worker has feedin {feedin.__version__}. Install {study.version} on it."
-        )
+    if study.version != VERSION:
+        raise FeedinError(f"A worker has feedin {VERSION}. Install {study.version} on it.")
     # Freeing one large array makes glibc keep its heap, so the chunks take no page faults.
     np.empty(30 * 2**20, dtype=np.uint8)
     variations, positions = study.variations, np.arange(first, first + count)

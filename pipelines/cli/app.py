@@ -10,8 +10,8 @@ from typing import Annotated
 
 import typer
 
-import feedin
 from feedin.errors import FeedinError
+from feedin.version import VERSION
 from pipelines.cli import (
     auditing,
     calculating,
@@ -44,7 +44,7 @@ for panel, commands in {
         ingesting.accept,
         ingesting.withdraw,
     ),
-    "Look": (querying.status, querying.series, querying.show, querying.sql),
+    "Look": (querying.status, querying.series, querying.show, querying.sql, calculating.parameters),
     "Calculate": (
         calculating.calc,
         sweeping.sweep,
@@ -64,7 +64,7 @@ for panel, commands in {
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        print(feedin.__version__)
+        print(VERSION)
         raise typer.Exit
 
 

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from feedin import periods
 from feedin.errors import FeedinError
 from pipelines.cli import output
-from pipelines.cli.options import Format, FormatOption
+from pipelines.cli.options import Format, FormatOption, Home, home_of
 
 if TYPE_CHECKING:
     from feedin.model.method import Method
@@ -128,3 +129,32 @@ def _described_inputs(method: "Method") -> list[dict[str, str]]:
         }
         for name, quantity in method.quantities.items()
     ]
+
+
+def parameters(
+    context: typer.Context,
+    name: MethodName,
+    on: Annotated[str | None, typer.Option(metavar="DATE", help="Default: today.")] = None,
+    home: Home = None,
+    form: FormatOption = Format.table,
+) -> None:
+    """List a method's parameters, each with its date, status and source."""
+    from feedin.bundled import bundled
+    from feedin.results.methods import method_named
+    from feedin.results.parameters import Parameters
+
+    method, known = method_named(name.lower()), Parameters.load(home_of(context, home))
+    day = periods.parse_day(on) if on else periods.today()
+    found = dict.fromkeys(
+        parameter
+        for order in known.orders(method)
+        for scope in known.scopes(method, day, order) or [""]
+        for parameter in known.values(method, day, scope, order).values()
+    )
+    columns = ("name", "scope", "value", "unit", "start", "status", "file", "source")
+    rows = [{column: getattr(parameter, column) for column in columns} for parameter in found]
+    rows.sort(key=lambda row: bool(row["scope"]))
+    output.print_rows(rows, form, columns=columns, brief=columns[:-1])
+    output.say(
+        f"In force on {day}; --format csv adds each source. Shipped files: {bundled('data')}"
+    )

@@ -70,11 +70,7 @@ def test_verify_fails_when_the_calculation_gives_another_rate(published, monkeyp
 
 
 def test_a_year_can_be_published(demo, cli, tmp_path):
-    (tmp_path / "files").mkdir()
-    for delivery in demo.json("deliveries"):
-        content = (demo.home / "snapshots" / delivery["snapshot"]).read_bytes()
-        (tmp_path / "files" / f"{delivery['series']}.csv").write_bytes(content)
-    cli.ok("ingest", tmp_path / "files")
+    cli.ok("ingest", demo.export_files(tmp_path / "files"))
     rows = cli.json("publish", "2016", "--accept-estimates")
     assert {row["method"] for row in rows} == {"ncre-2011", "cost-plus"}
     assert cli.json("verify")[0]["rates"] == len(rows)

@@ -10,10 +10,10 @@ from email.utils import parsedate_to_datetime
 import httpx
 import tenacity
 
-import feedin
 from feedin.catalogue import Route
 from feedin.errors import FeedinError
 from feedin.text_files import MAX_FILE_BYTES
+from feedin.version import VERSION
 
 CONNECT_SECONDS = 5
 MAX_RETRY_AFTER_SECONDS = 120
@@ -51,7 +51,7 @@ def same_host(link: httpx.URL, origin: httpx.URL) -> bool:
 
 class Client:
     def __init__(self) -> None:
-        agent = f"feedin/{feedin.__version__} (open feed-in tariff calculator)"
+        agent = f"feedin/{VERSION} (open feed-in tariff calculator)"
         self._http = httpx.Client(headers={"User-Agent": agent})
         self._last_request: float | None = None
         self._unreachable: UnreachableError | None = None

@@ -6,7 +6,6 @@ from typing import Any
 
 import xlsxwriter
 
-import feedin
 from feedin.errors import FeedinError
 from feedin.model.case import Case, Parameter
 from feedin.periods import Period, Quarter
@@ -20,6 +19,7 @@ from feedin.results.plants import cases as plant_cases
 from feedin.results.rates import rates_of
 from feedin.results.schedules import TOTAL, Rate
 from feedin.tariffs import capital_escalation
+from feedin.version import VERSION
 
 _ESCALATION = ("capital-escalation", "escalation-annual", "indexation")
 
@@ -67,7 +67,7 @@ def _summary(
 ) -> None:
     page.line(f"Feed-in tariffs for {period}", style="title")
     page.line(
-        f"Data as of {basis.as_of}; feedin {feedin.__version__}. Every rate is a live formula.",
+        f"Data as of {basis.as_of}; feedin {VERSION}. Every rate is a live formula.",
         style="note",
     )
     for caveat in caveats(

@@ -1,0 +1,68 @@
+"""Runs what the manual shows, in the order in which a reader meets it."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+
+from feedin.catalogue import Catalogue
+from pipelines.cli.app import app
+from tests.cases import EXAMPLES
+from tests.conftest import Cli
+
+ROOT = EXAMPLES.parent
+PAGES = [
+    ROOT / "docs" / "getting-started.md",
+    *sorted((ROOT / "docs").glob("*.md")),
+    ROOT / "README.md",
+]
+PAGES = list(dict.fromkeys(PAGES))
+
+
+@pytest.fixture(scope="module")
+def reader(tmp_path_factory, demo):
+    """A folder with the examples, the sample as the reader's own files, and nothing to fetch."""
+    cli = Cli(tmp_path_factory.mktemp("reader") / "workspace")
+    shutil.copytree(EXAMPLES, cli.home.parent / "examples")
+    demo.export_files(cli.home.parent / "my-series")
+    cli.configure(
+        "sources/off.toml", "".join(f"route.{n}.enabled = false\n" for n in Catalogue.load().routes)
+    )
+    return cli
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_example_runs(reader, page, monkeypatch):
+    monkeypatch.chdir(reader.home.parent)
+    if page != PAGES[0] and not (reader.home / "warehouse.duckdb").exists():
+        reader.ok("ingest", "my-series")
+        reader.ok("refresh", "--offline")
+    blocks = re.findall(r"```(\w+)\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+    # A block that opens with a file name is that file.
+    for _, text in blocks:
+        if named := re.match(r"# (\S+\.\w+)\n", text):
+            path = reader.home.parent / named[1]
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(text, encoding="utf-8")
+            reader.ok("status")
+    for language, text in blocks:
+        if language == "console":
+            for program, *words in (shlex.split(line, comments=True) for line in text.splitlines()):
+                # The daemon has a test of its own, and CI runs make.
+                if program == "feedin" and words[0] != "ui":
+                    reader.ok(*words)
+        elif language == "sql":
+            assert reader.sql(text), text
+        elif language == "python":
+            exec(text, {})
+
+
+def test_links_lead_somewhere_and_every_command_is_mentioned():
+    texts = {page: page.read_text(encoding="utf-8") for page in PAGES}
+    for page, text in texts.items():
+        for target in re.findall(r"\]\(([^)#:]+)[)#]", text):
+            assert (page.parent / target).exists(), (page.name, target)
+    for command in app.registered_commands:
+        name = command.name or command.callback.__name__.replace("_", "-")
+        assert any(f"feedin {name}" in text for text in texts.values()), name
