@@ -88,6 +88,5 @@ def calc(method: str, /, **inputs: Any) -> Result:
             raise FeedinError(f"{name} takes one number. For many scenarios, use `feedin sweep`.")
     sheet = found.run(given)
     flows = pd.DataFrame(sheet.cash_flow())
-    return Result(
-        sheet.results(), flows.set_index(sheet.axis) if len(flows) else flows, list(sheet.warnings)
-    )
+    warnings = [*found.unused(given), *sheet.warnings]
+    return Result(sheet.results(), flows.set_index(sheet.axis) if len(flows) else flows, warnings)

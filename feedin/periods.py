@@ -38,6 +38,11 @@ def months_ending(last: date, count: int) -> Months:
     return tuple(add_months(last, offset) for offset in range(1 - count, 1))
 
 
+def first_year_from(day: date) -> int:
+    """The first year that begins on or after `day`."""
+    return day.year + ((day.month, day.day) != (1, 1))
+
+
 def months_of_years(last_year: int, years: int = 1) -> Months:
     return months_ending(date(last_year, 12, 1), 12 * years)
 
@@ -50,6 +55,12 @@ class Quarter:
     @classmethod
     def of(cls, day: date) -> Self:
         return cls(day.year, (day.month + 2) // 3)
+
+    @classmethod
+    def first_from(cls, day: date) -> Self:
+        """The first quarter that begins on or after `day`."""
+        quarter = cls.of(day)
+        return quarter if quarter.start == day else quarter.shifted(1)
 
     @classmethod
     def parse(cls, text: str) -> Self:

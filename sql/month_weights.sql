@@ -21,9 +21,13 @@ dated AS (
         min(period) OVER in_month AS first_seen,
         max(period) OVER in_month AS last_seen,
         max(confirmed_on) OVER in_month AS seen_on,
+        max(hole) OVER in_month AS longest_hole,
         max(period) OVER (PARTITION BY series, frequency) AS series_end
-    FROM known
-    WHERE frequency <> 'step'
+    FROM (
+        SELECT *, period - lag(period) OVER (PARTITION BY series, frequency, date_trunc('month', period) ORDER BY period) AS hole
+        FROM known
+        WHERE frequency <> 'step'
+    )
     WINDOW in_month AS (PARTITION BY series, frequency, date_trunc('month', period))
 ),
 whole_dated_months AS (
@@ -33,9 +37,10 @@ whole_dated_months AS (
         WHEN 'monthly' THEN true
         -- Auctions keep no calendar, so only the passing of the month ends it.
         WHEN 'irregular' THEN seen_on >= last_day(month) OR series_end > last_day(month)
-        -- The values must reach both ends of the month, give or take a week of holidays. In a
-        -- series' newest month only a weekend, or the rest of a weekly step, may be left.
-        ELSE first_seen - month <= 7 AND CASE
+        -- The values must reach both ends of the month, give or take a week of holidays, and lie
+        -- at most 15 days apart. In a series' newest month only a weekend, or the rest of a weekly
+        -- step, may be left.
+        ELSE first_seen - month <= 7 AND coalesce(longest_hole, 0) <= 15 AND CASE
             WHEN series_end > last_day(month) THEN last_day(month) - last_seen <= 7
             WHEN frequency = 'weekly' THEN last_day(month) - last_seen < 7
             ELSE last_day(month) - last_seen <= CASE isodow(last_seen) WHEN 5 THEN 2 WHEN 6 THEN 1 ELSE 0 END

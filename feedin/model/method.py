@@ -28,7 +28,10 @@ def default(value: float) -> Any:
 
 @dataclass(frozen=True, eq=False)
 class Method:
-    """`settings` are parameters that choose the inputs, such as a lag, but are not inputs."""
+    """`settings` are parameters that choose the inputs, such as a lag, but are not inputs.
+
+    `shortcuts` names each input that, when given, leaves some others unused.
+    """
 
     name: str
     publication: str
@@ -36,6 +39,7 @@ class Method:
     calculate: Callable[[Any, Worksheet], None]
     headline: tuple[str, ...]
     settings: Mapping[str, Quantity] = field(default_factory=dict)
+    shortcuts: Mapping[str, Collection[str]] = field(default_factory=dict)
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
@@ -50,6 +54,14 @@ class Method:
         if name not in self.quantities:
             raise unknown(f"input of {self.name}", name, self.quantities)
         return self.quantities[name]
+
+    def unused(self, given: Collection[str]) -> list[str]:
+        """A sentence on each group of given inputs that a shortcut passes over."""
+        return [
+            f"{shortcut} is given, so these have no effect: {', '.join(passed)}."
+            for shortcut, names in self.shortcuts.items()
+            if shortcut in given and (passed := [name for name in names if name in given])
+        ]
 
     def continuous(self, name: str, *, whole_too: bool = False) -> Quantity:
         """An input that can be varied or solved for."""

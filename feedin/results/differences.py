@@ -87,11 +87,14 @@ def _described(change: Change) -> Iterator[tuple[str, str, object, object]]:
             if was != now:
                 yield change.driver, f"{new.series} {month:%Y-%m}", was, now
         return
-    name = change.name
-    if isinstance(new, IndexMean):
-        name = f"{new.series} {new.months[0]:%Y-%m} to {new.months[-1]:%Y-%m}"
-        name += f", for {new.wanted}" if new.series != new.wanted else ""
+    spans = [_span(source) for source in (old, new) if isinstance(source, IndexMean)]
+    name = f"{change.name}: {', then '.join(spans)}" if spans else change.name
     yield change.driver, name, _value(old), _value(new)
+
+
+def _span(mean: IndexMean) -> str:
+    stand_in = "" if mean.series == mean.wanted else f"{mean.series} "
+    return f"{stand_in}{mean.months[0]:%Y-%m} to {mean.months[-1]:%Y-%m}"
 
 
 def _value(source: Source | None) -> object:

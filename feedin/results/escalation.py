@@ -18,12 +18,7 @@ EXPIRED = "The base cost is five years old or more; set a new window."
 def window_starts(parameters: Parameters) -> list[Quarter]:
     """A window opens with each new base cost."""
     starts = parameters.starts(rooftop.METHOD, "base_capital_per_kw")
-    return [first_quarter_from(day) for day in starts]
-
-
-def first_quarter_from(day: date) -> Quarter:
-    quarter = Quarter.of(day)
-    return quarter if quarter.start == day else quarter.shifted(1)
+    return [Quarter.first_from(day) for day in starts]
 
 
 def base_quarter(basis: Basis, quarter: Quarter) -> Quarter:

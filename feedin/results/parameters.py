@@ -1,7 +1,7 @@
 """Dated, cited parameters, read from `data/`."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import Any, Literal
@@ -12,8 +12,14 @@ from feedin.errors import FeedinError, unknown
 from feedin.model.case import Parameter
 from feedin.model.method import Method
 from feedin.records import Record, parse_record
+from feedin.results.filing import Filing, filing_of
 from feedin.results.methods import method_named
 from feedin.text_files import SettingsFile, settings_files
+
+_SAME_NAME = (
+    "A workspace file replaces the whole shipped file of the same name; give it another name to "
+    "change single values."
+)
 
 
 class _Block(Record):
@@ -42,10 +48,16 @@ class _Entry:
     parameter: Parameter
     until: date
     own: bool
+    # The day that it counts from when it competes with another value.
+    effective: date
+
+    @property
+    def rank(self) -> tuple[date, bool, date]:
+        return self.effective, self.own, self.parameter.start
 
 
 class Parameters:
-    """For each name the latest `from` wins; then the user's file; then the narrower scope."""
+    """For each name the latest to take effect wins; then the user's; then the narrower scope."""
 
     def __init__(self, files: Iterable[SettingsFile]) -> None:
         self.files = list(files)
@@ -58,11 +70,11 @@ class Parameters:
                 except FeedinError as error:
                     raise FeedinError(f"{file.label}: {error}") from None
                 self._entries.setdefault((name, content.order), []).extend(entries)
-        for entries in self._entries.values():
+        for (name, order), entries in self._entries.items():
+            filing = filing_of(name, order)
             _refuse_ties(entries)
-            entries.sort(
-                key=lambda entry: (entry.parameter.start, entry.own, bool(entry.parameter.scope))
-            )
+            _refuse_unscoped(name, filing, entries)
+            self._entries[name, order] = _ranked(filing, entries)
 
     @classmethod
     def load(cls, home: Path | None = None) -> "Parameters":
@@ -72,11 +84,18 @@ class Parameters:
         self, method: Method, day: date, scope: str = "", order: str = ""
     ) -> dict[str, Parameter]:
         """What holds on `day` for one technology or band."""
-        return {
-            entry.parameter.name: entry.parameter
+        winners = {
+            entry.parameter.name: entry
             for entry in self._in_force(method, day, order)
             if entry.parameter.scope in ("", scope)
         }
+
+        def outdated(name: str) -> bool:
+            """A shortcut gives way to a newer value of the user's that it would leave unused."""
+            rivals = (winners[n] for n in method.shortcuts.get(name, ()) if n in winners)
+            return any(rival.own and rival.rank > winners[name].rank for rival in rivals)
+
+        return {name: entry.parameter for name, entry in winners.items() if not outdated(name)}
 
     def scopes(self, method: Method, day: date, order: str = "") -> list[str]:
         """The technologies or bands that have values on `day`."""
@@ -100,10 +119,7 @@ class Parameters:
 
 def required(values: dict[str, Parameter], name: str, where: str) -> Parameter:
     if name not in values:
-        raise FeedinError(
-            f"{where}: no file in data/ sets {name}. Add it. A workspace file replaces the whole "
-            "shipped file of the same name; give it another name to change single values."
-        )
+        raise FeedinError(f"{where}: no file in data/ sets {name}. Add it. {_SAME_NAME}")
     return values[name]
 
 
@@ -117,12 +133,13 @@ def split(
 
 def _entries(method: Method, content: _File, file: SettingsFile) -> Iterator[_Entry]:
     quantities = {**method.quantities, **method.settings}
+    filing = filing_of(method.name, content.order)
     for block in content.parameters:
-        for scope, values in {
-            "": block.model_extra or {},
-            **block.technology,
-            **block.band,
-        }.items():
+        for kind, scope, values in (
+            ("", "", block.model_extra or {}),
+            *(("technology", *item) for item in block.technology.items()),
+            *(("band", *item) for item in block.band.items()),
+        ):
             for spelt, given in values.items():
                 name = spelt.strip().lower()
                 if name not in quantities:
@@ -136,7 +153,30 @@ def _entries(method: Method, content: _File, file: SettingsFile) -> Iterator[_En
                 parameter = Parameter(
                     name, value, unit, block.start, block.status, block.source, file.label, scope
                 )
-                yield _Entry(parameter, block.until, file.own)
+                filing.check(parameter, kind, block.until)
+                yield _Entry(parameter, block.until, file.own, filing.first_use(block.start))
+
+
+def _ranked(filing: Filing, entries: list[_Entry]) -> list[_Entry]:
+    """Weakest first. The first shipped value of a name is no change, so displaces no user's."""
+    first: dict[str, date] = {}
+    for entry in sorted(entries, key=lambda entry: entry.effective):
+        if not entry.own and entry.parameter.name not in filing.windows:
+            first.setdefault(entry.parameter.name, entry.effective)
+    raised = (
+        replace(entry, effective=max(entry.effective, first.get(entry.parameter.name, date.min)))
+        for entry in entries
+    )
+    return sorted(raised, key=lambda entry: (*entry.rank, bool(entry.parameter.scope)))
+
+
+def _refuse_unscoped(method: str, filing: Filing, entries: list[_Entry]) -> None:
+    own = next((entry.parameter for entry in entries if entry.own), None)
+    if own and filing.scope and not any(entry.parameter.scope for entry in entries):
+        raise FeedinError(
+            f"{own.file}: {method} would have no {filing.scope}, and so no rates. Add one, or "
+            f"check the file's name and order. {_SAME_NAME}"
+        )
 
 
 def _refuse_ties(entries: list[_Entry]) -> None:

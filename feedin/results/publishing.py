@@ -105,13 +105,23 @@ def _deliveries_behind(basis: Basis, rates: list[Rate]) -> list[Delivery]:
     return [d for d in basis.deliveries if d.series in used and d.number in numbers]
 
 
-def frozen_basis(workspace: Workspace, publication: Publication) -> Basis:
-    """The basis as it was, read again from the snapshots."""
-    files = [
+def _frozen_files(
+    workspace: Workspace, publication: Publication, folder: str
+) -> list[SettingsFile]:
+    return [
         SettingsFile(file.name, workspace.read_snapshot(file.snapshot).decode(), file.own)
         for file in publication.files
+        if file.name.startswith(f"{folder}/")
     ]
-    catalogue = Catalogue(file for file in files if file.name.startswith("sources/"))
+
+
+def frozen_parameters(workspace: Workspace, publication: Publication) -> Parameters:
+    return Parameters(_frozen_files(workspace, publication, "data"))
+
+
+def frozen_basis(workspace: Workspace, publication: Publication) -> Basis:
+    """The basis as it was, read again from the snapshots."""
+    catalogue = Catalogue(_frozen_files(workspace, publication, "sources"))
     vintages = Vintages(catalogue, publication.as_of)
     points = {}
     for d in publication.deliveries:
@@ -122,7 +132,7 @@ def frozen_basis(workspace: Workspace, publication: Publication) -> Basis:
                 content, d.origin, catalogue[d.series], catalogue, d.options
             ).points
         vintages.add(observations.as_table(d, points[key]))
-    parameters = Parameters(file for file in files if file.name.startswith("data/"))
+    parameters = frozen_parameters(workspace, publication)
     return Basis(vintages, publication.deliveries, catalogue, parameters, sample=False)
 
 

@@ -17,15 +17,20 @@ from feedin.tariffs import rooftop
 COLLAR_SERIES = ("baseload_cost", "smc_day")
 
 
+def has_bands(basis: Basis, quarter: Quarter) -> bool:
+    return bool(basis.parameters.scopes(rooftop.METHOD, quarter.start))
+
+
 def bands(basis: Basis, quarter: Quarter) -> list[str]:
     escalation.base_quarter(basis, quarter)
     return basis.parameters.scopes(rooftop.METHOD, quarter.start)
 
 
 def band_base(basis: Basis, quarter: Quarter, band: str) -> Quarter:
+    escalation.base_quarter(basis, quarter)
     values = basis.parameters.values(rooftop.METHOD, quarter.start, band)
     cost = required(values, "base_capital_per_kw", f"{quarter}, band {band}")
-    return escalation.first_quarter_from(cost.start)
+    return Quarter.first_from(cost.start)
 
 
 @once
@@ -64,14 +69,15 @@ def rooftop_case(basis: Basis, quarter: Quarter, band: str) -> Case:
 
 
 def rooftop_schedules(basis: Basis, quarter: Quarter) -> Iterator[Schedule]:
-    for band in bands(basis, quarter):
-        values = basis.parameters.values(rooftop.METHOD, quarter.start, band)
-        last = required(values, "project_years", str(quarter)).whole
-        parts = (Part("tariff", 1, last, partial(rooftop_case, basis, quarter, band)),)
-        reading = str(required(values, "reading", str(quarter)).value)
-        yield Schedule(
-            quarter, "rooftop", "rooftop_solar", band, "standard", parts, values, reading
-        )
+    return (rooftop_schedule(basis, quarter, band) for band in bands(basis, quarter))
+
+
+def rooftop_schedule(basis: Basis, quarter: Quarter, band: str) -> Schedule:
+    values = basis.parameters.values(rooftop.METHOD, quarter.start, band)
+    last = required(values, "project_years", str(quarter)).whole
+    parts = (Part("tariff", 1, last, partial(rooftop_case, basis, quarter, band)),)
+    reading = str(required(values, "reading", str(quarter)).value)
+    return Schedule(quarter, "rooftop", "rooftop_solar", band, "standard", parts, values, reading)
 
 
 def tariff_rows(basis: Basis, quarter: Quarter) -> Iterator[Row]:

@@ -67,6 +67,11 @@ class Vintages:
             levels.setdefault(row["series"], {})[row["month"]] = row["value"]
         return levels
 
+    def link_factors(self, series: str) -> dict[str, float]:
+        """What puts each base of a series on its newest one, oldest first."""
+        rows = (row for row in self.index_monthly if row["series"] == series)
+        return {row["source_series"]: row["link_factor"] for row in rows}
+
     def behind(self, series: str, month: date) -> list[Row]:
         """The observations that make a month's value, then any that link it to a newer base."""
         return self._behind[series, month]

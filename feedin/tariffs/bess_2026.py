@@ -66,4 +66,11 @@ def bess_2026(given: Inputs, sheet: Worksheet) -> None:
     line("capacity_payment", payment, "LKR/kW/month", "At the month's availability, section 5.1.1")
 
 
-METHOD = Method("bess-2026", financing.PUBLICATION, Inputs, bess_2026, ("bess_component",))
+METHOD = Method(
+    "bess-2026",
+    financing.PUBLICATION,
+    Inputs,
+    bess_2026,
+    ("bess_component",),
+    shortcuts=financing.SHORTCUTS,
+)

@@ -151,4 +151,16 @@ METHOD = Method(
         "subsidy_levels": Quantity(FRACTION, "The subsidies to tabulate", high=1, yearly=True),
         "technology_name": text("The technology that the order covers"),
     },
+    shortcuts={
+        "capital_per_kw": (
+            *HARDWARE,
+            "installation_per_kw",
+            "transport_share",
+            "contingency_share",
+            "taxes_share",
+        ),
+        "energy_kwh_per_kw": ("plant_factor",),
+        "discount_rate": ("cost_of_equity",),
+        "subsidy_levels": ("subsidy_share",),
+    },
 )

@@ -33,6 +33,12 @@ Cycles = Annotated[Num, Quantity("a year", "Discharge cycles", high=1500, positi
 DepthOfDischarge = Annotated[Num, share("Depth of discharge", positive=True)]
 RoundTripEfficiency = Annotated[Num, share("Round-trip efficiency", positive=True)]
 
+SHORTCUTS = {
+    "interest_rate": ("forward_rate", "awpr", "debt_premium"),
+    "forward_rate": ("awpr",),
+    "cost_of_equity": ("risk_free_rate", "market_premium", "beta"),
+}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Financing:

@@ -177,4 +177,8 @@ METHOD = Method(
         "escalates_as": text("The technology of table B.3 that indexes capital"),
         "last_year": Quantity("year", "Last year in which the method is in force", whole=True),
     },
+    shortcuts={
+        "interest_rate": ("awdr", "awfdr", "bank_premium", "tax_benefit"),
+        "cost_of_equity": ("risk_free_rate", "market_premium", "beta"),
+    },
 )

@@ -87,4 +87,8 @@ METHOD = Method(
         "escalates_as": text("The technology of table B.3 that indexes capital"),
         "om_reset": Quantity(FRACTION, "O&M escalation approved for three years", low=-0.9, high=3),
     },
+    shortcuts={
+        **financing.SHORTCUTS,
+        "capital_per_kw": ("survey_capital_per_kw", "base_capital_per_kw", "capital_escalation"),
+    },
 )

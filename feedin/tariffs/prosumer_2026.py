@@ -90,5 +90,10 @@ def prosumer_2026(given: Inputs, sheet: Worksheet) -> None:
 
 
 METHOD = Method(
-    "prosumer-2026", financing.PUBLICATION, Inputs, prosumer_2026, ("r1", "r2", "r3", "r4")
+    "prosumer-2026",
+    financing.PUBLICATION,
+    Inputs,
+    prosumer_2026,
+    ("r1", "r2", "r3", "r4"),
+    shortcuts=financing.SHORTCUTS,
 )

@@ -54,13 +54,13 @@ def calc(
     given = read_inputs(method, params, settings or [])
     solved = _solved(method, given, solve_for, target) if solve_for or target else {}
     sheet = method.run({**given, **solved})
-    results = sheet.results()
+    results, warnings = sheet.results(), [*method.unused(given), *sheet.warnings]
     if states and method is not reliability.METHOD:
         raise FeedinError("Only the reliability method has --states.")
     if form == Format.json:
         flows: dict[str, object] = {"cash_flow": sheet.cash_flow()} if cash_flow else {}
         flows |= {"states": reliability.state_probabilities(sheet)} if states else {}
-        output.print_json({**results, **solved, **flows, "warnings": list(sheet.warnings)})
+        output.print_json({**results, **solved, **flows, "warnings": warnings})
     elif states:
         output.print_rows(reliability.state_probabilities(sheet), form)
     elif cash_flow:
@@ -86,7 +86,7 @@ def calc(
             for n, v in solved.items()
         ]
         output.print_rows(found + rows, form)
-    for warning in sheet.warnings:
+    for warning in warnings:
         output.say(f"Warning: {warning}")
 
 

@@ -48,15 +48,18 @@ def test_a_later_tariff_never_reprices(demo, price):
     }
 
 
-@pytest.fixture
-def earlier(demo, tmp_path):
+def moved_back(own):
     """The methods of 2026 moved back twenty years, so that the sample covers a whole contract."""
-    own = demo.copy(tmp_path / "workspace")
     for file in own.basis().parameters.files:
         if "2026" in file.name:
             text = file.text.replace("2026-01-01", "2009-01-01").replace("2025-01-01", "2009-01-01")
             own.configure(file.name, text.replace("first_year = 2026", "first_year = 2009"))
     return own
+
+
+@pytest.fixture
+def earlier(demo, tmp_path):
+    return moved_back(demo.copy(tmp_path / "workspace"))
 
 
 def test_the_single_adjustment_and_the_end_of_the_battery(earlier, price):
@@ -85,6 +88,48 @@ def test_the_single_adjustment_and_the_end_of_the_battery(earlier, price):
     )
 
 
+def test_a_publication_fixes_the_terms_the_base_levels_and_the_fuel(demo, cli, tmp_path, price):
+    cli.ok("ingest", demo.export_files(tmp_path / "files"))
+    earlier = moved_back(cli)
+    rows = (
+        "bess-2026,ground_solar,250+,,2021-03-10,2021-06-01",
+        "prosumer-2026,,0-5,new-solar-bess,2021-03-10,2021-06-01",
+        "plant-2026,dendro,,,2021-03-10,2021-06-01",
+    )
+    for year in (2021, 2022):
+        earlier.ok("publish", year, "--accept-estimates")
+    before = [price(row, "2022-06", cli=earlier) for row in rows]
+    changes = {
+        "bess-2026": "round_trip_efficiency = 0.8",
+        "prosumer-2026": "off_priority_share = 0.8",
+        "plant-2026": "technology.dendro.fuel_per_kwh = 99",
+    }
+    level = earlier.series("usd_lkr", "--monthly")["2020-06-01"]
+    assert earlier.ingest("usd_lkr", {"2020-06-01": round(level * 1.04, 2)}).code == 0
+    for method, change in changes.items():
+        earlier.override(method, change, "2021-01-01")
+        assert [price(row, "2022-06", cli=earlier) for row in rows] == before
+
+
+@pytest.mark.parametrize("level", [0, 1000])
+def test_a_signed_level_on_another_base_is_refused(earlier, tmp_path, level):
+    (tmp_path / "r.csv").write_text(
+        f"{HEAD},signed_ccpi\nA,plant-2026,wind,,,2021-01-05,2021-02-01,{level}"
+    )
+    assert "newest base" in earlier.fails("contracts", tmp_path / "r.csv", "--month", "2023-01")
+
+
+def test_a_signed_rate_needs_no_base_cost(price):
+    assert price("rooftop,,,,2017-11-25,2018-01-01", "2026-01", {"signed_rate": 22}) == {"all": 22}
+
+
+def test_a_share_that_is_assumed_says_so(demo, tmp_path):
+    row = "A,prosumer-2026,,0-5,existing-bess,2026-01-05,2026-02-01,36,30"
+    (tmp_path / "r.csv").write_text(f"{HEAD},signed_r1,signed_r3\n{row}")
+    rows = demo.json("contracts", tmp_path / "r.csv", "--month", "2026-03")
+    assert {row["hours"]: row["assumed"] for row in rows} == {"priority": False, "other": True}
+
+
 def test_a_reset_replaces_three_years_of_escalation(earlier, price):
     earlier.override("plant-2026", "om_reset = 0.5", "2013-01-01")
     row, signed = (
@@ -105,6 +150,11 @@ def test_parts_that_follow_another_price(demo, price):
     assert price(existing, "2026-03", {"signed_r1": 36, "signed_r3": 30}) == {
         "priority": 70,
         "other": 18,
+    }
+    signed = {"signed_r2": 27, "signed_r4": 30, "signed_portion_of_r1": 12}
+    assert price(existing.replace("existing", "new-solar"), "2026-03", signed) == {
+        "priority": 60,
+        "other": 12,
     }
     day_rate = demo.series("day_rate")["2026-03-01"]
     rates = price(existing.replace("existing", "new"), "2026-03", {"signed_r3": 30})

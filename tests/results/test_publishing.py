@@ -33,12 +33,12 @@ def test_a_publication_outlives_every_change_and_a_correction_is_a_new_revision(
     cli, before = published, published.sql(PUBLISHED)
     assert before[0]["accepted_estimates"]
     cli.ingest("usd_lkr", {"2023-02-01": 235})
-    cli.override("rooftop", "plant_factor = 0.17")
+    cli.override("rooftop", "plant_factor = 0.17\nproject_years = 15")
     cli.ok("withdraw", "diesel", "--reason", "wrong grade")
     (tmp_path / "r.csv").write_text(
         "id,method,band,signed,cod\nA,rooftop,0-20,2023-08-15,2023-09-15"
     )
-    (contract,) = cli.json("contracts", tmp_path / "r.csv", "--month", "2024-01")
+    (contract,) = cli.json("contracts", tmp_path / "r.csv", "--month", "2042-01")
     assert (contract["rate"], contract["rests_on"]) == (before[0]["rate"], "published")
 
     assert "give a --reason" in cli.fails("publish", "2023Q3", "--accept-estimates")

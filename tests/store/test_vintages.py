@@ -51,6 +51,11 @@ def test_days_become_means_of_whole_months_only():
     assert means["2024-02"] == pytest.approx(sum(february) / 21)
 
 
+def test_a_month_with_weeks_missing_from_its_middle_is_not_whole():
+    days = {f"2024-01-{n:02}": 300 for n in (2, 3, 30, 31)}
+    assert monthly("usd_lkr", ("usd_lkr", "daily", "2024-03-01", days)) == {}
+
+
 def test_a_month_that_ends_in_a_weekend_is_finished_on_the_friday():
     values = weekdays("2024-03-01", "2024-03-29", lambda _: 300)
     assert monthly("usd_lkr", ("usd_lkr", "daily", "2024-04-01", values)) == {"2024-03": 300}

@@ -111,7 +111,7 @@ def _summary(
             f"ROUND({blocks[out.case].result(out.name, page)}, 2)" for out in rate.outputs
         )
         page.formula(7, formula, float(rate.payable), style, "#,##0.00")
-        page.put(8, f" {key['unit']}")
+        page.put(8, key["unit"])
         page.put(9, float(rate.payable), "note", "#,##0.00")
         page.formula(10, blocks[rate.outputs[0].case].status(page), OK)
         page.row += 1

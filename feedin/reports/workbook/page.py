@@ -40,8 +40,10 @@ class Page:
 
     def _format(self, style: str, numbers: str) -> Any:
         if (style, numbers) not in self._formats:
+            # The padding keeps a number apart from the text beside it.
+            padded = numbers if numbers == "General" else f"{numbers}_)"
             self._formats[style, numbers] = self._book.add_format(
-                _STYLES[style] | {"num_format": numbers}
+                _STYLES[style] | {"num_format": padded}
             )
         return self._formats[style, numbers]
 

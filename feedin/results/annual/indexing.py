@@ -5,7 +5,7 @@ from datetime import date
 
 from feedin.errors import unknown
 from feedin.model.case import Case, Output, Parameter, Source
-from feedin.periods import months_of_years
+from feedin.periods import first_year_from, months_of_years
 from feedin.results import escalation
 from feedin.results.basis import Basis, once
 from feedin.store.database import Row
@@ -20,8 +20,7 @@ def new_year(year: int) -> date:
 
 
 def first_year_of(parameter: Parameter) -> int:
-    start = parameter.start
-    return start.year if start == new_year(start.year) else start.year + 1
+    return first_year_from(parameter.start)
 
 
 @once

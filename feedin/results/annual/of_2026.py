@@ -124,7 +124,7 @@ def prosumer_schedules(basis: Basis, year: int) -> Iterator[Schedule]:
 @once
 def bess_case(basis: Basis, year: int, technology: str, band: str) -> Case:
     derived = {}
-    if band != DISPATCHABLE and "charging_tariff" not in _values(basis, BESS, year, band):
+    if band != DISPATCHABLE:
         derived["charging_tariff"] = plant_case(basis, year, technology).output("payable_tariff")
     return _case(basis, BESS, year, band, derived, subject=f"{technology} {band}")
 

@@ -1,22 +1,21 @@
 """Escalates and adjusts what was signed. A later tariff never reprices an agreement."""
 
-import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from functools import cache, lru_cache, partial
+from functools import cache, lru_cache
 
 from feedin.errors import FeedinError, unknown
 from feedin.finance.rounding import payable_decimal
 from feedin.model.case import Case
 from feedin.periods import Period, months_of_years
 from feedin.results.annual import indexing
-from feedin.results.annual.of_2026 import PLANT, plant_case
-from feedin.results.basis import Basis, once
+from feedin.results.annual.of_2026 import PLANT
+from feedin.results.basis import Basis
 from feedin.results.contracts.agreement import Agreement
-from feedin.results.rates import SCHEDULES, schedules
-from feedin.results.schedules import REFERENCE, Part, Rate, Schedule
+from feedin.results.contracts.offer import Offer
+from feedin.results.schedules import Part, Schedule
 from feedin.store import publications
 from feedin.store.database import Row
 from feedin.store.ledger import Ledger
@@ -41,61 +40,31 @@ _ADJUSTED = ("non_escalable", "battery", "capacity")
 _ESCALATED = {"om_base": "om", "om_late": "om", "om": "om", "fuel": "fuel", "incentive": "fuel"}
 # What the 365-day adjustment starts from, if the agreement states it.
 _BASES = ("usd_lkr", "ccpi")
+# A signed level this far from the series' own is on another base, or mistyped.
+_BASE_TOLERANCE = 1.15
 
 
 def contract_rows(
     basis: Basis, agreements: Iterable[Agreement], months: Sequence[date], ledger: Ledger
 ) -> Iterator[Row]:
     """One row for each agreement, month and kind of hours."""
+
+    @cache
+    def offer_of(period: Period) -> Offer:
+        return Offer(period, basis, ledger.workspace, publications.latest(ledger, period))
+
     # A register holds few distinct situations, so each is priced once.
-    published = cache(partial(publications.latest, ledger))
-    priced = lru_cache(maxsize=200_000)(
-        lambda at: _Pricer(basis, at, published(at.schedule.period)).rows()
-    )
+    priced = lru_cache(maxsize=200_000)(lambda at: _Pricer(basis, at, offer_of).rows())
     for agreement in agreements:
         try:
-            schedule = _schedule(
-                basis,
-                agreement.method,
-                agreement.period,
-                agreement.technology,
-                agreement.band,
-                agreement.option,
+            schedule = offer_of(agreement.period).schedule(
+                agreement.method, agreement.technology, agreement.band, agreement.option
             )
             for month in months:
                 for row in priced(_situation(agreement, schedule, month)):
                     yield {"id": agreement.id, **row}
         except FeedinError as error:
             raise FeedinError(f"line {agreement.line}, contract {agreement.id}: {error}") from None
-
-
-@once
-def _schedule(basis: Basis, method: str, period: Period, *wanted: str) -> Schedule:
-    if method not in SCHEDULES:
-        raise unknown("method", method, SCHEDULES)
-    found = [s for s in schedules(basis, method, period) if s.in_force and s.option != REFERENCE]
-    if not found:
-        raise FeedinError(
-            f"{method} is not in force in {period}. Check the method and signing date."
-        )
-    for name, text in zip(("technology", "band", "option"), wanted, strict=True):
-        choices = {_plain(getattr(s, name)): getattr(s, name) for s in found}
-        if not text and len(choices) > 1 and not (name == "option" and _usual(choices)):
-            raise FeedinError(f"Give its {name}: one of {', '.join(choices.values())}.")
-        key = _plain(text) or _usual(choices) or next(iter(choices))
-        if key not in choices:
-            raise unknown(name, text, choices.values())
-        found = [s for s in found if getattr(s, name) == choices[key]]
-    return found[0]
-
-
-def _plain(name: str) -> str:
-    """`Mini Hydro` names mini_hydro, and `0 - 20 kW` names 0-20."""
-    return re.sub(r"[\s_]|(?<![\d\s])-|kw$", "", name.lower())
-
-
-def _usual(choices: dict[str, str]) -> str:
-    return next((key for key in ("tiered", "newsolar") if key in choices), "")
 
 
 @dataclass(frozen=True, slots=True)
@@ -129,15 +98,15 @@ def _situation(agreement: Agreement, schedule: Schedule, month: date) -> _Situat
 class _Pricer:
     basis: Basis
     at: _Situation
-    publication: publications.Publication | None
+    offer_of: Callable[[Period], Offer]
     cases: list[Case] = field(default_factory=list)
     sources: set[str] = field(default_factory=set)
-
     assumed: bool = False
 
     def __post_init__(self) -> None:
         parts, self.signed = self.at.schedule.parts, dict(self.at.signed_rates)
-        allowed = [p.component for p in parts if p.component not in ("charging", "portion_of_r1")]
+        allowed = [p.component for p in parts if p.component != "charging"]
+        allowed += ["r2"] if self.at.schedule.option == "new-solar-bess" else []
         if len(parts) == 1 and "rate" in self.signed:
             self.signed[parts[0].component] = self.signed.pop("rate")
         allowed += _BASES if set(allowed) & set(_ADJUSTED) else ()
@@ -156,6 +125,7 @@ class _Pricer:
         return [self._priced(hours, parts) for hours, parts in due.items()]
 
     def _priced(self, hours: str, parts: list[Part]) -> Row:
+        self.cases, self.sources, self.assumed = [], set(), False
         amounts = {part.component: self._in_force(part) for part in parts}
         return self._row(
             {
@@ -178,6 +148,7 @@ class _Pricer:
         schedule, name = self.at.schedule, part.component
         if (
             name in ("charging", "portion_of_r1")
+            and name not in self.signed
             and (passed := self._passed_through(part)) is not None
         ):
             return payable_decimal(passed)
@@ -186,9 +157,7 @@ class _Pricer:
             and schedule.method == PLANT.name
             and self.at.month.year != schedule.period
         ):
-            # Section 3.1: each year's approved fuel price holds for every plant on that fuel.
-            self.cases.append(plant_case(self.basis, self.at.month.year, schedule.technology))
-            return payable_decimal(self.cases[-1].sheet["fuel"])
+            return payable_decimal(self._fuel_of_the_year())
         amount = self._as_signed(part)
         if name in _ADJUSTED and self.at.adjustment_month:
             amount *= after_first_year(
@@ -202,44 +171,58 @@ class _Pricer:
         if part.component in self.signed:
             self.sources.add("signed")
             return self.signed[part.component]
-        key = Rate(self.at.schedule, part.component, part.first_year, part.last_year, (part,)).key
-        for frozen in self.publication.rates if self.publication else ():
-            if frozen.in_force and all(
-                getattr(frozen, n) == key[n] for n in key.keys() - {"reading", "last_year"}
-            ):
-                self.sources.add("published")
-                self.assumed |= frozen.assumed
-                return float(frozen.rate)
+        return self._as_offered(self.at.schedule, part)
+
+    def _fuel_of_the_year(self) -> float:
+        """Section 3.1: each year's approved fuel price holds for every plant on that fuel."""
+        year = self.at.month.year
+        schedule = self.offer_of(year).schedule(PLANT.name, self.at.schedule.technology, "", "")
+        for part in schedule.parts:
+            if part.component == "fuel":
+                return self._as_offered(schedule, part)
+        raise FeedinError(f"{schedule.technology} has no fuel_per_kwh in {year}. Add it in data/.")
+
+    def _as_offered(self, schedule: Schedule, part: Part) -> float:
+        if frozen := self.offer_of(schedule.period).published(schedule, part):
+            self.sources.add("published")
+            self.assumed |= frozen.assumed
+            return float(frozen.rate)
         self.sources.add("computed")
         self.cases.append(part.case())
         return float(payable_decimal(part.output.number))
 
     def _passed_through(self, part: Part) -> float | None:
         """Parts that follow another price. None where the part stays as it was at signing."""
-        schedule = self.at.schedule
-        if part.component == "portion_of_r1":
-            portion = schedule.parameters["off_priority_share"].number
-            return portion * self.signed["r1"] if "r1" in self.signed else None
-        if schedule.option == "new-solar-bess":
-            return None
-        if schedule.option == "existing-bess":
-            price = self.signed["r1"]
+        schedule, portion = self.at.schedule, part.component == "portion_of_r1"
+        if portion or schedule.option in ("existing-bess", "new-solar-bess"):
+            followed = "r1" if portion or schedule.option == "existing-bess" else "r2"
+            if followed not in self.signed:
+                return None
+            self.sources.add("signed")
+            price = self.signed[followed]
         elif schedule.option == "new-bess":
             price = self.basis.mean("day_rate", (self.at.month,)).value
         else:
             price = float(
                 sum(map(self._in_force, schedule.parts_in(self.at.operating_year)["other"]))
             )
-        return price / schedule.parameters["round_trip_efficiency"].number
+        share = schedule.parameters["off_priority_share" if portion else "round_trip_efficiency"]
+        self.sources.add("published" if self.offer_of(schedule.period).publication else "computed")
+        self.assumed |= share.status == "assumed"
+        return price * share.number if portion else price / share.number
 
     def _ratio(self, series: str, month: date) -> float:
         level = self.basis.mean(series, (month,)).value
-        if series in self.signed:
-            return level / self.signed[series]
-        return (
-            level
-            / self.basis.mean(series, months_of_years(int(str(self.at.schedule.period)) - 1)).value
-        )
+        if series not in self.signed:
+            return level / self.offer_of(self.at.schedule.period).base_level(series)
+        year, levels = int(str(self.at.schedule.period)), self.basis.monthly[series]
+        near = [levels[m] for m in months_of_years(year, 2) if m in levels] or [level]
+        if not min(near) / _BASE_TOLERANCE <= self.signed[series] <= max(near) * _BASE_TOLERANCE:
+            raise FeedinError(
+                f"signed_{series} is {self.signed[series]:g}, but {series} was {min(near):.1f} to "
+                f"{max(near):.1f} around signing. Restate it on the series' newest base."
+            )
+        return level / self.signed[series]
 
     def _escalation(self, line: str) -> float:
         """Each January after commissioning. A reset replaces the product of three years' rates."""
