@@ -36,6 +36,8 @@ class Evidence:
     months_missing: int = 0
     stored: float | None = None
     revision: float = 1.0
+    # Stored steps beside this one that the file passes over, as when a date is corrected.
+    steps_omitted: int = 0
 
 
 def gather(
@@ -46,6 +48,7 @@ def gather(
     levels = {**stored, **given}
     timeline = sorted(levels)
     changed = {period for period, value in given.items() if stored.get(period) != value}
+    span = min(given, default=date.max), max(given, default=date.min)
     first = min(entry.start for entry in series.plausible)
 
     def examine(point: Point) -> Evidence:
@@ -100,6 +103,10 @@ def gather(
             months_missing=0 if series.frequency == "step" else max(skipped, 0),
             stored=stored.get(period),
             revision=_ratio(value, stored.get(period, value)),
+            steps_omitted=sum(
+                series.frequency == "step" and day not in given and span[0] < day < span[1]
+                for day in filter(None, (before, after))
+            ),
         )
 
     return [examine(point) for point in reading.points]

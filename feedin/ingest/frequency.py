@@ -1,5 +1,6 @@
 """Tells monthly figures from weekly and daily ones."""
 
+import re
 from collections.abc import Sequence
 from datetime import date
 from itertools import pairwise
@@ -7,8 +8,29 @@ from statistics import median
 
 from feedin.catalogue import Series
 from feedin.errors import FeedinError
+from feedin.ingest.grids.dates import Day
+from feedin.ingest.grids.grid import Cell
 from feedin.periods import month_end, months_between
 from feedin.store.ledger import Frequency, ReadOptions
+
+
+def refuse_days_as_years(cells: Sequence[Cell], days: Sequence[Day | None]) -> None:
+    """`05-Jan`, `12-Jan` and `19-Jan` read as Januaries seven years apart."""
+    short = {
+        cell: day.date
+        for cell, day in dict(zip(cells, days, strict=True)).items()
+        if day
+        and isinstance(cell, str)
+        and re.search("[a-zA-Z]", cell)
+        and not re.search(r"\d{4}", cell)
+    }
+    steps = [abs(months_between(a, b)) for a, b in pairwise(short.values())]
+    if steps and median(steps) >= 12:
+        cell, day = next(iter(short.items()))
+        raise FeedinError(
+            f"'{cell}' would be {day:%B %Y}, and the other dates years away from it. "
+            "Write each date with its year in four digits."
+        )
 
 
 def frequency_of(

@@ -7,13 +7,15 @@ from itertools import islice
 
 from feedin.catalogue import Catalogue, Series
 from feedin.errors import FeedinError
-from feedin.ingest.frequency import frequency_of
+from feedin.ingest.frequency import frequency_of, refuse_days_as_years
 from feedin.ingest.grids import dates, numbers
 from feedin.ingest.grids.formats import VINTAGE, read_grids
 from feedin.ingest.grids.grid import cell_at, text_of
 from feedin.ingest.reading import Point, Reading
 from feedin.ingest.shapes import choice
 from feedin.ingest.shapes.column import Column, Entry, shown
+from feedin.ingest.shapes.long_tables import own_rows
+from feedin.ingest.shapes.naming import series_named
 from feedin.store.ledger import ReadOptions
 
 # Past this, the file is the wrong one, and listing each fault would help nobody.
@@ -28,7 +30,9 @@ class Source:
     ) -> None:
         self._name, self._catalogue, self._options = name, catalogue, options
         with self._named():
-            self._columns = choice.dated_columns(read_grids(content, options.sheet), options)
+            self._columns = choice.dated_columns(
+                read_grids(content, options.sheet), catalogue, options
+            )
 
     def named_series(self) -> list[Series]:
         """The series that a heading, or a long table's own column, names without doubt."""
@@ -39,7 +43,9 @@ class Source:
             for position in column.beside.values()
         }
         return [
-            s for s in self._catalogue if s.name in in_rows or choice.named_column(s, self._columns)
+            s
+            for s in self._catalogue
+            if s.name in in_rows or choice.named_column(s, self._columns, self._catalogue)
         ]
 
     def read(self, series: Series, *, named: bool = False) -> Reading:
@@ -48,8 +54,19 @@ class Source:
                 self._columns, series, self._catalogue, self._options.pick, named=named
             )
             notes = [f"read from {column.described}"] if len(self._columns) > 1 else []
-            entries = choice.own_rows(column, column.entries(notes), series, self._catalogue, notes)
+            notes += [f"{other.described} is not read" for other in self._sequels(column)][:3]
+            entries = own_rows(column, column.entries(notes), series, self._catalogue, notes)
             return _reading(column, entries, series, self._options, notes)
+
+    def _sequels(self, column: Column) -> Iterator[Column]:
+        """Unnamed figures in the same place of another block, which may continue the column."""
+        for other in self._columns:
+            if (
+                other is not column
+                and other.place == column.place
+                and not series_named(self._catalogue, other.headings + other.context)
+            ):
+                yield other
 
     @contextmanager
     def _named(self) -> Iterator[None]:
@@ -76,6 +93,7 @@ def _reading(
 ) -> Reading:
     lines = [entry.line for entry in entries]
     days = dates.read_dates([entry.when for entry in entries], lines, options.date_order)
+    refuse_days_as_years([entry.when for entry in entries], days)
     low, high = min(r.min for r in series.plausible), max(r.max for r in series.plausible)
     values = numbers.read_numbers(
         [entry.cell for entry in entries],

@@ -122,6 +122,16 @@ def suite_for(series: Series) -> list[Expectation]:
         ),
         at_most("revisions", "failure", "revision", series.revision.fail, revised),
         at_most("revisions", "warning", "revision", series.revision.warn, revised),
+        at_most(
+            "revisions",
+            "warning",
+            "steps_omitted",
+            0,
+            lambda row: (
+                f"a stored step beside {row.period} is not in this file, and still holds. "
+                "If its date was wrong, withdraw the file that gave it"
+            ),
+        ),
     ]
 
 

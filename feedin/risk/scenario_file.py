@@ -37,7 +37,10 @@ def _read(content: bytes, method: Method) -> tuple[dict[str, Num], list[str]]:
     if len(headed) != 1:
         raise FeedinError(f"it needs exactly one table, headed with inputs of {method.name}.")
     grid, top = headed[0]
-    body = [n for n in range(top + 1, len(grid.rows)) if any(map(numbers.is_number, grid.rows[n]))]
+    below = [n for n in range(top + 1, len(grid.rows)) if grid.rows[n] != grid.rows[top]]
+    last = max((n for n in below if any(map(numbers.is_number, grid.rows[n]))), default=top)
+    # Only a lone remark under the table is no scenario.
+    body = [n for n in below if sum(cell != "" for cell in grid.rows[n]) > (n > last)]
     lines = [grid.lines[n] for n in body]
     columns, labels = {}, []
     for position in range(max(len(grid.rows[n]) for n in [top, *body])):

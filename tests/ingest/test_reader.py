@@ -5,6 +5,7 @@ from datetime import date
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -50,6 +51,20 @@ def read(content, series="awpr", **options):
         "AWDR\ndate,rate\n2023-11,9\n2023-12,9\nAWPR\ndate,rate\n2023-11,13.5\n2023-12,12.25\n2024-01,11.75",
         "date,rate\n2023-11,13.5\ndate,rate\n2023-12,12.25\n2023-12,12.25\n2024-01,11.75",
         "date  value\nNov 2023  13.5\nDec 2023  12.25\nJan 2024  11.75",
+        ",2023,,2024,\nMonth,AWDR,AWPR,AWDR,AWPR\nJan,,,7,11.75\nNov,8,13.5,,\nDec,8,12.25,,",
+        ",AWDR,,AWPR,\nMonth,2023,2024,2023,2024\nJan,,7,,11.75\nNov,8,,13.5,\nDec,8,,12.25,",
+        "Month,2019,2023,2024\nJan,,,11.75\nNov,,13.5,\nDec,,12.25,",
+        "Year,Item,Jan,Nov,Dec\n2023,AWDR,,8,8\n,AWPR,,13.5,12.25\n2024,AWDR,7,,\n,AWPR,11.75,,",
+        "AWPR\nYear,Jan,Nov,Dec\n2023,,13.5,12.25\nProvisional\n2024,11.75,,",
+        "Month,AWPR\n2023-11,13.5\n2023-12,12.25\nYear 2024,Provisional\n2024-01,11.75",
+        "Month,AWDR,,Month,AWPR\n2023-01,8,,2023-11,13.5\n2023-02,8,,2023-12,12.25\n"
+        "2023-03,8,,2024-01,11.75\n2023-04,8\n2023-05,8\n2023-06,8\n2023-07,8",
+        "Year,Month,AWDR,Year,Month,AWPR\n2020,Jan,8,2023,Nov,13.5\n,Feb,8,,Dec,12.25\n"
+        ",Mar,8,2024,Jan,11.75",
+        "AWDR\ndate,rate\n2023-09,9\nAWPR\ndate,rate\n2023-11,13.5\n2023-12,12.25\n2024-01,11.75",
+        "AWDR\ndate,rate\n2023-09,9\nAWPR\n2023-11,13.5\n2023-12,12.25\n2024-01,11.75",
+        "series,date,value\nAWDR,2023-09,8\n,2023-10,8\nAWPR,2023-11,13.5\n,2023-12,12.25\n,2024-01,11.75",
+        "Item,2023-10,2023-11\nAWDR,8,8\nAWPR,,13.5\n\nItem,2023-12,2024-01\nAWDR,8,8\nAWPR,12.25,11.75",
     ],
 )
 def test_shapes_and_spellings(text):
@@ -79,7 +94,7 @@ def test_other_formats():
     lines = [
         "Year Month Index Number",
         "2023 December 195.5 0.9 4.0",
-        "2024 January 200.5 2.9",
+        "2024 January(a) 200.5 2.9",
         "February 201",
     ]
     assert list(read(documents.pdf(lines), "ccpi_2021").values()) == [195.5, 200.5, 201]
@@ -109,6 +124,11 @@ def test_other_formats():
             '--where "bank=VALUE", with one of: A, B',
         ),
         ("from,to,value\n2024-01-01,2024-01-31,1", "diesel", "--date-column"),
+        ("AWPR and AWDR\nMonth,AWDR\n2024-01,9", "awpr", "which is awdr, not awpr"),
+        ("AWDR\ndate,rate\n2024-01,9", "awpr", "which is awdr, not awpr"),
+        ("date,series,value\n2024-01,Average Weighted Deposit Rate,8", "awpr", "--where"),
+        ("Year,Nov,Dec,Jan\n2023,13,12,11", "awpr", "not in calendar order"),
+        ("Year,Date,AWPR\n2024,05-Jan,11.8\n,12-Jan,11.7", "awpr", "year in four digits"),
         ("just some words", "awpr", "no figures with dates"),
         ("", "awpr", "empty"),
         ('date,value\n2024-01,"1\n' + "2024-02,2\n" * 9, "awpr", "line 2 .*never closed"),
@@ -153,6 +173,44 @@ def test_no_row_with_a_number_is_dropped_without_a_word(row, position):
     found = reading("\n".join(["date,value", *lines]))
     flagged = [p.line for p in found.points if p.period is None or p.value is None]
     assert flagged == [position + 2] or f"line {position + 2} " in " ".join(found.notes)
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("Year,Month,AWPR\n2023,Dec,12.25\n,Jan,11.75", 3),
+        ("Year,Month,AWPR\n2025,Feb,8.4\n,Jan,8.5\n,Dec,8.6", 4),
+        ("Month,AWPR\nNov 2023,13\nDec,12\nJan,11", 4),
+        ("Year,Month,AWPR\n2023,Mar,12\n2024 Provisional,,\n,Apr,11", 4),
+        ("Year Month AWPR\n2023 Nov 13.5\nDec 12.25", 3),
+        ("Year,Janu,Feb,Mar\n2023,13.9,13.5,12.25", 2),
+        ("Year,Jan,Febuary,Mar\n2023,13.9,13.5,12.25", 2),
+        ("Year,Jan,Feb,Mar\n2024,11.5,11,9,11.7", 2),
+        ("Month,AWPR\nJan 2024,11.5\nFeb 2024,11.4\nMarc 2024,11.3 approx", 4),
+        ("date,awpr,note\n2024-01,11.5,\n2024-02,11,4", 3),
+        ("Month AWPR AWDR\n2024-01 11 8\n2024-02 8", 3),
+        ("date,awpr\n2024-01,11\n2024-02,###", 3),
+    ],
+)
+def test_a_doubtful_row_is_left_for_validation_to_refuse(text, line):
+    points = reading(text).points
+    assert {p.line for p in points if p.period is None or p.value is None} == {line}
+
+
+@pytest.mark.parametrize(("result", "faults"), [("#REF!", 1), ("", 1), ("#N/A", 0)])
+def test_a_formula_without_a_result_is_not_a_blank(result, faults):
+    sink = io.BytesIO()
+    with xlsxwriter.Workbook(sink) as book:
+        sheet = book.add_worksheet()
+        sheet.write_column(0, 0, ["date", "2024-01", "2024-02"])
+        sheet.write_column(0, 1, ["awpr", 11.5])
+        sheet.write_formula(2, 1, "=C9", None, result)
+    assert [p.value for p in reading(sink.getvalue()).points] == [11.5] + [None] * faults
+
+
+def test_a_day_column_and_a_bulletin_of_one_month():
+    assert read("Year,Month,Date,LAD\n2024,Jan,15,330", "diesel") == {"2024-01-15": 330}
+    assert read("Item,Jan 2024\nConcrete,900\nSteel,1200", "cida_steel") == {"2024-01-01": 1200}
 
 
 @pytest.mark.parametrize("write", [documents.xlsx, documents.ods, parquet])

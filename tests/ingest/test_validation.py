@@ -19,6 +19,10 @@ def months(year, *values):
         ("ccpi_2013", months(2024, 201, 202), "has no figure for 2024-01-01"),
         ("ccpi_2006", months(2010, 216, 217), "another base"),
         ("ccpi_2002", months(2010, 139, 140), "another base"),
+        ("ccpi_2013", months(2021, 100.2, 100.5), "another base"),
+        ("ccpi_2002", months(2007, 102, 104), "another base"),
+        ("ccpi_2006", months(2006, 140, 141), "another base"),
+        ("awpr", months(2022, 2.8), "decimal point slipped"),
         ("diesel", months(2024, 300, 180, 290), "stands out from both neighbours"),
         ("awpr", months(2024, 11, "eleven", 11), "line 3: no readable"),
         ("awpr", months(2099, 11), "after the day the file was known"),
@@ -48,8 +52,15 @@ def test_warnings_let_data_through(cli):
     assert {row["rule"] for row in cli.json("deliveries", 1)} == {"jumps", "gaps"}
 
 
+def test_a_step_whose_date_moved_is_pointed_out(cli):
+    cli.ingest("day_rate", {"2024-01-01": 20, "2024-06-01": 22})
+    result = cli.ingest("day_rate", {"2024-01-01": 20, "2024-07-01": 22})
+    assert result.code == 0
+    assert "beside 2024-07-01 is not in this file" in result.err
+
+
 def test_one_new_row_is_judged_against_what_is_stored(own):
-    assert "from 12 on 2023-12-01" in own.ingest("awpr", {"2024-01-01": 1.2}).err
+    assert "from 12 on 2023-12-01" in own.ingest("awpr", {"2024-01-01": 4.2}).err
     assert "revises the stored 210" in own.ingest("us_ppi", {"2023-12-01": 260}).err
     assert own.series("us_ppi") == SERIES["us_ppi"]
 

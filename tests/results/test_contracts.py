@@ -188,3 +188,14 @@ def test_refusals_name_the_line(demo, tmp_path, row, says):
     error = demo.fails("contracts", tmp_path / "r.csv")
     assert says in error
     assert "line 2" in error
+
+
+@pytest.mark.parametrize(
+    "cells", ["2021-09-01,###", "###,22", "2021-09-01,2200", "2021-09-01,22%", "2021-09-01,22,50"]
+)
+def test_a_doubtful_cell_never_falls_back_on_the_computed_rate(demo, tmp_path, cells):
+    head = "id,signed by,method,band,signed_on,commissioned_on,signed_rate,notes"
+    (tmp_path / "r.csv").write_text(
+        f"{head}\nA,GM,rooftop,0-20,2021-05-01,2021-09-01,22\nB,GM,rooftop,0-20,2021-05-01,{cells}"
+    )
+    assert "line 3" in demo.fails("contracts", tmp_path / "r.csv")

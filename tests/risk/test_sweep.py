@@ -90,6 +90,12 @@ def test_rank_correlation(cli, tmp_path):
     assert draws.awpr.mean() == pytest.approx(0.38 / 3, abs=1e-4)
 
 
+@pytest.mark.parametrize("rows", ["Crisis,28 pct\nMid,0.2", "Crisis,\nMid,0.2", "Crisis,28 pct"])
+def test_a_scenario_without_a_number_is_refused(cli, tmp_path, rows):
+    (tmp_path / "s.csv").write_text(f"scenario,awpr\nCalm,0.12\n{rows}\n")
+    assert "line 3" in cli.fails(*ROOF, "--scenarios", tmp_path / "s.csv")
+
+
 def test_a_table_of_scenarios_times_a_grid(cli, tmp_path):
     (tmp_path / "s.csv").write_text(
         "Scenario;AWPR;Loan years\nCalm;12%;10\nCrisis;0,28;25\n", "utf-16"

@@ -23,7 +23,7 @@ def read_delimited(text: str) -> Grid:
         for number, line in enumerate(_lines(text), start=1):
             rows.append(list(re.split(r"\s{2,}" if "  " in line.strip() else r"\s", line.strip())))
             lines.append(number)
-        return Grid("", rows, lines)
+        return Grid("", rows, lines, spaced=True)
     reader = csv.reader(_lines(text), delimiter=separator, skipinitialspace=True)
     # Long tables repeat their dates and names, so each text is held once.
     shared: dict[str, str] = {}

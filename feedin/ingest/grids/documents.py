@@ -6,10 +6,13 @@ import re
 from typing import Any
 
 from feedin.errors import FeedinError
+from feedin.ingest.grids.dates import month_named, year_named
 from feedin.ingest.grids.grid import Cell, Grid, require_cells
 
 MAX_PAGES = 200
 MAX_TAGS = 2_000_000
+_FOOTNOTE = r"(?:\s*(?:\(\w{1,3}\)|\*+))?"
+_MONTH_LINE = re.compile(rf"\s*(\d{{4}})?{_FOOTNOTE}\s*([A-Za-z]{{3,9}}\.?){_FOOTNOTE}\s+(\d\S*)")
 
 
 def parse_html(text: str) -> Any:
@@ -77,6 +80,11 @@ def read_pdf(content: bytes) -> Grid:
         )
     rows: list[list[Cell]] = [["Year", "Month", "Index Number"]]
     for line in lines:
-        found = re.match(r"\s*(\d{4})?\s*([A-Za-z]{3,9}\.?)\s+(\d\S*)", line)
-        rows.append([found[1] or "", found[2], found[3]] if found else [line.strip()])
+        if found := _MONTH_LINE.match(line):
+            rows.append([found[1] or "", found[2], found[3]])
+        else:
+            # A dated line in another form is kept as a figure without a date, which is refused.
+            first, figure = re.match(r"\s*(\d+|[A-Za-z]+)", line), re.search(r"\d+\.\d+", line)
+            dated = first and (year_named(first[1]) or month_named(first[1]))
+            rows.append([line.strip(), "", figure[0]] if dated and figure else [line.strip()])
     return Grid("", rows, range(len(rows)))

@@ -28,6 +28,8 @@ class Grid:
     rows: list[list[Cell]]
     lines: Sequence[int]
     comma_separated: bool = False
+    # Only spaces part the cells, so an empty one leaves no trace.
+    spaced: bool = False
 
     @classmethod
     def numbered(cls, name: str, rows: list[list[Cell]]) -> "Grid":

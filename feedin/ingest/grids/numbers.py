@@ -24,8 +24,8 @@ _PATTERNS = (_pattern(".", ","), _pattern(",", "."))
 
 
 def is_missing(cell: Cell) -> bool:
-    """Empty, a dash, dots, n.a. and their kin."""
-    return isinstance(cell, str) and folded(without_marks(cell)) in _MISSING
+    """Empty, a dash, dots, n.a. and their kin. ### stands for a figure too wide to show."""
+    return isinstance(cell, str) and "##" not in cell and folded(without_marks(cell)) in _MISSING
 
 
 @lru_cache(maxsize=100_000, typed=True)
@@ -52,6 +52,13 @@ def readings(cell: Cell) -> tuple[float | None, float | None]:
 
 def is_number(cell: Cell) -> bool:
     return readings(cell) != (None, None)
+
+
+def spills(row: Sequence[Cell], column: int, next_heading: Cell) -> bool:
+    """Whether an unquoted comma has put a number's last digits under a heading for words."""
+    halves = (str(cell) for cell in row[column : column + 2])
+    wordy = re.fullmatch("|(?:note|remark|comment|source|status)s?", folded(next_heading))
+    return bool(wordy) and sum(map(str.isdecimal, halves)) == 2
 
 
 def read_numbers(

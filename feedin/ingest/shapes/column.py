@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from feedin.ingest.grids.grid import Cell, Grid, text_of
 
+MAX_CHOICES = 40
 _SUMMARY = re.compile(r"\b(?:averages?|avg|annual|mean|total|year(?:ly)?|quarter|q[1-4]|sum)\b")
 
 
@@ -17,6 +18,9 @@ class Entry(NamedTuple):
     when: Cell
     cell: Cell
     row: Sequence[Cell]
+
+
+EntryReader = Callable[[list[str]], list[Entry]]
 
 
 @dataclass
@@ -31,7 +35,7 @@ class Column:
     context: list[str]
     # Built on demand: a wide sheet has many columns and only one is read. It adds to the list
     # a note for each row with a number that it leaves out.
-    entries: Callable[[list[str]], list[Entry]]
+    entries: EntryReader
     has_numbers: bool
     # Other columns of the same rows, by heading, for telling the series of a long table apart.
     beside: dict[str, int] = field(default_factory=dict)

@@ -2,45 +2,84 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import replace
 from functools import partial
 from itertools import islice, zip_longest
 
 from feedin.ingest.grids import dates, numbers
 from feedin.ingest.grids.grid import Cell, Grid, cell_at, folded, require_cells, text_of
-from feedin.ingest.shapes.calendar import Calendar, Rows, find_calendar
-from feedin.ingest.shapes.column import Column, Entry, is_summary, letters, shown
+from feedin.ingest.shapes.blocks import Block, Stack
+from feedin.ingest.shapes.calendar import DATE_HEADINGS, Calendar, Rows, find_calendar
+from feedin.ingest.shapes.column import Column, Entry, EntryReader, is_summary, letters, shown
+from feedin.ingest.shapes.naming import Naming
+
+_SMALL = re.compile(r"\W*[0-2]?\d\W*")
 
 
-@dataclass
-class _Block:
-    """Heading rows and the rows under them. A sheet may stack several."""
-
-    head: list[int] = field(default_factory=list)
-    body: list[int] = field(default_factory=list)
+def dates_down(grid: Grid, date_column: str | None, naming: Naming) -> list[Column]:
+    panels = [grid.rows] if date_column else _side_by_side(grid.rows)
+    return [c for rows in panels for c in _columns(grid, rows, date_column, naming, across=False)]
 
 
-def dates_down(grid: Grid, date_column: str | None) -> list[Column]:
-    return _columns(grid, grid.rows, date_column, across=False)
+def _side_by_side(rows: Rows) -> list[Rows]:
+    """Tables that each have their own dates. Each keeps its columns' places."""
+    for row in rows[:50]:
+        texts = [folded(cell) for cell in row[:200]]
+        first = next((text for text in texts if text in DATE_HEADINGS or text == "year"), None)
+        cuts = [c for c, text in enumerate(texts) if text == first and texts[c - 1 : c] != [first]]
+        if len(cuts) > 1:
+            require_cells(len(rows) * sum(cuts))
+            spans = zip([0, *cuts[1:]], [*cuts[1:], None], strict=True)
+            return [[[*[""] * a, *row[a:b]] for row in rows] for a, b in spans]
+    return [rows]
 
 
-def dates_across(grid: Grid) -> list[Column]:
+def dates_across(grid: Grid, naming: Naming) -> list[Column]:
     def is_dated(cell: Cell) -> bool:
         return bool(dates.readings(cell, True) or dates.month_named(cell))
 
-    if not any(sum(map(is_dated, row[:400])) >= 2 for row in grid.rows[:50]):
+    counts = [sum(map(is_dated, row[:400])) for row in grid.rows[:50]]
+    if max(counts, default=0) < 2 and sum(counts) != 1:
         return []
     require_cells(len(grid.rows) * max(map(len, grid.rows)))
-    return _columns(grid, list(zip_longest(*grid.rows, fillvalue="")), None, across=True)
+    found: list[Column] = []
+    for section in _sections(grid):
+        earlier = {column.label: column for column in found if naming([column.label])}
+        turned = list(zip_longest(*section.rows, fillvalue=""))
+        for column in _columns(section, turned, None, naming, across=True):
+            column.grid = grid
+            if same := earlier.get(column.label):
+                same.entries = partial(_joined, same.entries, column.entries)
+                same.has_numbers |= column.has_numbers
+            else:
+                found.append(column)
+    return found
 
 
-def _columns(grid: Grid, rows: Rows, date_column: str | None, *, across: bool) -> list[Column]:
+def _sections(grid: Grid) -> list[Grid]:
+    """A wide table that is continued further down has a row of dates for each part."""
+    cuts = [
+        n
+        for n, row in enumerate(grid.rows)
+        if not any(map(numbers.is_number, row)) and sum(bool(dates.readings(c)) for c in row) > 1
+    ]
+    spans = zip([0, *cuts[1:]], [*cuts[1:], None], strict=True)
+    return [replace(grid, rows=grid.rows[a:b], lines=grid.lines[a:b]) for a, b in spans]
+
+
+def _joined(first: EntryReader, second: EntryReader, notes: list[str]) -> list[Entry]:
+    return first(notes) + second(notes)
+
+
+def _columns(
+    grid: Grid, rows: Rows, date_column: str | None, naming: Naming, *, across: bool
+) -> list[Column]:
     calendar = find_calendar(rows, date_column)
     if calendar is None:
         return []
     whens = list(calendar.dates(rows))
     columns: list[Column] = []
-    for block in _blocks(rows, whens, calendar):
+    for block in Stack(rows, whens, calendar, naming).blocks():
         heads = [rows[n] for n in block.head]
         titles = [
             text_of(cell)
@@ -73,72 +112,20 @@ def _columns(grid: Grid, rows: Rows, date_column: str | None, *, across: bool) -
     return columns
 
 
-def _blocks(rows: Rows, whens: Sequence[Cell | None], calendar: Calendar) -> list[_Block]:
-    blocks, pending = [_Block()], list[int]()
-
-    def has_words(n: int) -> bool:
-        others = (cell for c, cell in enumerate(rows[n]) if c not in calendar.columns)
-        return any(not numbers.is_missing(cell) and not numbers.is_number(cell) for cell in others)
-
-    def is_heading(n: int) -> bool:
-        return has_words(n) and not any(map(numbers.is_number, rows[n]))
-
-    def words(block: _Block) -> list[list[str]]:
-        return [[folded(cell) for cell in rows[n] if cell != ""] for n in block.head]
-
-    for n, when in enumerate(whens):
-        if when is None:
-            if any(cell != "" for cell in rows[n]):
-                pending.append(n)
-            continue
-        if pending:
-            first = not blocks[-1].body
-            headings = [p for p in pending if is_heading(p)]
-            if first:
-                # Rows of figures below the last heading are data that lack a date.
-                end = max(
-                    headings,
-                    default=pending[0] if cell_at(rows[pending[0]], calendar.date) == "" else -1,
-                )
-                blocks[-1].head = [p for p in pending if p <= end]
-                blocks[-1].body = [p for p in pending if p > end]
-            elif headings:
-                start = max(
-                    [
-                        p
-                        for p in pending
-                        if p < headings[0] and any(map(numbers.is_number, rows[p]))
-                    ],
-                    default=-1,
-                )
-                fresh = _Block([p for p in pending if start < p <= headings[-1]])
-                blocks[-1].body += [p for p in pending if p <= start]
-                # The same headings again are only a new page.
-                if (
-                    any(row not in words(blocks[-1]) for row in words(fresh))
-                    and _restarts(whens, blocks[-1], n)
-                ) or (
-                    words(fresh)[-1:] != words(blocks[-1])[-1:]
-                    and cell_at(rows[headings[-1]], calendar.date) != ""
-                ):
-                    blocks.append(fresh)
-                blocks[-1].body += [p for p in pending if p > headings[-1]]
-            else:
-                blocks[-1].body += pending
-            pending = []
-        blocks[-1].body.append(n)
-    blocks[-1].body += pending
-    return [block for block in blocks if any(whens[n] is not None for n in block.body)]
-
-
-def _starts_with_a_date(cell: Cell) -> bool:
-    """As when one row was typed with another separator, and so fell into a single cell."""
-    first, *rest = re.split(r"[;,|\s]+", text_of(cell))
-    return bool(rest and dates.readings(first) and numbers.is_number(rest[0]))
-
-
-def _restarts(whens: Sequence[Cell | None], block: _Block, n: int) -> bool:
-    return any(whens[earlier] == whens[n] for earlier in block.body)
+def _hides_a_figure(row: Sequence[Cell], column: int, calendar: Calendar) -> bool:
+    """The row was typed with another separator, lacks a cell, or has words after its figure."""
+    first, *rest = re.split(r"[;,|\s]+", text_of(cell_at(row, calendar.date)))
+    if rest and dates.readings(first) and numbers.is_number(rest[0]):
+        return True
+    # A year, a footnote's number and a page's are no figures.
+    misplaced = any(
+        numbers.is_number(cell)
+        and not dates.year_named(cell)
+        and not _SMALL.fullmatch(text_of(cell))
+        for cell in (cell_at(row, c) for c in calendar.columns)
+    )
+    wordy = re.match(r"\d+[.,]\d", text_of(cell_at(row, column)))
+    return bool(misplaced or wordy) and not is_summary(row)
 
 
 def _spanning(heads: Rows, column: int, calendar: Calendar) -> Iterator[str]:
@@ -158,7 +145,7 @@ def _entries(
     grid: Grid,
     rows: Rows,
     whens: Sequence[Cell | None],
-    block: _Block,
+    block: Block,
     calendar: Calendar,
     column: int,
     across: bool,
@@ -171,13 +158,26 @@ def _entries(
             notes.append(
                 f"line {grid.lines[n]} is above the headings and is left out: {shown(rows[n])}"
             )
+    dated = [n for n in block.body if whens[n] is not None]
+    full = max(len(rows[n]) for n in dated)
+    headings = [cell_at(rows[n], column) for n in block.head]
+    next_heading = "".join(text_of(cell_at(rows[n], column + 1)) for n in block.head)
     for n in block.body:
         row, when = rows[n], whens[n]
         cell, line = cell_at(row, column), grid.lines[column if across else n]
         if when is not None:
             # An unquoted decimal comma splits a number across two cells.
-            split = grid.comma_separated and width and any(map(numbers.is_number, row[width:]))
-            entries.append(Entry(line, when, "more cells than headings" if split else cell, row))
+            split = (
+                grid.comma_separated
+                and width
+                and (
+                    any(map(numbers.is_number, row[width:]))
+                    or (not across and numbers.spills(row, column, next_heading))
+                )
+            )
+            # With only spaces between them, the cells after a blank one move left.
+            shifted = grid.spaced and len(calendar.columns) < len(row) < full
+            entries.append(Entry(line, when, "unreadable" if split or shifted else cell, row))
         elif any(numbers.is_number(c) for at, c in enumerate(row) if at not in calendar.columns):
             given = cell_at(row, calendar.date)
             year_only = any(dates.year_named(cell_at(row, c)) for c in calendar.columns)
@@ -186,6 +186,8 @@ def _entries(
                 entries.append(Entry(line, "", cell, row))
             elif not across or numbers.is_number(cell):
                 notes.append(f"line {line} has no date and is left out: {shown(row)}")
-        elif _starts_with_a_date(cell_at(row, calendar.date)):
+        elif _hides_a_figure(row, column, calendar):
             entries.append(Entry(line, "", "unreadable", row))
+        elif n < dated[-1] and not numbers.is_missing(cell) and cell not in headings:
+            notes.append(f"line {line} has no date and is left out: {shown(row)}")
     return entries

@@ -26,6 +26,10 @@ _SPELLINGS = {
     "availability": "availability",
 }
 _COLUMN_OF = {word: name for name, words in _SPELLINGS.items() for word in words.split()}
+_NOT_RATES = {"by", "at", "for", "with", "copy"}
+# Any other amount is a rate per kWh.
+_LIMITS = {"availability": 1, "signed_capacity": 1e6, "signed_usd_lkr": 1e4, "signed_ccpi": 1e4}
+_RATE_LIMIT = 200
 _REQUIRED = ("id", "method", "signed_on", "commissioned_on")
 
 
@@ -60,7 +64,7 @@ def _columns(headings: Sequence[Cell], notes: list[str]) -> dict[str, int]:
     for position, heading in enumerate(headings):
         words = re.findall(r"[a-z0-9]+", re.sub(r"\(.*\)", "", text_of(heading).lower()))
         name = _COLUMN_OF.get(folded(heading)) or _COLUMN_OF.get("".join(words))
-        if name is None and words[:1] == ["signed"]:
+        if name is None and words[:1] == ["signed"] and not _NOT_RATES.intersection(words):
             name = "_".join(words)
         if name in columns:
             raise FeedinError(f"two columns are headed {name}. Keep one.")
@@ -78,14 +82,15 @@ def _agreements(grid: Grid, top: int, options: ReadOptions) -> tuple[list[Agreem
     headings = grid.rows[top]
     columns = _columns(headings, notes)
     rows, lines = [], []
+    signed_columns = [c for n, c in columns.items() if grid.comma_separated and "signed_" in n]
     for row, line in zip(grid.rows[top + 1 :], grid.lines[top + 1 :], strict=True):
         if cell_at(row, columns["method"]) == cell_at(row, columns["signed_on"]) == "":
             if text := " ".join(text_of(cell) for cell in row if cell != ""):
                 notes.append(f"Line {line} has no method or signing date and is left out: {text}")
-        elif len(row) > len(headings) and any(row[len(headings) :]):
-            raise FeedinError(
-                f"line {line} has more cells than there are headings. Quote its commas."
-            )
+        elif any(row[len(headings) :]) or any(
+            numbers.spills(row, c, cell_at(headings, c + 1)) for c in signed_columns
+        ):
+            raise FeedinError(f"line {line} has a comma that splits a cell in two. Quote it.")
         elif row != headings:
             rows.append(row)
             lines.append(line)
@@ -161,10 +166,12 @@ def _amounts(
     values = numbers.read_numbers(
         cells, lines, options.decimal, comma_separated=grid.comma_separated
     )
-    limit = 1 if name == "availability" else 1e6
+    limit = _LIMITS.get(name, _RATE_LIMIT)
     for n, value in enumerate(values):
         if isinstance(value, PerCent) and name == "availability":
             values[n] = value = value / 100
+        if isinstance(value, PerCent):
+            raise FeedinError(f"line {lines[n]}: {name} is an amount. Remove its per cent sign.")
         if cells[n] != "" and (
             not numbers.is_missing(cells[n]) if value is None else not 0 <= value <= limit
         ):
