@@ -25,7 +25,15 @@ def reader(tmp_path_factory, demo):
     """A folder with the examples, the sample as the reader's own files, and nothing to fetch."""
     cli = Cli(tmp_path_factory.mktemp("reader") / "workspace")
     shutil.copytree(EXAMPLES, cli.home.parent / "examples")
-    demo.export_files(cli.home.parent / "my-series")
+    for path in demo.export_files(cli.home.parent / "my-series").iterdir():
+        # Invented figures for these years would fail the reconciliation of the 2010 tariffs.
+        path.write_text(re.sub(r"(?m)^200[34]-.*\n", "", path.read_text()))
+    cli.ingest(
+        "us_ppi",
+        {"2020-01-01": demo.series("us_ppi")["2020-01-01"] + 1},
+        "--known-on",
+        "2020-03-01",
+    )
     cli.configure(
         "sources/off.toml", "".join(f"route.{n}.enabled = false\n" for n in Catalogue.load().routes)
     )

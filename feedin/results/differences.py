@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from math import fsum
 
 from feedin.errors import FeedinError
-from feedin.model.case import Case, IndexMean, Source
+from feedin.model.case import Case, IndexMean, Parameter, Source
 from feedin.results.attribution import DRIVERS, Change, Pair, pair_of
 from feedin.results.schedules import TOTAL, Rate
 from feedin.store.database import Row
@@ -87,14 +87,15 @@ def _described(change: Change) -> Iterator[tuple[str, str, object, object]]:
             if was != now:
                 yield change.driver, f"{new.series} {month:%Y-%m}", was, now
         return
-    spans = [_span(source) for source in (old, new) if isinstance(source, IndexMean)]
-    name = f"{change.name}: {', then '.join(spans)}" if spans else change.name
+    means = [source for source in (old, new) if isinstance(source, IndexMean)]
+    name = change.name
+    if means:
+        name += ": " + ", then ".join(f"{m.months[0]:%Y-%m} to {m.months[-1]:%Y-%m}" for m in means)
+    elif isinstance(new, Parameter) and new.scope:
+        name += f": {new.scope}"
+    if len({mean.series for mean in means}) > 1:
+        name += f" ({means[0].series}, then {means[1].series})"
     yield change.driver, name, _value(old), _value(new)
-
-
-def _span(mean: IndexMean) -> str:
-    stand_in = "" if mean.series == mean.wanted else f"{mean.series} "
-    return f"{stand_in}{mean.months[0]:%Y-%m} to {mean.months[-1]:%Y-%m}"
 
 
 def _value(source: Source | None) -> object:

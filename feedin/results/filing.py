@@ -75,8 +75,6 @@ def filing_of(method: str, order: str) -> Filing:
             f"{method} takes no dated parameters. A plant's inputs go in data/designs/."
         )
     filing = _FILINGS[method]
-    if filing.orders and not order:
-        raise FeedinError(f'{method} needs the name of its order, such as order = "manipur".')
     if order and not filing.orders:
         raise FeedinError(f"{method} has no orders. Remove order, and cite it under source.")
     return filing

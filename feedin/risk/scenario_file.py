@@ -51,6 +51,8 @@ def _read(content: bytes, method: Method) -> tuple[dict[str, Num], list[str]]:
         name = known.get(folded(heading), text_of(heading))
         if name in _LABELS:
             labels = list(map(text_of, cells))
+        elif numbers.REMARKS.fullmatch(folded(heading)):
+            continue
         elif name in columns:
             raise FeedinError(f"two columns are headed {name}. Keep one.")
         elif name or any(cell != "" for cell in cells):
@@ -67,15 +69,11 @@ def _read(content: bytes, method: Method) -> tuple[dict[str, Num], list[str]]:
             )
             values = []
             for line, cell, value in zip(lines, cells, read, strict=True):
-                scaled = (
-                    value / 100
-                    if isinstance(value, PerCent) and quantity.unit == FRACTION
-                    else value
-                )
+                if value is None:
+                    raise FeedinError(f"line {line}: {name} is '{cell}'. Give it a number.")
+                per_cent = isinstance(value, PerCent) and quantity.unit == FRACTION
                 values.append(
-                    quantity.number(
-                        f"line {line}, {name}", f"{cell} (unreadable)" if scaled is None else scaled
-                    )
+                    quantity.number(f"line {line}, {name}", value / (100 if per_cent else 1))
                 )
             columns[name] = np.array(values)
     if not body or not columns:

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from feedin import periods
+from feedin.errors import unknown
 from feedin.reports.caveats import SAMPLE_NOTICE
 from feedin.store.workspace import Workspace
 from pipelines.cli import output
@@ -36,11 +37,16 @@ def series(
 def show(
     context: typer.Context,
     table: Annotated[str | None, typer.Argument(help="Leave out to list the tables.")] = None,
+    where: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN=VALUE", help="Only such rows, as in year=2026. Repeatable."),
+    ] = None,
     wide: Annotated[bool, typer.Option("--wide", help="Print every column of a table.")] = False,
     home: Home = None,
     form: FormatOption = Format.table,
 ) -> None:
     """Print a table of the warehouse."""
+    from feedin.store.database import literal
     from feedin.store.schema import table_named, tables
 
     if table is None:
@@ -48,8 +54,14 @@ def show(
         output.print_rows(rows, form)
         return
     declared = table_named(table.lower())
-    brief = () if wide else declared.brief
-    print_query(open_workspace(context, home), f"FROM {declared.name}", form, brief)
+    names, query, fixed = [c.name for c in declared.columns], f"FROM {declared.name} WHERE true", []
+    for column, _, value in (condition.partition("=") for condition in where or ()):
+        fixed.append(column.strip().lower())
+        if fixed[-1] not in names:
+            raise unknown(f"column of {declared.name}", column, names)
+        query += f' AND lower("{fixed[-1]}"::VARCHAR) = {literal(value.strip().lower())}'
+    brief = () if wide else tuple(name for name in declared.brief if name not in fixed)
+    print_query(open_workspace(context, home), query, form, brief)
 
 
 def sql(

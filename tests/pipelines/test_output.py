@@ -40,3 +40,10 @@ def test_expected_failures_name_a_remedy(steady):
     assert "no_such" in steady.fails("sql", "SELECT no_such FROM observations")
     assert "like 2026Q4" in steady.fails("refresh", "--offline", "--from", "2026Q5")
     assert "first opens in 2019Q1" in steady.fails("refresh", "--offline", "--from", "2012Q1")
+
+
+def test_show_filters_on_text_as_text(steady):
+    rows = steady.json("show", "tariffs_quarterly", "--where", "Quarter=2023q3")
+    assert [row["quarter"] for row in rows] == ["2023Q3"] * 4
+    assert steady.json("show", "tariffs_quarterly", "--where", "band=' OR ''='") == []
+    assert "Did you mean 'band'" in steady.fails("show", "tariffs_quarterly", "--where", "bnd=1")

@@ -32,7 +32,7 @@ def with_own(method, values, start="2026-01-01", order="", name="mine"):
     ("method", "values", "more", "says"),
     [
         ("rooftop", "plant_factor = 0.2", {"order": "PUCSL"}, "has no orders"),
-        ("cost-plus", "roe = 0.2", {}, "needs the name of its order"),
+        ("cost-plus", "roe = 0.2", {}, "name and order"),
         ("cost-plus", "roe = 0.2", {"order": "Manipur 2"}, "no band"),
         ("bess-2026", "technology.wind.capital_per_kw = 9", {}, "under band.NAME"),
         ("escalation-annual", "technology.dendro.om_escalation = 0.1", {}, "by itself."),

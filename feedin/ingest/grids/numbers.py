@@ -9,6 +9,8 @@ from feedin.errors import FeedinError
 from feedin.ingest.grids.grid import Cell, PerCent, folded, without_marks
 
 MARKS = ("point", "comma")
+# Headings of columns that hold words.
+REMARKS = re.compile("(?:note|remark|comment|source|status)s?")
 _MISSING = {"", "na", "nan", "nd", "nil", "none", "null", "missing", "notavailable", "x", "n"}
 _UNITS = re.compile(r"^(?:rs\.?|lkr|inr)\s*|\s*(?:lkr|rs\.?|/[-=]|(?<=\d) ?[pr]|(?<=\d) e)$")
 
@@ -57,7 +59,7 @@ def is_number(cell: Cell) -> bool:
 def spills(row: Sequence[Cell], column: int, next_heading: Cell) -> bool:
     """Whether an unquoted comma has put a number's last digits under a heading for words."""
     halves = (str(cell) for cell in row[column : column + 2])
-    wordy = re.fullmatch("|(?:note|remark|comment|source|status)s?", folded(next_heading))
+    wordy = not folded(next_heading) or REMARKS.fullmatch(folded(next_heading))
     return bool(wordy) and sum(map(str.isdecimal, halves)) == 2
 
 
