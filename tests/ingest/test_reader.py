@@ -53,6 +53,8 @@ def read(content, series="awpr", **options):
         "date  value\nNov 2023  13.5\nDec 2023  12.25\nJan 2024  11.75",
         ",2023,,2024,\nMonth,AWDR,AWPR,AWDR,AWPR\nJan,,,7,11.75\nNov,8,13.5,,\nDec,8,12.25,,",
         ",AWDR,,AWPR,\nMonth,2023,2024,2023,2024\nJan,,7,,11.75\nNov,8,,13.5,\nDec,8,,12.25,",
+        "AWDR\n(Base: 1990 = 100)\nYear,Nov,Dec\n2023,8,8\n"
+        "AWPR\n(Base: 1990 = 100)\nYear,Jan,Nov,Dec\n2023,,13.5,12.25\n2024,11.75,,",
         "Month,2019,2023,2024\nJan,,,11.75\nNov,,13.5,\nDec,,12.25,",
         "Year,Item,Jan,Nov,Dec\n2023,AWDR,,8,8\n,AWPR,,13.5,12.25\n2024,AWDR,7,,\n,AWPR,11.75,,",
         "AWPR\nYear,Jan,Nov,Dec\n2023,,13.5,12.25\nProvisional\n2024,11.75,,",

@@ -13,8 +13,11 @@ from feedin.ingest.shapes.column import Column, Entry, is_summary, shown
 
 Row = Sequence[Cell]
 Label = tuple[str, ...]
+# Lines that title nothing: a status, or an index's base.
 _REMARK = re.compile(
-    r"\W*(?:provisional|preliminary|revised|estimate[sd]?|cont(?:inue)?d)\W*", re.I
+    r"\W*(?:provisional|preliminary|revised|estimate[sd]?|cont(?:inue)?d"
+    r"|(?:(?:base|year|index)\W*)*[\d/]+ ?= ?100)\W*",
+    re.IGNORECASE,
 )
 
 
@@ -42,6 +45,17 @@ class _Heading:
         # Index levels can look like years, so they must run on, or stand beside the word Month.
         likely = steps in ({1}, {-1}) or folded(row[min(years) - 1]) == "month"
         return cls(row, years, of_months=False) if likely else None
+
+    def stub(self, row: Row) -> Row:
+        return row[: min(self.periods)]
+
+    def key_in(self, row: Row) -> int | None:
+        read = dates.year_named if self.of_months else dates.month_named
+        return next(filter(None, map(read, self.stub(row))), None)
+
+    def has_figures(self, row: Row) -> bool:
+        cells = (cell_at(row, column) for column in self.periods)
+        return bool(self.key_in(row)) or any(map(numbers.is_number, cells))
 
     def group_by(self, above: Row) -> None:
         """Years that repeat take the name above them, which a merged cell holds only once."""
@@ -80,8 +94,10 @@ def matrices(grid: Grid) -> list[Column]:
     """One column for each title or item: a bulletin stacks a matrix for each of its indices."""
     if not any(_Heading.read(row) for row in grid.rows[:100]):
         return []
-    found, left_out = _entries_by_label(grid)
-    for entries in found.values():
+    walk = _Walk()
+    for row, line, above in zip(grid.rows, grid.lines, [[], *grid.rows], strict=False):
+        walk.take(row, line, above)
+    for entries in walk.found.values():
         _refuse_split_years(entries)
     return [
         Column(
@@ -90,61 +106,68 @@ def matrices(grid: Grid) -> list[Column]:
             list(label),
             list(label),
             [*filter(None, [grid.name])],
-            partial(_with_notes, entries, left_out),
+            partial(_with_notes, entries, walk.left_out),
             any(numbers.is_number(entry.cell) for entry in entries),
         )
-        for label, entries in found.items()
+        for label, entries in walk.found.items()
         if any(entry.when for entry in entries)
     ]
 
 
-def _entries_by_label(grid: Grid) -> tuple[dict[Label, list[Entry]], list[str]]:
-    found: dict[Label, list[Entry]] = {}
-    left_out: list[str] = []
-    heading, key, fresh = None, None, False
-    title, waiting, item = Label(), Label(), dict[int, str]()
-    for n, (row, line) in enumerate(zip(grid.rows, grid.lines, strict=True)):
-        if new := _Heading.read(row):
-            heading, fresh, key, item = new, True, None, {}
-            heading.group_by(grid.rows[n - 1] if n else ())
-            grouped = any(heading.items.values())
-            title, waiting = () if grouped else waiting or title, ()
-            others = [
-                c for at, c in enumerate(row) if at > min(new.periods) and at not in new.periods
-            ]
-            if shown(others):
-                left_out.append(f"line {line}: the columns {shown(others)} are left out")
-            continue
-        stub = row[: min(heading.periods)] if heading else ()
-        read = dates.year_named if heading and heading.of_months else dates.month_named
-        own_key = next(filter(None, map(read, stub)), None)
-        figures = any(numbers.is_number(cell_at(row, c)) for c in heading.periods) if heading else 0
-        if not heading or not (own_key or figures):
-            divides = heading and fresh and heading.divide_by(row)
-            if shown(row) and not divides and not _REMARK.fullmatch(shown(row)):
-                waiting = (shown(row),)
-            continue
-        if not own_key and is_summary(stub):
-            left_out.append(f"line {line} has no date and is left out: {shown(row)}")
-            continue
+@dataclass
+class _Walk:
+    """Goes down a sheet, keeping the heading, title, item and year that hold at each row."""
+
+    found: dict[Label, list[Entry]] = field(default_factory=dict)
+    left_out: list[str] = field(default_factory=list)
+    heading: _Heading | None = None
+    title: Label = ()
+    # The last line of text, which becomes the title if figures follow.
+    waiting: Label = ()
+    item: dict[int, str] = field(default_factory=dict)
+    # The row's year, or its month where the years run across.
+    key: int | None = None
+
+    def take(self, row: Row, line: int, above: Row) -> None:
+        if heading := _Heading.read(row):
+            self._begin(heading, line, above)
+        elif self.heading and self.heading.has_figures(row):
+            self._figures(self.heading, row, line)
+        elif self.heading and self.key is None and self.heading.divide_by(row):
+            return
+        elif shown(row) and not _REMARK.fullmatch(shown(row)):
+            self.waiting = (shown(row),)
+
+    def _begin(self, heading: _Heading, line: int, above: Row) -> None:
+        heading.group_by(above)
+        self.title = () if any(heading.items.values()) else self.waiting or self.title
+        self.heading, self.waiting, self.item, self.key = heading, (), {}, None
+        first = min(heading.periods)
+        others = [c for at, c in enumerate(heading.row) if at > first and at not in heading.periods]
+        if shown(others):
+            self.left_out.append(f"line {line}: the columns {shown(others)} are left out")
+
+    def _figures(self, heading: _Heading, row: Row, line: int) -> None:
+        stub, key = heading.stub(row), heading.key_in(row)
+        if not key and is_summary(stub):
+            self.left_out.append(f"line {line} has no date and is left out: {shown(row)}")
+            return
+        filled = {c: cell for c, cell in enumerate(stub) if cell != ""}
         words = {
             c: text_of(cell)
-            for c, cell in enumerate(stub)
-            if cell != "" and not read(cell) and not numbers.is_number(cell)
+            for c, cell in filled.items()
+            if not heading.key_in([cell]) and not numbers.is_number(cell)
         }
         # A year given once holds for the other items listed under it.
-        carried = words and words.keys() == item.keys() and words != item and not waiting
-        key = own_key or (
-            key if carried and sum(cell != "" for cell in stub) == len(words) else None
-        )
-        title, waiting, item, fresh = waiting or title, (), words or item, False
+        next_item = words != self.item and filled.keys() == words.keys() == self.item.keys()
+        self.key = key or (self.key if next_item and not self.waiting else None)
+        self.title, self.waiting, self.item = self.waiting or self.title, (), words or self.item
         for column, period in heading.periods.items():
-            year, month = (key, period) if heading.of_months else (period, key)
-            label = (*title, *item.values(), *filter(None, [heading.items.get(column)]))
+            year, month = (self.key, period) if heading.of_months else (period, self.key)
+            label = (*self.title, *self.item.values(), *filter(None, [heading.items.get(column)]))
             when, cell = f"{year}-{month:02d}" if year and month else "", cell_at(row, column)
-            found.setdefault(label, []).append(Entry(line, when, cell, [*stub, cell]))
-        found[label] += [Entry(line, "", cell, row) for cell in heading.strays(row)]
-    return found, left_out
+            self.found.setdefault(label, []).append(Entry(line, when, cell, [*stub, cell]))
+        self.found[label] += [Entry(line, "", cell, row) for cell in heading.strays(row)]
 
 
 def _refuse_split_years(entries: list[Entry]) -> None:
