@@ -18,12 +18,15 @@ def solve_for(
 ) -> float:
     """Searches the input's whole range, so that it can tell one answer from none or several."""
     quantity = method.continuous(name)
+    if result == "payable_tariff":
+        raise FeedinError("payable_tariff is rounded, so many values give it. Aim at tariff.")
 
     def miss(values: Num) -> Num:
         sheet = method.run({**given, name: values}, tolerant=True)
         results = [line.name for line in sheet.lines.values() if not line.yearly]
         if result not in results:
             raise unknown(f"result of {method.name}", result, results)
+        sheet.lines[result].refuse_per_cent(target)
         if sheet.failed(len(values)).all() and len(values) > POINTS:
             raise FeedinError(next(iter(sheet.failures)))
         return np.where(sheet.failed(len(values)), np.nan, sheet.lines[result].value - target)
@@ -38,6 +41,7 @@ def solve_for(
     answers = []
     for start in np.flatnonzero(misses[:-1] * misses[1:] <= 0)[:8]:
         ends, gaps = grid[start : start + 2], misses[start : start + 2]
+        scale = max(abs(target), 1, float(np.abs(gaps).min()))
         # Each pass narrows the bracket 128 times, in one call on arrays.
         for _ in range(7):
             points = np.linspace(ends[0], ends[1], POINTS)
@@ -46,7 +50,7 @@ def solve_for(
                 ends, gaps = points[crossing : crossing + 2], found[crossing : crossing + 2]
         best = int(np.argmin(np.abs(gaps)))
         # A pole or a rounded result changes sign without reaching the target.
-        if abs(gaps[best]) <= 1e-9 * max(abs(target), 1):
+        if abs(gaps[best]) <= 1e-9 * scale:
             answers.append(float(ends[best]))
     distinct = sorted({float(f"{answer:.8g}") for answer in answers})
     if len(distinct) > 1:

@@ -7,6 +7,7 @@ from typing import Any, cast
 import numpy as np
 
 from feedin.errors import FeedinError
+from feedin.model.quantity import FRACTION
 from feedin.model.tracing import Num, Traced, plain
 
 
@@ -26,6 +27,11 @@ class Line:
     @property
     def yearly(self) -> bool:
         return self.value.ndim == 2
+
+    def refuse_per_cent(self, level: float) -> None:
+        """For a target or a threshold: 12 typed for 0.12."""
+        if self.unit == FRACTION and abs(level) > 3:
+            raise FeedinError(f"{self.name} is a fraction: for {level:g}%, write {level / 100:g}.")
 
 
 @dataclass

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import lru_cache, wraps
 from itertools import pairwise
+from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from feedin.catalogue import PER_CENT, Catalogue
@@ -46,10 +47,11 @@ class Basis:
         return _load(workspace, as_of, tuple(ledger.live()), *files)
 
     @classmethod
-    def without_series(cls, as_of: date) -> "Basis":
+    def without_series(cls, as_of: date, home: Path) -> "Basis":
         """For commands that can run with no workspace."""
         catalogue = Catalogue.load()
-        return cls(Vintages(catalogue, as_of), (), catalogue, Parameters.load(), sample=False)
+        vintages, designs = Vintages(catalogue, as_of), Designs.load(home)
+        return cls(vintages, (), catalogue, Parameters.load(home), sample=False, designs=designs)
 
     @property
     def as_of(self) -> date:

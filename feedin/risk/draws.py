@@ -4,7 +4,7 @@ the result.
 
 import warnings
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass
 from typing import Any
@@ -31,6 +31,24 @@ class Study:
     variations: Variations
     outputs: tuple[str, ...]
     version: str = VERSION
+
+    def check(self, thresholds: Iterable[tuple[str, float]]) -> list[str]:
+        """Refuses a sweep that would mislead. Gives a sentence on each fixed input that is idle."""
+        method = method_named(self.method)
+        names = [*self.given, *self.variations.names]
+        for shortcut, passed in method.shortcuts.items():
+            for name in set(passed).intersection(
+                self.variations.names if shortcut in names else ()
+            ):
+                raise FeedinError(f"{name} has no effect while {shortcut} is given. Remove one.")
+        centre = np.full((len(self.variations.distributions), 1), 0.5)
+        sheet = self.sheet(
+            self.variations.on_axes(np.zeros(1, int)) | self.variations.drawn(centre)
+        )
+        self.results(sheet, 1)
+        for name, level in thresholds:
+            sheet.lines[name].refuse_per_cent(level)
+        return method.unused(names)
 
     def sheet(self, varied: Mapping[str, Num]) -> Worksheet:
         inputs = {**self.given, **varied}

@@ -1,5 +1,6 @@
 """A user's table of scenarios: a column for each input, and perhaps one of names."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,8 @@ from feedin.model.tracing import Num
 from feedin.text_files import read_bytes
 
 _LABELS = ("scenario", "name")
+# An empty row, or a lone cell that reads as a remark.
+_FOOTER = re.compile(r"(?:(?:[#*(]|(?:note|source)s?\b)[^|]*|[^|]*:[^|]*)?", re.IGNORECASE)
 
 
 def read_scenarios(path: Path, method: Method) -> tuple[dict[str, Num], list[str]]:
@@ -25,6 +28,7 @@ def _read(content: bytes, method: Method) -> tuple[dict[str, Num], list[str]]:
     from feedin.ingest.grids import numbers
     from feedin.ingest.grids.formats import read_grids
     from feedin.ingest.grids.grid import PerCent, cell_at, folded, text_of
+    from feedin.ingest.shapes.column import shown
 
     known = {folded(name): name for name in (*method.quantities, *_LABELS)}
     headed = [
@@ -38,9 +42,7 @@ def _read(content: bytes, method: Method) -> tuple[dict[str, Num], list[str]]:
         raise FeedinError(f"it needs exactly one table, headed with inputs of {method.name}.")
     grid, top = headed[0]
     below = [n for n in range(top + 1, len(grid.rows)) if grid.rows[n] != grid.rows[top]]
-    last = max((n for n in below if any(map(numbers.is_number, grid.rows[n]))), default=top)
-    # Only a lone remark under the table is no scenario.
-    body = [n for n in below if sum(cell != "" for cell in grid.rows[n]) > (n > last)]
+    body = [n for n in below if not _FOOTER.fullmatch(shown(grid.rows[n]))]
     lines = [grid.lines[n] for n in body]
     columns, labels = {}, []
     for position in range(max(len(grid.rows[n]) for n in [top, *body])):
@@ -71,7 +73,8 @@ def _read(content: bytes, method: Method) -> tuple[dict[str, Num], list[str]]:
             for line, cell, value in zip(lines, cells, read, strict=True):
                 if value is None:
                     raise FeedinError(f"line {line}: {name} is '{cell}'. Give it a number.")
-                per_cent = isinstance(value, PerCent) and quantity.unit == FRACTION
+                marked = isinstance(value, PerCent) or "%" in text_of(heading)
+                per_cent = marked and quantity.unit == FRACTION
                 values.append(
                     quantity.number(f"line {line}, {name}", value / (100 if per_cent else 1))
                 )

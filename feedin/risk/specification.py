@@ -52,6 +52,8 @@ def parse_variations(
         call = re.fullmatch(r"([\w.]+)\s*\((.*)\)", text) or re.fullmatch(r"()\[(.*)\]", text)
         if not call:
             raise FeedinError(f"--vary {name}: write it like uniform(0.10, 0.18), not '{text}'.")
+        if re.search(r",0\d", call[2]):
+            raise FeedinError(f"--vary {name}: write numbers without thousands separators.")
         kind, arguments = (
             call[1].lower(),
             [ANY_NUMBER.number(name, word) for word in call[2].split(",")],

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 QUANTILES = {"q05": 0.05, "q10": 0.10, "median": 0.50, "q90": 0.90, "q95": 0.95}
 # For these, more is better, so the cautious end is the low one. For costs it is the high one.
-_GAINS = re.compile(r"irr$|npv$|dscr$|availability$|energy")
+_GAINS = re.compile(r"irr$|npv$|dscr$|availability$|energy|profit|revenue")
 
 Statistic = dict[str, Any]
 

@@ -86,6 +86,8 @@ def calc(
             for n, v in solved.items()
         ]
         output.print_rows(found + rows, form)
+    for solved_name, value in solved.items() if cash_flow or states else ():
+        output.say(f"Solved: {solved_name} = {value:.10g}")
     for warning in warnings:
         output.say(f"Warning: {warning}")
 

@@ -64,7 +64,7 @@ def basis_if_any(folder: Path, day: date, *, quiet: bool = False) -> "Basis":
         return Basis.load(Workspace.open(folder), day)
     if not quiet:
         typer.echo(f"There is no workspace at {folder}, so no index series are used.", err=True)
-    return Basis.without_series(day)
+    return Basis.without_series(day, folder)
 
 
 def day_or_today(text: str | None) -> date:

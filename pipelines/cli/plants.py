@@ -1,5 +1,6 @@
 """Commands about plant designs."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -64,6 +65,8 @@ def compare(
 
     basis = basis_if_any(home_of(context, home), day_or_today(as_of), quiet=not quarter)
     chosen = [basis.designs.named_or_read(name) for name in designs or ()] or list(basis.designs)
+    if designs and len({design.name for design in chosen}) < len(chosen):
+        chosen = [replace(design, name=name) for design, name in zip(chosen, designs, strict=True)]
     when = periods.Quarter.parse(quarter) if quarter else None
     rows = [
         comparison(basis, _with_weather(design, weather), when, case, reading) for design in chosen
@@ -76,6 +79,11 @@ def compare(
         output.print_rows(turned, form)
     else:
         output.print_rows(rows, form)
+    if when:
+        output.say(
+            f"The tariff and AWPR are those of {when}, not the design's tariff and interest_rate. "
+            "A design changes them with signed_tariff and awpr_premium."
+        )
     output.say_caveats(rows)
 
 

@@ -80,6 +80,9 @@ def explain(
 
     when = periods.parse_period(period)
     basis = _basis(open_workspace(context, home), when, as_of, published)
+    of_rates = any((band, method, technology, option, component, hours))
+    if of_rates if design else (case, figure) != ("average", "lcoe"):
+        raise FeedinError("--case and --figure go with --design, and a rate's filters without it.")
     if design:
         if isinstance(when, int) or published:
             raise FeedinError("An LCOE belongs to a quarter, and is never published.")

@@ -79,7 +79,7 @@ def sweep(
         dict.fromkeys([*(outputs or method.headline), *(result for result, _ in limits)])
     )
     study = Study(method.name, read_inputs(method, params, settings or []), variations, wanted)
-    # First, because it is quick and so brings up a missing input or a misspelt output at once.
+    notes = study.check(thresholds)
     tornado = list(sensitivity.tornado(study))
     draws = draws if variations.distributions else 1
     total = draws * variations.scenarios
@@ -94,7 +94,9 @@ def sweep(
             study, blocks(study, draws, sampler, seed, executor, ahead), total, out, progress
         )
         if listing:
-            (columns,) = [columns_of(study, block) for block in done]
+            (block,) = done
+            columns = columns_of(study, block)
+            notes += [f"On {n:,} scenarios: {text}" for text, n in block.warnings.items() if n]
             rows = [
                 dict(zip(columns, row, strict=True))
                 for row in zip(*(c.tolist() for c in columns.values()), strict=True)
@@ -112,6 +114,8 @@ def sweep(
         output.print_rows(rows, form)
     else:
         _print_statistics(rows)
+    for note in notes:
+        output.say(f"Warning: {note}")
 
 
 def _print_statistics(rows: list[dict[str, Any]]) -> None:

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from feedin.errors import FeedinError
 from feedin.plant.lcoe import METHOD
-from tests.cases import LCOE
+from tests.cases import EXAMPLES, LCOE
 
 
 def run(**changes):
@@ -86,3 +86,17 @@ def test_refusals():
         run(loan_years=21)
     with pytest.raises(FeedinError, match="supplies no energy"):
         run(energy_factor=0)
+
+
+def test_the_discount_rate_of_no_npv_is_the_project_irr(cli):
+    solved = cli.json(
+        "calc",
+        "lcoe",
+        "--params",
+        EXAMPLES / "lcoe.toml",
+        "--solve-for",
+        "discount_rate",
+        "--target",
+        "npv=0",
+    )
+    assert solved["discount_rate"] == pytest.approx(solved["project_irr"])

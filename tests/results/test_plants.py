@@ -83,6 +83,10 @@ def test_a_users_design_changes_only_what_it_names(cli, tmp_path):
 @pytest.mark.parametrize(
     ("text", "says"),
     [
+        ('extends = "string"\nprices_from = 2023-01-01', "bill.array.modules"),
+        ('extends = "string"\nplant.project_years = 25', "Unknown value 'project_years'"),
+        ('extends = "string"\nplant.crews = 1\nassumed.crews = 2', "Keep one"),
+        ('extends = "string"\narray.tlit = 30', "Did you mean 'tilt'"),
         ('extends = "strng"', "Did you mean 'string'"),
         ('extends = "string"\nplant.invertors = 3', "Did you mean 'inverters'"),
         ('extends = "string"\nplant.tax_rate = 28', "write 0.28"),
@@ -92,3 +96,9 @@ def test_a_users_design_changes_only_what_it_names(cli, tmp_path):
 def test_a_bad_design_is_named(cli, tmp_path, text, says):
     (tmp_path / "mine.toml").write_text(text)
     assert says in cli.fails("compare", tmp_path / "mine.toml")
+
+
+def test_designs_of_one_name_keep_their_own_columns(cli, tmp_path):
+    (tmp_path / "string.toml").write_text('extends = "string"\nplant.usd_lkr = 360')
+    rows = cli.json("compare", "string", tmp_path / "string.toml")
+    assert [row["design"] for row in rows] == ["string", str(tmp_path / "string.toml")]

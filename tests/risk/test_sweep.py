@@ -16,7 +16,7 @@ from feedin.risk.draws import Study, blocks
 from feedin.risk.specification import parse_variations
 from feedin.risk.variations import Variations
 from feedin.risk.workers import workers
-from tests.cases import EXAMPLES, LCOE, ROOFTOP
+from tests.cases import BESS, EXAMPLES, LCOE, ROOFTOP, as_settings
 
 ROOF = ["sweep", "rooftop", "--params", EXAMPLES / "rooftop.toml"]
 PLANT = ["sweep", "lcoe", "--params", EXAMPLES / "lcoe.toml"]
@@ -90,10 +90,31 @@ def test_rank_correlation(cli, tmp_path):
     assert draws.awpr.mean() == pytest.approx(0.38 / 3, abs=1e-4)
 
 
-@pytest.mark.parametrize("rows", ["Crisis,28 pct\nMid,0.2", "Crisis,\nMid,0.2", "Crisis,28 pct"])
+@pytest.mark.parametrize(
+    "rows", ["Crisis,28 pct\nMid,0.2", "Crisis,\nMid,0.2", "Crisis,28 pct", "Crisis"]
+)
 def test_a_scenario_without_a_number_is_refused(cli, tmp_path, rows):
     (tmp_path / "s.csv").write_text(f"scenario,awpr\nCalm,0.12\n{rows}\n")
     assert "line 3" in cli.fails(*ROOF, "--scenarios", tmp_path / "s.csv")
+
+
+def test_a_per_cent_heading_scales_its_column_and_warnings_are_kept(cli, tmp_path):
+    (tmp_path / "s.csv").write_text("name,om_share (%)\na,0.25\nSource: our survey\n")
+    result = cli.ok(*ROOF, "--scenarios", tmp_path / "s.csv", "--format", "csv")
+    assert result.out.splitlines()[1].startswith("0,a,0.0025,")
+    assert "No collar was applied" in result.err
+
+
+@pytest.mark.parametrize(
+    ("options", "says"),
+    [
+        (["--vary", "beta=uniform(0.5,2)"], "no effect while cost_of_equity"),
+        (["--vary", "om_share=uniform(0.01,0.04)", "--below", "equity_irr=12"], "write 0.12"),
+        (["--vary", "capital_per_kw=values(150,000, 200,000)"], "thousands separators"),
+    ],
+)
+def test_a_sweep_that_would_mislead_is_refused(cli, options, says):
+    assert says in cli.fails("sweep", "bess-2026", *as_settings(BESS), *options)
 
 
 def test_a_table_of_scenarios_times_a_grid(cli, tmp_path):

@@ -20,7 +20,9 @@ class Inputs:
         self._rows: dict[Hashable, int] = {}
         self.page.line("Inputs", style="title")
         self.page.line(
-            "Change a blue cell and the tariffs follow. Options are fixed at export.", style="note"
+            "Change a blue cell and the tariffs follow. Options are fixed at export, and "
+            "no row here follows another.",
+            style="note",
         )
         self.page.line(
             "Input", "Applies to", "Value", "Unit", "Status", "Meaning", "Source", style="heading"
@@ -52,9 +54,10 @@ class Inputs:
         if key not in self._rows:
             self._rows[key] = self.page.row
             quantity = case.method.quantities[name]
+            label = source.name if isinstance(source, Parameter) else name
             for column, text in zip(
                 (0, 1, 3, 4, 5, 6),
-                (name, scope, quantity.unit, status, quantity.meaning, cited),
+                (label, scope, quantity.unit, status, quantity.meaning, cited),
                 strict=True,
             ):
                 self.page.put(column, text, "warning" if text == "assumed" else "plain")

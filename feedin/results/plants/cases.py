@@ -46,7 +46,9 @@ def _life(design: Design) -> Source:
 
 
 def _first_year(design: Design) -> Source:
-    return design.derived("first_year_kwh", design.energy[0], "kWh", "The first year of energy_kwh")
+    return design.derived(
+        "first_year_kwh", design.energy[0], "kWh", "Copied from the first year of energy_kwh"
+    )
 
 
 def price_base(design: Design) -> Quarter:
@@ -74,8 +76,10 @@ def _market(basis: Basis, design: Design, quarter: Quarter | None) -> dict[str, 
 
 @once
 def _mode_lists(_: Basis, design: Design, reading: str) -> dict[str, Source]:
+    chosen = failure_cost.METHOD.quantities["reading"].parse("reading", reading)
+
     def count(component: str) -> float:
-        published = design.content.counts_as_published if reading == "as-published" else {}
+        published = design.content.counts_as_published if chosen == "as-published" else {}
         return published.get(component, design[component].number)
 
     lists: dict[str, list[float]] = {}
@@ -100,7 +104,10 @@ def _mode_lists(_: Basis, design: Design, reading: str) -> dict[str, Source]:
             lists.setdefault(name, []).append(value)
     units = failure_cost.METHOD.quantities
     return {
-        n: design.derived(n, tuple(v), units[n].unit, "Its failure modes") for n, v in lists.items()
+        n: design.derived(
+            n, tuple(v), units[n].unit, "Worked out from its failure modes and counts"
+        )
+        for n, v in lists.items()
     }
 
 

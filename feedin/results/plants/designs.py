@@ -14,6 +14,7 @@ from feedin.model.case import Parameter
 from feedin.model.method import Method
 from feedin.model.quantity import Quantity, Value, amount, text
 from feedin.plant import failure_cost, lcoe, reliability, safety, upfront_cost
+from feedin.plant.energy_yield import Array
 from feedin.records import Record, parse_record
 from feedin.text_files import SettingsFile, decode, read_bytes, settings_files
 
@@ -36,6 +37,7 @@ _QUANTITIES |= {
 }
 # These are worked out for each row, so a design cannot set them.
 _DERIVED = {"reading", "case", "capital_escalation", "availability", "failure_loss", "repair_cost"}
+_DERIVED |= {"project_years", "debt_premium", "energy_factor"}
 _DERIVED |= {"capital", "first_year_kwh", *upfront_cost.VARIABLE, *upfront_cost.FIXED}
 _DERIVED |= {name for name, q in failure_cost.METHOD.quantities.items() if q.yearly}
 
@@ -151,6 +153,11 @@ class Designs:
         design = Design(name, file.label, content, {})
         values = dict(base.values)
         try:
+            _refuse_redated_prices(own, base)
+            for key in own.plant.keys() & own.assumed.keys():
+                raise FeedinError(f"{key} is under both [plant] and [assumed]. Keep one.")
+            for key in own.array.keys() - Array.model_fields.keys():
+                raise unknown("key of [array]", key, Array.model_fields)
             for status, given in ((own.status, own.plant), ("assumed", own.assumed)):
                 for key, value in given.items():
                     if key not in _QUANTITIES or key in _DERIVED:
@@ -171,6 +178,29 @@ class Designs:
         except FeedinError as error:
             raise FeedinError(f"{file.label}: {error}") from None
         return replace(design, values=values)
+
+
+def _refuse_redated_prices(own: _File, base: Design) -> None:
+    """An inherited price would lose its escalation up to the new date."""
+    before = base.content.prices_from
+    if None in (before, own.prices_from) or before == own.prices_from:
+        return
+    old = [
+        name
+        for name in ("usd_lkr", "labour_per_day")
+        if name in base.values and name not in own.plant | own.assumed
+    ]
+    old += [
+        f"bill.{category}.{item}"
+        for category, items in base.content.bill.items()
+        for item in items
+        if item not in own.bill.get(category, {})
+    ]
+    if old:
+        raise FeedinError(
+            f"it changes prices_from but inherits these prices of {before}: {', '.join(old)}. "
+            "Restate each, with [0, 0] for an item that the plant lacks, or remove prices_from."
+        )
 
 
 def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
