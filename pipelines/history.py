@@ -92,6 +92,5 @@ def changed_products(
         ):
             changed.append(product.name)
         else:
-            replaced = Window.between(str(span.first), str(span.last)) if span.strict else window
-            staging.replace_window(workspace, product.name, product.table, rows, replaced)
+            staging.replace_window(workspace, product.name, product.table, rows, window)
     return changed

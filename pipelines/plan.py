@@ -57,6 +57,8 @@ def plan_refresh(basis: Basis, window: Window, horizon: date) -> Plan:
             first = window.first or (covered or wanted)[0]
             last = window.last or (covered or [first])[-1]
             plan.add(Span(product.cadence, first, last, True), product)
+            if late := _due_by_now(computed.gaps, last, basis.as_of):
+                plan.notes.append(describe_gaps(product.name, late))
             continue
         if covered:
             plan.add(Span(product.cadence, covered[0], covered[-1], False), product)

@@ -24,7 +24,7 @@ from pipelines.graph import OUTPUTS, RECORDS, build_definitions
 from pipelines.history import History, changed_products, changed_series, changed_timeless
 from pipelines.instance import fewer_flushes, open_instance
 from pipelines.plan import plan_refresh
-from pipelines.resources import WINDOW
+from pipelines.resources import GAPS_ALLOWED, WINDOW
 from pipelines.runner import Runner
 
 
@@ -46,10 +46,13 @@ def refresh(
             outcome.receipts += collected.receipts
             outcome.errors += [f"{source}: {cause}" for source, cause in collected.failures.items()]
         with workspace.writing(progress), open_instance(workspace) as instance, fewer_flushes():
-            state = changes.fingerprint(workspace)
+            state, failed = changes.fingerprint(workspace), len(outcome.errors)
+            caveat = _caveat(workspace, as_of, window)
+            whole = as_of == today() and (window == Window() or changes.is_refreshed(workspace))
             _compute(workspace, instance, as_of, window, progress, outcome)
-            if (as_of, window) == (today(), Window()):
-                changes.mark_refreshed(workspace, state)
+            if outcome.errors[failed:]:
+                caveat = "The last refresh had errors, so some results may be missing or old."
+            changes.mark_refreshed(workspace, state, whole=whole, caveat=caveat)
     except RequestError:
         raise
     except Exception as error:
@@ -62,6 +65,14 @@ def refresh(
     if unsent := outbox.pending(workspace):
         outcome.notes.append(f"{unsent} alert(s) could not be sent, and will be tried again.")
     return outcome
+
+
+def _caveat(workspace: Workspace, as_of: date, window: Window) -> str:
+    if as_of != today():
+        return f"The last refresh used only the data known on {as_of}."
+    if window != Window() and workspace.warehouse.exists() and changes.staleness(workspace):
+        return f"The last refresh covered only {window}. Other periods may be out of date."
+    return ""
 
 
 def _collect(workspace: Workspace, progress: Progress, *, offline: bool) -> Iterator[Collected]:
@@ -100,8 +111,9 @@ def _compute(
             tags = {
                 "dagster/asset_partition_range_start": str(span.first),
                 "dagster/asset_partition_range_end": str(span.last),
+                WINDOW: str(window),
             }
-            runner.run(span.cadence, names, tags if span.strict else tags | {WINDOW: str(window)})
+            runner.run(span.cadence, names, tags if span.strict else tags | {GAPS_ALLOWED: "yes"})
     for product in plan.empty:
         staging.replace_window(workspace, product.name, product.table, [], window)
 

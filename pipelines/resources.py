@@ -12,9 +12,10 @@ from feedin.results.basis import Basis
 from feedin.store.workspace import Workspace
 
 AS_OF = "feedin/as_of"
-# "FIRST..LAST", either end open: replace that window with whichever periods the data allow.
-# Without it, a run must compute every partition that it was asked for.
+# "FIRST..LAST", either end open: the rows that a run replaces. By default, its partitions'.
 WINDOW = "feedin/window"
+# Without it, a run must compute every partition that it was asked for.
+GAPS_ALLOWED = "feedin/gaps_allowed"
 
 
 @contextmanager

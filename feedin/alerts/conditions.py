@@ -13,6 +13,7 @@ from feedin.results.differences import changed_inputs, differences
 from feedin.results.products import computed_periods
 from feedin.results.publishing import frozen_basis
 from feedin.results.rates import rates_of
+from feedin.results.schedules import Rate
 from feedin.results.status import series_status
 from feedin.store import publications
 from feedin.store.ledger import Ledger
@@ -41,7 +42,8 @@ def current_alerts(workspace: Workspace) -> Iterator[Alert]:
         present = periods.Window(first=Quarter.of(basis.as_of))
         for period in (p for p in computed if p in present or p == computed[-1]):
             try:
-                yield from _tariff_alerts(basis, period, threshold)
+                yield from _tariff_alerts(basis, period)
+                yield from _move_alerts(basis, ledger, period, threshold)
             except FeedinError:
                 # A period that cannot be computed is the refresh's own to report.
                 continue
@@ -74,7 +76,7 @@ def _data_alerts(basis: Basis, ledger: Ledger) -> Iterator[Alert]:
             )
 
 
-def _tariff_alerts(basis: Basis, period: Period, threshold: float) -> Iterator[Alert]:
+def _tariff_alerts(basis: Basis, period: Period) -> Iterator[Alert]:
     rates = rates_of(basis, period)
     cases = list(dict.fromkeys(output.case for rate in rates for output in rate.outputs))
     collared = [(c, c.sheet.results().get("collar_adjustment")) for c in cases]
@@ -96,10 +98,17 @@ def _tariff_alerts(basis: Basis, period: Period, threshold: float) -> Iterator[A
             happened=f"{old[0].label} rests on a base cost that is five years old or more.",
             action="Survey today's costs, and add them to a file in data/ with a new `from` date.",
         )
+
+
+def _move_alerts(basis: Basis, ledger: Ledger, period: Period, threshold: float) -> Iterator[Alert]:
+    def standing(when: Period) -> list[Rate]:
+        published = publications.latest(ledger, when)
+        return rates_of(frozen_basis(ledger.workspace, published) if published else basis, when)
+
     previous = period - 1 if isinstance(period, int) else period.shifted(-1)
     moved = [
         f"{d.after.label}: {d.before.payable} to {d.after.payable}"
-        for d in differences(rates_of(basis, previous), rates)
+        for d in differences(standing(previous), standing(period))
         if abs(d.change) > threshold * float(d.before.payable)
     ]
     if moved:

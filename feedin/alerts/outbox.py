@@ -6,6 +6,7 @@ from datetime import datetime
 from pathlib import Path
 
 from feedin import periods
+from feedin.errors import FeedinError
 from feedin.plain_text import printable
 from feedin.records import Record
 from feedin.store.database import Row
@@ -41,10 +42,16 @@ def _save(workspace: Workspace, kept: _Kept) -> None:
     write_whole(_path(workspace, kept.alert), kept.model_dump_json(indent=2).encode())
 
 
+def _read(path: Path) -> _Kept:
+    try:
+        return _Kept.model_validate_json(path.read_bytes())
+    except ValueError:
+        raise FeedinError(f"{path} is damaged. Restore it from a backup, or delete it.") from None
+
+
 def _kept(workspace: Workspace) -> list[_Kept]:
     paths = (workspace.home / "alerts").glob("[0-9a-f]*.json")
-    found = (_Kept.model_validate_json(path.read_bytes()) for path in paths)
-    return sorted(found, key=lambda kept: (kept.raised_at, kept.alert.key))
+    return sorted(map(_read, paths), key=lambda kept: (kept.raised_at, kept.alert.key))
 
 
 def record(workspace: Workspace, alerts: Iterable[Alert]) -> None:

@@ -1,6 +1,7 @@
 """A person's decisions about a delivery: accept it from quarantine, or withdraw it."""
 
 import getpass
+from datetime import date
 from typing import Literal
 
 from feedin import periods
@@ -10,6 +11,7 @@ from feedin.ingest import data_docs
 from feedin.ingest.reader import read_series
 from feedin.store import observations
 from feedin.store.ledger import Decision, Delivery, Ledger
+from feedin.store.vintages import Vintages
 from feedin.store.workspace import Workspace
 
 
@@ -44,14 +46,27 @@ def accept(workspace: Workspace, which: str, reason: str) -> Delivery:
     return delivery
 
 
-def withdraw(workspace: Workspace, which: str, reason: str) -> Delivery:
-    """Stop a file feeding results. Its snapshot, rows and ledger entry stay."""
+def withdraw(workspace: Workspace, which: str, reason: str) -> tuple[Delivery, list[int]]:
+    """Stop a file feeding results. Its snapshot, rows and ledger entry stay.
+
+    Also gives the other deliveries that keep in force a value which this one brought.
+    """
     with workspace.writing():
         ledger = Ledger.read(workspace)
         standing = ledger.in_state("stored", "accepted", "quarantined")
         delivery = _find(standing, which, "that can be withdrawn")
-        data_docs.write_index(ledger.append(_decision(ledger, "withdrawn", delivery, reason)))
-    return delivery
+        brought = {key for key, by in _in_force(ledger, delivery).items() if by == delivery.number}
+        ledger = ledger.append(_decision(ledger, "withdrawn", delivery, reason))
+        data_docs.write_index(ledger)
+        repeats = {by for key, by in _in_force(ledger, delivery).items() if key in brought}
+    return delivery, sorted(repeats)
+
+
+def _in_force(ledger: Ledger, like: Delivery) -> dict[tuple[date, float], int]:
+    """The delivery that brought each of today's values of a series."""
+    catalogue, live = Catalogue.load(ledger.workspace.home), ledger.live(like.series)
+    known = Vintages.stored(ledger.workspace, live, catalogue, date.max).known(like.series)
+    return {(row["period"], row["value"]): row["delivery"] for row in known}
 
 
 def _decision(

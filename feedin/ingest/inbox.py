@@ -25,18 +25,28 @@ def take_inbox(workspace: Workspace, progress: Progress = silent) -> intake.Coll
     collected = intake.Collected()
     with workspace.writing(progress):
         for path in waiting_files(workspace):
-            catalogue = Catalogue.load(workspace.home)
             try:
-                workspace.require_kind(sample=False)
-                offers = local_files.offers_from(path, catalogue, periods.today(), ReadOptions())
-            except FeedinError as error:
-                moved = _move(path, "refused")
-                write_whole(moved.with_name(f"{moved.name}.reason.txt"), str(error).encode())
-                collected.failures[f"inbox/{path.name}"] = f"{error}\nIt is now in inbox/refused/."
-                continue
-            collected.receipts += intake.take(workspace, catalogue, offers, progress)
-            _move(path, "taken")
+                _take(workspace, path, collected, progress)
+            except PermissionError as error:
+                # Windows cannot move a file that is open in a spreadsheet.
+                collected.failures[f"inbox/{path.name}"] = f"{error}. Close it, if it is open."
     return collected
+
+
+def _take(
+    workspace: Workspace, path: Path, collected: intake.Collected, progress: Progress
+) -> None:
+    catalogue = Catalogue.load(workspace.home)
+    try:
+        workspace.require_kind(sample=False)
+        offers = local_files.offers_from(path, catalogue, periods.today(), ReadOptions())
+    except FeedinError as error:
+        moved = _move(path, "refused")
+        write_whole(moved.with_name(f"{moved.name}.reason.txt"), str(error).encode())
+        collected.failures[f"inbox/{path.name}"] = f"{error}\nIt is now in inbox/refused/."
+        return
+    collected.receipts += intake.take(workspace, catalogue, offers, progress)
+    _move(path, "taken")
 
 
 def _move(path: Path, folder: str) -> Path:

@@ -38,6 +38,8 @@ class Receipt:
     # (period, value known until then, value in the file)
     revised: tuple[tuple[date, float, float], ...]
     data_docs_page: bytes = b""
+    # Values that differ from those of a file known later, which win.
+    superseded: int = 0
 
     def summary(self) -> Row:
         days = [point.period for point in self.offer.reading.points if point.period]
@@ -76,16 +78,16 @@ def judge(ledger: Ledger, catalogue: Catalogue, offer: Offer) -> Receipt:
     if repeat and ledger.state(repeat) != "quarantined":
         return Receipt(offer, repeat, "unchanged", 0, ())
 
-    def stored_on(day: date) -> dict[date, float]:
+    def stored_on(day: date, after: date = date.min) -> dict[date, float]:
         known = Vintages.stored(ledger.workspace, ledger.live(name), catalogue, day).known(name)
-        return {r["period"]: r["value"] for r in known if r["frequency"] == offer.reading.frequency}
+        alike = (row for row in known if row["frequency"] == offer.reading.frequency)
+        return {row["period"]: row["value"] for row in alike if row["confirmed_on"] > after}
 
     # An old vintage is judged against its own time, and against later ones where that has nothing.
     then = stored_on(offer.known_on)
-    later = any(d.known_on > offer.known_on for d in standing)
-    rows = evidence.gather(
-        offer.reading, offer.series, offer.known_on, stored_on(date.max) | then if later else then
-    )
+    backdated = any(d.known_on > offer.known_on for d in standing)
+    later = stored_on(date.max, offer.known_on) if backdated else {}
+    rows = evidence.gather(offer.reading, offer.series, offer.known_on, later | then)
     # A publisher's page keeps its unreadable rows, so accepting one holds for later copies.
     accepted = ledger.in_state("accepted", series=name)
     forgiven = sorted({f.message for d in accepted for f in d.findings if f.rule == "types"})
@@ -114,8 +116,12 @@ def judge(ledger: Ledger, catalogue: Catalogue, offer: Offer) -> Receipt:
     revised = [
         (day, then[day], value) for day, value in given.items() if then.get(day, value) != value
     ]
+    new, superseded = (
+        given.keys() - then.keys(),
+        [d for d in given if later.get(d, given[d]) != given[d]],
+    )
     return Receipt(
-        offer, delivery, "stored", len(given.keys() - then.keys()), tuple(sorted(revised)), page
+        offer, delivery, "stored", len(new), tuple(sorted(revised)), page, len(superseded)
     )
 
 

@@ -39,16 +39,18 @@ def _identity(rate: Rate) -> tuple[object, ...]:
     return (*kept.values(), *(part.component for part in rate.parts))
 
 
+def _totals(rates: Sequence[Rate]) -> dict[tuple[object, ...], Rate]:
+    return {_identity(r): r for r in rates if r.component == TOTAL and r.schedule.in_force}
+
+
+def unmatched(before: Sequence[Rate], after: Sequence[Rate]) -> list[str]:
+    old, new = _totals(before), _totals(after)
+    return [rate.label for key, rate in (old | new).items() if key not in old or key not in new]
+
+
 def differences(before: Sequence[Rate], after: Sequence[Rate]) -> list[Difference]:
     """For the totals in force on both sides."""
-    old, new = (
-        {
-            _identity(rate): rate
-            for rate in rates
-            if rate.component == TOTAL and rate.schedule.in_force
-        }
-        for rates in (before, after)
-    )
+    old, new = _totals(before), _totals(after)
     pairs: dict[tuple[Case, Case], Pair] = {}
     return [
         Difference(

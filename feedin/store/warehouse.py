@@ -37,10 +37,14 @@ def rebuild(workspace: Workspace) -> dict[str, int]:
     return counts
 
 
-def update(workspace: Workspace, name: str, rows: Sequence[Row]) -> None:
-    """Replace one table outside a refresh."""
+def update(workspace: Workspace, name: str, rows: Sequence[Row]) -> bool:
+    """Replace one table outside a refresh. Returns whether the warehouse has it."""
     staging.replace(workspace, name, tables()[name], rows)
+    # With staging/ deleted, a rebuild would empty every other table.
+    if workspace.warehouse.exists() and not staging.path_of(workspace, "observations").exists():
+        return False
     rebuild(workspace)
+    return True
 
 
 def _load(connection: Connection, workspace: Workspace, table: Table) -> int:

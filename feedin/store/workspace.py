@@ -66,6 +66,10 @@ class Workspace:
         return bool(self._marker()["sample"])
 
     @property
+    def report(self) -> Path:
+        return self.home / "report.html"
+
+    @property
     def inbox(self) -> Path:
         return self.home / "inbox"
 

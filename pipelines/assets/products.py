@@ -12,7 +12,7 @@ from feedin.results.parameters import Parameters
 from feedin.results.products import PRODUCTS, Cadence, Product, compute, describe_gaps, periods_of
 from feedin.store import staging
 from pipelines.assets.metadata import column_schema, materialised
-from pipelines.resources import WINDOW, Store
+from pipelines.resources import GAPS_ALLOWED, WINDOW, Store
 
 
 def horizon() -> date:
@@ -53,7 +53,7 @@ def _asset(product: Product, catalogue: Catalogue, parameters: Parameters) -> dg
         basis, keys = store.basis(context), context.partition_keys
         computed = compute(basis, product, [periods.parse_period(key) for key in keys])
         rows = computed.all_rows
-        if computed.gaps and WINDOW not in context.run.tags:
+        if computed.gaps and GAPS_ALLOWED not in context.run.tags:
             raise dg.Failure(describe_gaps(product.name, computed.gaps), allow_retries=False)
         ends = context.run.tags.get(WINDOW, f"{keys[0]}..{keys[-1]}").split("..")
         window = periods.Window.between(*ends)

@@ -145,7 +145,7 @@ def record_assets(catalogue: Catalogue, results: Sequence[str]) -> list[dg.Asset
         kinds={"plotly"},
     )
     def report(store: Store) -> dg.MaterializeResult[None]:
-        path = store.workspace.home / "report.html"
+        path = store.workspace.report
         with as_failure():
             write_whole(path, write_report(store.workspace))
         return dg.MaterializeResult(metadata={"path": dg.MetadataValue.path(path)})

@@ -157,6 +157,11 @@ def say_findings(receipts: list["Receipt"], *, dry_run: bool = False) -> bool:
         lines = [] if receipt.state == "unchanged" else list(receipt.offer.reading.notes)
         shown = receipt.revised if dry_run else receipt.revised[-5:]
         lines += [f"revises {day}: {old:.10g} to {new:.10g}" for day, old, new in shown]
+        if receipt.superseded:
+            lines.append(
+                f"{receipt.superseded} value(s) give way to a file known later, "
+                "and change no result today"
+            )
         if len(shown) < len(receipt.revised):
             lines.append(f"and {len(receipt.revised) - len(shown)} earlier periods")
         warnings = [f for f in delivery.findings if f.severity == "warning"]
@@ -228,5 +233,10 @@ def withdraw(context: typer.Context, which: Which, reason: Reason, home: Home = 
     """Stop a wrongly ingested file from feeding results. Its history stays."""
     from feedin.ingest import decisions
 
-    delivery = decisions.withdraw(open_workspace(context, home), which, reason)
+    delivery, repeats = decisions.withdraw(open_workspace(context, home), which, reason)
     output.say(f"Withdrew {delivery.origin} from {delivery.series}. Refresh to recompute.")
+    if repeats:
+        output.say(
+            f"Warning: values that it brought still stand, repeated in delivery "
+            f"{', '.join(map(str, repeats))}. If they are wrong, withdraw that too, or correct it."
+        )

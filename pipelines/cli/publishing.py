@@ -6,6 +6,9 @@ import typer
 
 from feedin import periods
 from feedin.errors import FeedinError
+from feedin.store.files import write_whole
+from feedin.store.workspace import Workspace
+from pipelines import changes
 from pipelines.cli import output
 from pipelines.cli.options import (
     AsOf,
@@ -34,23 +37,40 @@ def publish(
 ) -> None:
     """Freeze a period's rates, with all that is needed to recompute them."""
     from feedin.results import publishing
-    from feedin.store import publications, warehouse
+    from feedin.store import publications
     from feedin.store.ledger import Ledger
 
     workspace, when = open_workspace(context, home), periods.parse_period(period)
     with output.progress() as progress, workspace.writing(progress):
+        before = changes.fingerprint(workspace)
         done = publishing.publish(
             workspace, when, day_or_today(as_of), accept_estimates=accept_estimates, reason=reason
         )
         progress(f"Published {done.name}, as of {done.as_of}. Updating the warehouse")
         rows = publications.table_rows(Ledger.read(workspace))
-        warehouse.update(workspace, "publications", rows)
+        try:
+            if _show_in_warehouse(workspace, rows):
+                changes.carry_mark(workspace, before)
+        except (OSError, FeedinError) as error:
+            output.say(f"{done.name} is published, but the warehouse could not be updated: {error}")
     rows = [row for row in rows if (row["period"], row["revision"]) == (done.period, done.revision)]
     brief = ["method", "technology", "band", "option", "first_year", "hours", "rate", "unit"]
     totals = [row for row in rows if row["component"] == "total" and row["in_force"]]
     brief = ["period", "revision", *(brief if isinstance(when, int) else ["band", "rate", "unit"])]
     output.print_rows(totals if form == Format.table else rows, form, brief=brief)
     output.say_caveats(rows)
+    if stale := changes.staleness(workspace):
+        output.say(stale)
+
+
+def _show_in_warehouse(workspace: Workspace, rows: list["Row"]) -> bool:
+    from feedin.reports.html_report import write_report
+    from feedin.store import warehouse
+
+    updated = warehouse.update(workspace, "publications", rows)
+    if updated and workspace.report.exists():
+        write_whole(workspace.report, write_report(workspace))
+    return updated
 
 
 def verify(context: typer.Context, home: Home = None, form: FormatOption = Format.table) -> None:
@@ -81,7 +101,7 @@ def diff(
 ) -> None:
     """What changed, and which drivers moved the rate by how much."""
     from feedin.results.basis import Basis
-    from feedin.results.differences import difference_rows
+    from feedin.results.differences import difference_rows, unmatched
     from feedin.results.publishing import frozen_basis
     from feedin.results.rates import rates_of
     from feedin.store import publications
@@ -106,6 +126,8 @@ def diff(
         )
     rows = difference_rows(*sides)
     output.say(f"Before: {names[0]}. After: {names[1]}.")
+    if alone := unmatched(*sides):
+        output.say(f"Not compared, since only one side has them: {'; '.join(alone)}.")
     if form == Format.table:
         _print_differences(rows, quarterly=isinstance(first, periods.Quarter))
     else:

@@ -8,6 +8,7 @@ from feedin import periods
 from feedin.errors import unknown
 from feedin.reports.caveats import SAMPLE_NOTICE
 from feedin.store.workspace import Workspace
+from pipelines import changes
 from pipelines.cli import output
 from pipelines.cli.options import AsOf, Format, FormatOption, Home, open_workspace
 
@@ -88,13 +89,26 @@ def print_query(
     if workspace.sample and not any(row.get("sample") for row in rows):
         output.say(SAMPLE_NOTICE)
     output.say_caveats(rows)
+    if stale := changes.staleness(workspace):
+        output.say(stale)
 
 
 def print_latest_tariffs(workspace: Workspace, form: Format) -> None:
+    from feedin.store import queries
     from feedin.store.schema import tables
 
-    latest = "FROM tariffs_quarterly WHERE quarter = (SELECT max(quarter) FROM tariffs_quarterly)"
-    print_query(workspace, latest, form, tables()["tariffs_quarterly"].brief)
+    latest = "(SELECT max(quarter) FROM tariffs_quarterly)"
+    brief = tables()["tariffs_quarterly"].brief
+    print_query(workspace, f"FROM tariffs_quarterly WHERE quarter = {latest}", form, brief)
+    with queries.reading(workspace) as connection:
+        published = connection.execute(
+            "SELECT period, revision, string_agg(band || ' kW ' || rate, '; ' ORDER BY rate DESC) "
+            f"FROM rates WHERE period = {latest} AND revision IS NOT NULL GROUP BY ALL"
+        ).fetchall()
+    for quarter, revision, rates in published:
+        output.say(
+            f"These are recomputed. {quarter} stands as published in revision {revision}: {rates}."
+        )
 
 
 def status(context: typer.Context, home: Home = None, form: FormatOption = Format.table) -> None:

@@ -49,7 +49,7 @@ def _basis(
         return frozen_basis(workspace, publication)
     if publication:
         output.say(f"{publication.name} is published. This is not it; add --published for that.")
-    elif not as_of and not changes.is_refreshed(workspace):
+    elif not as_of and changes.staleness(workspace):
         output.say("This uses today's data and parameters, which the warehouse may not have yet.")
     return Basis.load(workspace, day_or_today(as_of))
 
@@ -203,6 +203,6 @@ def report(
 
     workspace = open_workspace(context, home)
     _save(out, (".html", ".htm"), write_report(workspace))
-    if not changes.is_refreshed(workspace):
-        output.say("It shows the last refresh. The data or parameters may have changed since.")
+    if stale := changes.staleness(workspace):
+        output.say(stale)
     output.say_caveats([{"sample": workspace.sample}])

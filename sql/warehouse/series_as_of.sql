@@ -1,7 +1,7 @@
 CREATE MACRO series_as_of(wanted, as_of_day) AS TABLE
 SELECT period, value, known_on, frequency
 FROM observations
-WHERE series = wanted AND known_on <= as_of_day::DATE
+WHERE series = lower(wanted) AND known_on <= as_of_day::DATE
 QUALIFY row_number() OVER (PARTITION BY frequency, period ORDER BY known_on DESC, delivery DESC) = 1
 ORDER BY period;
 

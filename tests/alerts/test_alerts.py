@@ -29,6 +29,12 @@ def test_each_condition_raises_its_alert(own):
     assert kinds(own)["expired window"].key == "2019Q1"
 
 
+def test_a_move_is_measured_from_the_published_rate(own):
+    published = own.json("publish", "2024Q1", "--accept-estimates")[0]["rate"]
+    own.override("rooftop", "plant_factor = 0.2")
+    assert f"{published:.2f} to " in kinds(own)["tariff move"].happened
+
+
 def test_sent_once_to_each_target_and_retried_until_it_goes(own):
     with mail_server() as mailbox, http_server({"/hook": (500, {}, b"")}) as hook:
         urls = [mailbox.url, f"{hook.url.replace('http', 'json')}/hook"]

@@ -59,3 +59,15 @@ def test_real_vintages_in_any_order(cli, real_data):
         cli.ok("ingest", "us_ppi", path, "--known-on", path.stem)
     february = [cli.series("us_ppi", "--as-of", path.stem).get("2026-02-01") for path in files]
     assert february == [None, 267.848, 269.296, 269.909, 269.553, 269.535]
+
+
+def test_a_withdrawal_names_the_later_file_that_repeats_its_values(cli):
+    cli.ingest("awpr", {"2024-01-01": 11})
+    cli.ingest("awpr", {"2024-01-01": 11, "2024-02-01": 12})
+    assert "repeated in delivery 2" in cli.ok("withdraw", 1, "--reason", "typo").err
+    assert "repeated" not in cli.ok("withdraw", 2, "--reason", "typo").err
+
+
+def test_a_backdated_correction_says_that_it_changes_nothing_today(own):
+    result = own.ingest("usd_lkr", {"2023-02-01": 222}, "--known-on", "2023-06-01")
+    assert "1 value(s) give way to a file known later" in result.err

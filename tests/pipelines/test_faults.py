@@ -67,11 +67,14 @@ def test_a_kill_at_each_write_of_refresh(harm, own, tmp_path):
 def test_a_kill_at_each_write_of_publish(harm, own, tmp_path):
     command = ["publish", "2023Q3", "--accept-estimates", "--reason", "again"]
     _, writes = rehearse(harm, own, command, tmp_path)
+    # Only a publish on an up-to-date warehouse renews this mark, and each wreck outdates it.
+    writes.remove("workspace/refreshed.txt")
     committed = 0
     for name in writes:
         assert harm(own, command, kill=["before", name])["code"] == -9, name
         committed += writes.index(name) > next(n for n, w in enumerate(writes) if "ledger" in w)
-        assert own.value("SELECT count(*) FROM publications") == 0
+        swapped = writes.index(name) > writes.index("workspace/warehouse.duckdb")
+        assert own.value("SELECT count(DISTINCT revision) FROM publications") == committed * swapped
     own.ok(*command)
     assert [row["verified"] for row in own.json("verify")] == [True] * (committed + 1)
 

@@ -6,6 +6,7 @@ import dagster as dg
 from feedin.store.workspace import Workspace
 from pipelines.graph import build_definitions
 from pipelines.instance import open_instance
+from tests.steady_series import SERIES
 
 TARIFFS = "SELECT quarter, band, tariff FROM tariffs_quarterly"
 
@@ -92,3 +93,21 @@ def test_the_demo_fills_every_series_and_says_it_is_a_sample(demo):
     assert demo.value("SELECT count(*) - count(DISTINCT (series, period)) FROM observations") == 1
     for command in (["show", "tariffs_quarterly"], ["series", "ccpi"], ["sql", "SELECT 1"]):
         assert "SAMPLE DATA" in demo.ok(*command).err
+
+
+def test_an_open_window_drops_the_quarters_that_the_data_no_longer_allow(own):
+    own.ok("withdraw", "usd_lkr", "--reason", "wrong")
+    own.ingest("usd_lkr", {m: v for m, v in SERIES["usd_lkr"].items() if m < "2023-10"})
+    assert "may be out of date" in own.ok("show", "tariffs_quarterly").err
+    said = own.ok("refresh", "--offline", "--from", "2023Q4").err
+    assert "tariffs_quarterly for 2024Q2" in said
+    assert "covered only 2023Q4.." in said
+    assert own.value("SELECT max(quarter) FROM tariffs_quarterly") == "2024Q1"
+
+
+def test_a_warehouse_that_is_turned_back_says_so(own):
+    assert "warehouse" not in own.ok("show", "current_rates").err
+    newest = own.value("SELECT max(period) FROM current_rates")
+    own.ok("refresh", "--offline", "--as-of", "2024-02-01", "--from", "2023Q3", "--to", "2023Q3")
+    assert "known on 2024-02-01" in own.ok("show", "current_rates").err
+    assert own.value("SELECT max(period) FROM current_rates") == newest

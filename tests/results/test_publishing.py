@@ -1,4 +1,5 @@
 import json
+import shutil
 from itertools import permutations
 
 import pytest
@@ -139,3 +140,17 @@ def test_real_revisions_show_in_diff_and_leave_the_publication_alone(cli, real_d
     ]
     assert {name for name, part in drivers(rows).items() if part} == {"PPI", "rounding"}
     assert cli.value("SELECT count(*) FROM alerts WHERE kind = 'published tariff'") == 1
+
+
+def test_the_published_rate_is_given_beside_the_recomputed_one_and_reaches_the_report(own):
+    own.ok("publish", "2024Q2", "--accept-estimates")
+    status = own.ok("status").err
+    assert "2024Q2 stands as published in revision 1" in status
+    assert "out of date" not in status
+    assert "as published" in (own.home / "report.html").read_text(encoding="utf-8")
+
+
+def test_publishing_without_staging_keeps_the_warehouse(own):
+    shutil.rmtree(own.home / "staging")
+    assert "feedin refresh" in own.ok("publish", "2023Q3", "--accept-estimates").err
+    assert own.value("SELECT count(*) FROM tariffs_quarterly") == 22 * 4
