@@ -15,6 +15,7 @@ from feedin.version import VERSION
 from pipelines.cli import (
     auditing,
     calculating,
+    deciding,
     ingesting,
     plants,
     publishing,
@@ -40,9 +41,9 @@ for panel, commands in {
         ingesting.fetch,
         ingesting.ingest,
         ingesting.template,
-        ingesting.deliveries,
-        ingesting.accept,
-        ingesting.withdraw,
+        deciding.deliveries,
+        deciding.accept,
+        deciding.withdraw,
     ),
     "Look": (querying.status, querying.series, querying.show, querying.sql, calculating.parameters),
     "Calculate": (
