@@ -1,6 +1,7 @@
 """Runs Dagster's web server and daemon for one workspace."""
 
 import os
+import re
 import signal
 import socket
 import subprocess
@@ -35,6 +36,9 @@ def serve(workspace: Workspace, port: int, say: Progress, *, offline: bool) -> i
         except OSError:
             raise FeedinError(f"Port {port} is in use. Choose another with --port.") from None
     home = dagster_home(workspace)
+    if re.search(r"\[.+\]", str(home)):
+        # Dagster takes the path for a pattern. The environment keeps its telemetry off regardless.
+        say("Warning: Dagster ignores dagster.yaml in a path with [brackets]. Move the workspace.")
     environment = os.environ | {"FEEDIN_HOME": str(workspace.home), "DAGSTER_HOME": str(home)}
     if offline:
         environment[OFFLINE_VARIABLE] = "1"
