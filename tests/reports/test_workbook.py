@@ -43,8 +43,8 @@ def recalculated(path, changes=None):
     return cells(folder / "changed.xlsx")
 
 
-def export(cli, period, path):
-    cli.ok("export", period, "--out", path)
+def export(cli, period, path, *options):
+    cli.ok("export", period, "--out", path, *options)
     return path
 
 
@@ -96,6 +96,17 @@ def test_changed_inputs_give_what_feedin_gives(own, tmp_path):
         assert named(theirs, sheet, name) != pytest.approx(
             named(cells(path), sheet, name), abs=1e-3
         )
+
+
+def test_a_published_period_is_exported_as_it_was_and_without_the_designs(own, tmp_path):
+    frozen = own.json("publish", "2023Q3", "--accept-estimates")[0]["rate"]
+    own.ingest("usd_lkr", {"2023-02-01": 235})
+    then = cells(export(own, "2023Q3", tmp_path / "then.xlsx", "--published"))
+    now = cells(export(own, "2023Q3", tmp_path / "now.xlsx"))
+    assert frozen in [value for (sheet, _), value in then.items() if sheet == "Tariffs"]
+    assert frozen not in [value for (sheet, _), value in now.items() if sheet == "Tariffs"]
+    assert named(now, "lcoe", "lcoe")
+    assert not named(then, "lcoe", "lcoe")
 
 
 def test_a_solved_value_says_when_it_no_longer_holds(demo, tmp_path):
