@@ -1,6 +1,7 @@
 """Expected failures. Each message gives the cause and the remedy, and is shown as it is."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -23,3 +24,12 @@ def unknown(kind: str, name: str, known: Iterable[str], where: str = "") -> Feed
     hint = f" Did you mean '{nearest[0]}'?" if nearest else ""
     place = f"{where}: " if where else ""
     return FeedinError(f"{place}Unknown {kind} '{name}'.{hint} Choose from: {', '.join(choices)}.")
+
+
+@contextmanager
+def located(where: object) -> Iterator[None]:
+    """Starts the message of any failure inside with the file or entry that it is about."""
+    try:
+        yield
+    except FeedinError as error:
+        raise FeedinError(f"{where}: {error}") from None

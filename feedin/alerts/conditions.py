@@ -13,7 +13,7 @@ from feedin.results.differences import changed_inputs, differences
 from feedin.results.products import computed_periods
 from feedin.results.publishing import frozen_basis
 from feedin.results.rates import rates_of
-from feedin.results.schedules import Rate
+from feedin.results.schedules import Rate, cases_of
 from feedin.results.status import series_status
 from feedin.store import publications
 from feedin.store.ledger import Ledger
@@ -77,8 +77,7 @@ def _data_alerts(basis: Basis, ledger: Ledger) -> Iterator[Alert]:
 
 
 def _tariff_alerts(basis: Basis, period: Period) -> Iterator[Alert]:
-    rates = rates_of(basis, period)
-    cases = list(dict.fromkeys(output.case for rate in rates for output in rate.outputs))
+    cases = cases_of(rates_of(basis, period))
     collared = [(c, c.sheet.results().get("collar_adjustment")) for c in cases]
     if bound := [f"{case.label}: {effect:+.2f} LKR/kWh" for case, effect in collared if effect]:
         yield Alert(
@@ -126,7 +125,7 @@ def _revision_alerts(
 ) -> Iterator[Alert]:
     period = periods.parse_period(frozen.period)
     now = rates_of(basis, period)
-    values = {tuple(rate.key.values()): sum(o.number for o in rate.outputs) for rate in now}
+    values = {tuple(rate.key.values()): rate.unrounded for rate in now}
     keys = (
         (tuple(getattr(rate, name) for name in now[0].key) for rate in frozen.rates) if now else ()
     )

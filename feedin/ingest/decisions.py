@@ -11,7 +11,7 @@ from feedin.ingest import data_docs
 from feedin.ingest.reader import read_series
 from feedin.store import observations
 from feedin.store.ledger import Decision, Delivery, Ledger
-from feedin.store.vintages import Vintages
+from feedin.store.vintages import known_values
 from feedin.store.workspace import Workspace
 
 
@@ -64,8 +64,7 @@ def withdraw(workspace: Workspace, which: str, reason: str) -> tuple[Delivery, l
 
 def _in_force(ledger: Ledger, like: Delivery) -> dict[tuple[date, float], int]:
     """The delivery that brought each of today's values of a series."""
-    catalogue, live = Catalogue.load(ledger.workspace.home), ledger.live(like.series)
-    known = Vintages.stored(ledger.workspace, live, catalogue, date.max).known(like.series)
+    known = known_values(ledger, Catalogue.load(ledger.workspace.home), like.series)
     return {(row["period"], row["value"]): row["delivery"] for row in known}
 
 

@@ -13,7 +13,7 @@ from feedin.store import observations
 from feedin.store.database import Row
 from feedin.store.files import sha256, write_whole
 from feedin.store.ledger import Delivery, Finding, Ledger, ReadOptions
-from feedin.store.vintages import Vintages
+from feedin.store.vintages import known_values
 from feedin.store.workspace import Workspace
 
 
@@ -79,7 +79,7 @@ def judge(ledger: Ledger, catalogue: Catalogue, offer: Offer) -> Receipt:
         return Receipt(offer, repeat, "unchanged", 0, ())
 
     def stored_on(day: date, after: date = date.min) -> dict[date, float]:
-        known = Vintages.stored(ledger.workspace, ledger.live(name), catalogue, day).known(name)
+        known = known_values(ledger, catalogue, name, day)
         alike = (row for row in known if row["frequency"] == offer.reading.frequency)
         return {row["period"]: row["value"] for row in alike if row["confirmed_on"] > after}
 

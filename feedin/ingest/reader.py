@@ -1,12 +1,11 @@
 """Reads one series from a file: bytes to grids, grids to a column, the column to dated values."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
 
 from feedin.catalogue import Catalogue, Series
-from feedin.errors import FeedinError
+from feedin.errors import FeedinError, located
 from feedin.ingest.frequency import frequency_of, refuse_days_as_years
 from feedin.ingest.grids import dates, numbers
 from feedin.ingest.grids.formats import VINTAGE, read_grids
@@ -29,7 +28,7 @@ class Source:
         self, content: bytes, name: str, catalogue: Catalogue, options: ReadOptions
     ) -> None:
         self._name, self._catalogue, self._options = name, catalogue, options
-        with self._named():
+        with located(self._name):
             self._columns = choice.dated_columns(
                 read_grids(content, options.sheet), catalogue, options
             )
@@ -49,7 +48,7 @@ class Source:
         ]
 
     def read(self, series: Series, *, named: bool = False) -> Reading:
-        with self._named():
+        with located(self._name):
             column = choice.choose(
                 self._columns, series, self._catalogue, self._options.pick, named=named
             )
@@ -67,13 +66,6 @@ class Source:
                 and not series_named(self._catalogue, other.headings + other.context)
             ):
                 yield other
-
-    @contextmanager
-    def _named(self) -> Iterator[None]:
-        try:
-            yield
-        except FeedinError as error:
-            raise FeedinError(f"{self._name}: {error}") from None
 
 
 def read_series(

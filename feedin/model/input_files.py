@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from feedin.errors import FeedinError
+from feedin.errors import FeedinError, located
 from feedin.model.method import Method
 from feedin.model.quantity import Value
 from feedin.text_files import read_toml
@@ -28,12 +28,10 @@ def read_inputs(method: Method, path: Path | None, settings: Iterable[str]) -> d
             raise FeedinError(f"{path}: {stray} would be ignored. Move it under [inputs].")
         for spelt, given in content["inputs"].items():
             name = spelt.strip().lower()
-            try:
+            with located(path):
                 if name in inputs:
                     raise FeedinError(f"{name} is given twice. Keep one.")
                 inputs[name] = method.quantity(name).parse(name, given)
-            except FeedinError as error:
-                raise FeedinError(f"{path}: {error}") from None
     for name, text in (split_setting(setting, "--set") for setting in settings):
         inputs[name] = method.quantity(name).parse(name, text)
     return inputs

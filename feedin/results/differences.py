@@ -10,8 +10,6 @@ from feedin.results.attribution import DRIVERS, Change, Pair, pair_of
 from feedin.results.schedules import TOTAL, Rate
 from feedin.store.database import Row
 
-PARTS = (*DRIVERS, "rounding")
-
 
 @dataclass(frozen=True)
 class Difference:

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from pydantic import ConfigDict, Field
 
-from feedin.errors import FeedinError, unknown
+from feedin.errors import FeedinError, located, unknown
 from feedin.model.case import Parameter
 from feedin.model.method import Method
 from feedin.records import Record, parse_record
@@ -65,10 +65,8 @@ class Parameters:
         for file in self.files:
             content = parse_record(_File, file.parse(), file.label)
             for name in [content.method] if isinstance(content.method, str) else content.method:
-                try:
+                with located(file.label):
                     entries = list(_entries(method_named(name), content, file))
-                except FeedinError as error:
-                    raise FeedinError(f"{file.label}: {error}") from None
                 self._entries.setdefault((name, content.order), []).extend(entries)
         for (name, order), entries in self._entries.items():
             filing = filing_of(name, order)

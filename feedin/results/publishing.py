@@ -13,7 +13,7 @@ from feedin.model.case import IndexMean
 from feedin.results.basis import Basis
 from feedin.results.parameters import Parameters
 from feedin.results.rates import rate_row, rates_of
-from feedin.results.schedules import Rate
+from feedin.results.schedules import Rate, cases_of
 from feedin.store import observations, publications
 from feedin.store.database import Row
 from feedin.store.ledger import Delivery, Ledger
@@ -72,7 +72,7 @@ def publish(
 
 
 def _refuse_estimates(rates: list[Rate], accepted: bool) -> None:
-    cases = {output.case for rate in rates for output in rate.outputs}
+    cases = cases_of(rates)
     stand_ins = sorted({name for case in cases for name in case.stand_ins})
     assumed = sorted({name for case in cases for name in case.assumed})
     if (stand_ins or assumed) and not accepted:
@@ -89,10 +89,9 @@ def _frozen(basis: Basis, rate: Rate) -> FrozenRate:
 
 
 def _deliveries_behind(basis: Basis, rates: list[Rate]) -> list[Delivery]:
-    cases = {output.case for rate in rates for output in rate.outputs}
     used = {
         n
-        for c in cases
+        for c in cases_of(rates)
         for m in c.leaves()
         if isinstance(m, IndexMean)
         for n in (m.series, m.wanted)
@@ -152,8 +151,7 @@ def _problems(workspace: Workspace, publication: Publication) -> Iterator[str]:
     basis = frozen_basis(workspace, publication)
     rates = rates_of(basis, periods.parse_period(publication.period))
     for frozen in publication.rates:
-        facts = frozen.model_dump()
-        rate = next((rate for rate in rates if rate.key.items() <= facts.items()), None)
+        rate = next((rate for rate in rates if frozen.has(rate.key)), None)
         again = _frozen(basis, rate) if rate else None
         if (
             not again

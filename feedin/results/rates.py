@@ -1,14 +1,13 @@
 """Every rate on offer in a period, whichever method sets it."""
 
 from collections.abc import Callable, Iterable, Iterator
-from math import fsum
 from typing import Any
 
 from feedin.periods import Period, Quarter
 from feedin.results import quarterly
 from feedin.results.annual import of_2011, of_2026, orders
 from feedin.results.basis import Basis, once
-from feedin.results.schedules import Rate, Schedule
+from feedin.results.schedules import Rate, Schedule, cases_of
 from feedin.store.database import Row
 
 SCHEDULES: dict[str, Callable[[Basis, Any], Iterable[Schedule]]] = {
@@ -37,9 +36,9 @@ def rate_row(basis: Basis, rate: Rate) -> Row:
     return {
         **rate.key,
         "rate": rate.payable,
-        "formula_rate": fsum(output.number for output in rate.outputs),
+        "formula_rate": rate.unrounded,
         "in_force": rate.schedule.in_force,
-        **basis.provenance(*dict.fromkeys(output.case for output in rate.outputs)),
+        **basis.provenance(*cases_of([rate])),
     }
 
 

@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
-from math import fsum
 from pathlib import Path
 from typing import Any, Literal
 
-from feedin.errors import FeedinError, MissingDataError, unknown
+from feedin.errors import FeedinError, MissingDataError, located, unknown
 from feedin.model.worksheet import Worksheet
 from feedin.periods import parse_period
 from feedin.records import Record, parse_record
@@ -62,10 +61,8 @@ def reconcile(basis: Basis, home: Path | None) -> list[Row]:
     rows: list[Row] = []
     for file in settings_files("data/published", home):
         for case in parse_record(_File, file.parse(), file.label).case:
-            try:
+            with located(f"{file.label}, {case.subject}"):
                 rows += _rows(basis if file.own or case.kind == "estimate" else shipped, case)
-            except FeedinError as error:
-                raise FeedinError(f"{file.label}, {case.subject}: {error}") from None
     return rows
 
 
@@ -126,7 +123,7 @@ def _from_series(basis: Basis, case: PublishedCase, figure: Figure) -> tuple[flo
         raise MissingDataError("Sample series are not compared with published figures.")
     for rate in rates_of(basis, parse_period(case.period or ""), case.method):
         if figure.rate.items() <= rate.key.items():
-            return fsum(output.number for output in rate.outputs), rate.parts[0].unit
+            return rate.unrounded, rate.parts[0].unit
     raise MissingDataError(f"The parameters give no such rate: {figure.rate}.")
 
 

@@ -1,9 +1,10 @@
 """What a contract signed in some period is offered: which parts it earns, and when."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import pairwise
+from math import fsum
 
 from feedin.finance.rounding import payable_decimal
 from feedin.model.case import Case, Output, Parameter
@@ -76,6 +77,10 @@ class Rate:
         return [part.output for part in self.parts]
 
     @property
+    def unrounded(self) -> float:
+        return fsum(output.number for output in self.outputs)
+
+    @property
     def payable(self) -> Decimal:
         """Each part is paid, and escalated, by itself; so each is rounded before they are added."""
         return sum((payable_decimal(output.number) for output in self.outputs), Decimal(0))
@@ -101,3 +106,8 @@ class Rate:
         span = f"years {self.first_year}-{self.last_year}"
         named = " ".join(word for word in words if word not in ("all", "standard"))
         return f"{named}, {span}" + ("" if hours == "all" else f", {hours} hours")
+
+
+def cases_of(rates: Iterable[Rate]) -> list[Case]:
+    """The cases that give these rates, each once."""
+    return list(dict.fromkeys(output.case for rate in rates for output in rate.outputs))

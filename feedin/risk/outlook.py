@@ -99,7 +99,7 @@ def _along(case: Case, line: str, paths: Mapping[str, Mapping[date, Num]]) -> Nu
 def forecast(basis: Basis, origin: Quarter, *, blind: bool = False) -> Iterator[Row]:
     """The quarters after `origin`. `blind` hides every month after those that it used."""
     last = escalation.input_months(basis, origin)[-1]
-    cases = (quarterly.rooftop_case(basis, origin, band) for band in quarterly.bands(basis, origin))
+    cases = [quarterly.rooftop_case(basis, origin, band) for band in quarterly.bands(basis, origin)]
     means = [leaf for case in cases for leaf in case.leaves() if isinstance(leaf, IndexMean)]
     used = {
         m.series for m in means if m.months[-1] == last and m.series not in quarterly.COLLAR_SERIES
@@ -112,7 +112,7 @@ def forecast(basis: Basis, origin: Quarter, *, blind: bool = False) -> Iterator[
     paths = _paths(basis, known, last, until)
     # Any one path gives the cases their shape: which parameters, series and months they take.
     filled = {n: {**known[n], **{m: float(v[0]) for m, v in paths[n].items()}} for n in known}
-    future = replace(basis, imagined=filled)
+    future, provenance = replace(basis, imagined=filled), basis.provenance(cases[0])
     for ahead in range(1, HORIZON + 1):
         quarter = origin.shifted(ahead)
         for band in quarterly.bands(future, quarter):
@@ -130,9 +130,7 @@ def forecast(basis: Basis, origin: Quarter, *, blind: bool = False) -> Iterator[
                 "quarters_ahead": ahead,
                 **dict(zip(QUANTILES, levels, strict=True)),
                 "unsolved": PATHS - len(solved),
-                **basis.provenance(
-                    quarterly.rooftop_case(basis, origin, quarterly.bands(basis, origin)[0])
-                ),
+                **provenance,
                 "warnings": NOTE,
             }
 

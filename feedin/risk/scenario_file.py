@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from feedin.errors import FeedinError
+from feedin.errors import FeedinError, located
 from feedin.model.method import Method
 from feedin.model.quantity import FRACTION
 from feedin.model.tracing import Num
@@ -18,10 +18,8 @@ _FOOTER = re.compile(r"(?:(?:[#*(]|(?:note|source)s?\b)[^|]*|[^|]*:[^|]*)?", re.
 
 def read_scenarios(path: Path, method: Method) -> tuple[dict[str, Num], list[str]]:
     content = read_bytes(path)
-    try:
+    with located(path):
         return _read(content, method)
-    except FeedinError as error:
-        raise FeedinError(f"{path}: {error}") from None
 
 
 def _read(content: bytes, method: Method) -> tuple[dict[str, Num], list[str]]:

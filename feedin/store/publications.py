@@ -1,5 +1,6 @@
 """Frozen periods. Each revision is one file, committed by a ledger entry that holds its hash."""
 
+from collections.abc import Mapping
 from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path
@@ -27,6 +28,9 @@ class FrozenRate(Record):
     in_force: bool
     stand_ins: str
     assumed: bool
+
+    def has(self, key: Mapping[str, object]) -> bool:
+        return all(getattr(self, name) == value for name, value in key.items())
 
 
 class FrozenFile(Record):

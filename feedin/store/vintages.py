@@ -9,7 +9,7 @@ from feedin.bundled import sql_text
 from feedin.catalogue import Catalogue
 from feedin.store import observations
 from feedin.store.database import Row, connect, create_small_table, literal, parquet_source, rows_of
-from feedin.store.ledger import Delivery
+from feedin.store.ledger import Delivery, Ledger
 from feedin.store.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -82,3 +82,10 @@ class Vintages:
         for row in self.rows(sql_text("behind")) if self.index_monthly else ():
             found.setdefault((row["asked_series"], row["asked_month"]), []).append(row)
         return found
+
+
+def known_values(
+    ledger: Ledger, catalogue: Catalogue, series: str, as_of: date = date.max
+) -> list[Row]:
+    """One series from its own deliveries, without loading the others."""
+    return Vintages.stored(ledger.workspace, ledger.live(series), catalogue, as_of).known(series)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from feedin import periods
-from feedin.errors import FeedinError, unknown
+from feedin.errors import FeedinError, located, unknown
 from pipelines.cli import output
 from pipelines.cli.options import (
     AsOf,
@@ -38,10 +38,8 @@ def _with_weather(design: "Design", weather: Path | None) -> "Design":
     dc_kw = design["modules"].number * design["module_watts"].number / 1000
     ac_kw = design["inverters"].number * design["inverter_kw"].number
     text = decode(read_bytes(weather), str(weather))
-    try:
+    with located(weather):
         energy = simulate(array, dc_kw, ac_kw, text, len(design.energy))
-    except FeedinError as error:
-        raise FeedinError(f"{weather}: {error}") from None
     return design.with_energy(energy, f"Simulated from {weather.name}")
 
 

@@ -104,6 +104,7 @@ def diff(
     from feedin.results.differences import difference_rows, unmatched
     from feedin.results.publishing import frozen_basis
     from feedin.results.rates import rates_of
+    from feedin.results.schedules import cases_of
     from feedin.store import publications
     from feedin.store.ledger import Ledger
 
@@ -132,8 +133,7 @@ def diff(
         _print_differences(rows, quarterly=isinstance(first, periods.Quarter))
     else:
         output.print_rows(rows, form)
-    cases = (out.case for rate in sides[1] for out in rate.outputs)
-    output.say_caveats([current.provenance(*cases) | {"warnings": ""}])
+    output.say_caveats([current.provenance(*cases_of(sides[1])) | {"warnings": ""}])
 
 
 def _print_differences(rows: list["Row"], *, quarterly: bool) -> None:

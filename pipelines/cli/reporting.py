@@ -77,6 +77,7 @@ def explain(
     from feedin.reports.explanation import Explanation
     from feedin.results.plants.cases import lcoe_case
     from feedin.results.rates import rates_of
+    from feedin.results.schedules import cases_of
 
     when = periods.parse_period(period)
     basis = _basis(open_workspace(context, home), when, as_of, published)
@@ -97,7 +98,7 @@ def explain(
         wanted |= {"reading": reading, "component": component or "total", "hours": hours}
         rates = _chosen(rates_of(basis, when), wanted)
         rows = Explanation(basis).of_rates(rates).rows
-        cases = [out.case for rate in rates for out in rate.outputs]
+        cases = cases_of(rates)
     rows = [row for row in rows if depth is None or row["depth"] <= depth]
     if form == Format.table:
         _print_tree(rows)

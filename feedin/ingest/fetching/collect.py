@@ -19,7 +19,7 @@ from feedin.progress import Progress, silent
 from feedin.records import parse_record
 from feedin.store.files import write_whole
 from feedin.store.ledger import Ledger, ReadOptions
-from feedin.store.vintages import Vintages
+from feedin.store.vintages import known_values
 from feedin.store.workspace import Workspace
 
 NO_NETWORK = (
@@ -117,9 +117,7 @@ def _download_all(
 
 
 def _newest(workspace: Workspace, catalogue: Catalogue, name: str) -> date | None:
-    known = Vintages.stored(
-        workspace, Ledger.read(workspace).live(name), catalogue, date.max
-    ).known(name)
+    known = known_values(Ledger.read(workspace), catalogue, name)
     return max((row["period"] for row in known), default=None)
 
 

@@ -17,7 +17,7 @@ from feedin.results import escalation
 from feedin.results.basis import Basis
 from feedin.results.plants import cases as plant_cases
 from feedin.results.rates import rates_of
-from feedin.results.schedules import TOTAL, Rate
+from feedin.results.schedules import TOTAL, Rate, cases_of
 from feedin.tariffs import capital_escalation
 from feedin.version import VERSION
 
@@ -28,7 +28,7 @@ def write_annex(basis: Basis, period: Period, *, with_plants: bool = True) -> by
     rates = rates_of(basis, period)
     if not rates:
         raise FeedinError(f"No method is in force in {period}.")
-    tariffs = [output.case for rate in rates for output in rate.outputs]
+    tariffs = cases_of(rates)
     extras = _quarter_extras(basis, period, with_plants) if isinstance(period, Quarter) else []
     cases = list(dict.fromkeys(case for top in (*tariffs, *extras) for case in top.upstream))
     content = io.BytesIO()
@@ -52,7 +52,7 @@ def _page_name(case: Case) -> str:
 def _quarter_extras(basis: Basis, quarter: Quarter, with_plants: bool) -> list[Case]:
     base = escalation.base_quarter(basis, quarter)
     technologies = basis.parameters.scopes(capital_escalation.METHOD, quarter.start)
-    designs = [d for d in basis.designs if with_plants and plant_cases.price_base(d) <= quarter]
+    designs = plant_cases.priced_by(basis, quarter) if with_plants else []
     return [
         *(escalation.quarter_escalation(basis, name, quarter, base) for name in technologies),
         *(
@@ -70,9 +70,7 @@ def _summary(
         f"Data as of {basis.as_of}; feedin {VERSION}. Every rate is a live formula.",
         style="note",
     )
-    for caveat in caveats(
-        [basis.provenance(*(out.case for rate in rates for out in rate.outputs))]
-    ):
+    for caveat in caveats([basis.provenance(*cases_of(rates))]):
         page.line(caveat, style="warning")
     page.row += 1
     headings = "Method Technology Band Option Component Years Hours Rate Unit Exported Check"

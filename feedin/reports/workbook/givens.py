@@ -5,7 +5,6 @@ from datetime import date
 from typing import Any
 
 from feedin.model.case import Case, Fixed, IndexMean, Parameter
-from feedin.model.quantity import Value
 from feedin.reports.workbook.page import Page, number_format
 from feedin.results.basis import Basis
 
@@ -29,7 +28,7 @@ class Inputs:
         )
         self.page.sheet.freeze_panes(3, 1)
 
-    def row_of(self, case: Case, name: str, value: Value) -> int:
+    def row_of(self, case: Case, name: str, value: float | tuple[float, ...]) -> int:
         source = case.inputs.get(name)
         if isinstance(source, Parameter):
             key: Hashable = source
@@ -61,9 +60,7 @@ class Inputs:
                 strict=True,
             ):
                 self.page.put(column, text, "warning" if text == "assumed" else "plain")
-            if isinstance(value, str):
-                self.page.put(VALUE, value)
-            elif isinstance(value, tuple):
+            if isinstance(value, tuple):
                 self.page.put(VALUE, "from column H", "note")
                 for offset, item in enumerate(value):
                     self.page.put(FIRST_OF_LIST + offset, item, "input")

@@ -40,7 +40,7 @@ class Offer:
     def published(self, schedule: Schedule, part: Part) -> FrozenRate | None:
         key = Rate(schedule, part.component, part.first_year, part.last_year, (part,)).key
         rates = self.publication.rates if self.publication else ()
-        return next((r for r in rates if all(getattr(r, n) == v for n, v in key.items())), None)
+        return next((rate for rate in rates if rate.has(key)), None)
 
     def base_level(self, series: str) -> float:
         """The mean that the tariff was set on, in the units of today's series."""

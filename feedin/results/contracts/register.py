@@ -6,7 +6,7 @@ from datetime import date
 from functools import cache
 from pathlib import Path
 
-from feedin.errors import FeedinError
+from feedin.errors import FeedinError, located
 from feedin.ingest.grids import dates, numbers
 from feedin.ingest.grids.formats import read_grids
 from feedin.ingest.grids.grid import Cell, Grid, PerCent, cell_at, folded, text_of, without_marks
@@ -36,7 +36,7 @@ _REQUIRED = ("id", "method", "signed_on", "commissioned_on")
 def read_register(path: Path, options: ReadOptions) -> tuple[list[Agreement], list[str]]:
     """The agreements, and a note on each row or column that was left out."""
     content = read_bytes(path)
-    try:
+    with located(path):
         found = [
             (g, top) for g in read_grids(content, options.sheet) if (top := _heading_row(g)) >= 0
         ]
@@ -48,8 +48,6 @@ def read_register(path: Path, options: ReadOptions) -> tuple[list[Agreement], li
         if len(found) > 1:
             raise FeedinError(f"choose one with --sheet: {', '.join(g.name for g, _ in found)}.")
         return _agreements(*found[0], options)
-    except FeedinError as error:
-        raise FeedinError(f"{path}: {error}") from None
 
 
 def _heading_row(grid: Grid) -> int:

@@ -57,6 +57,10 @@ def price_base(design: Design) -> Quarter:
     return Quarter.of(design.content.prices_from)
 
 
+def priced_by(basis: Basis, quarter: Quarter) -> list[Design]:
+    return [design for design in basis.designs if price_base(design) <= quarter]
+
+
 @once
 def _market(basis: Basis, design: Design, quarter: Quarter | None) -> dict[str, Source]:
     """The escalation of the design's prices, and the tariff that it earns."""

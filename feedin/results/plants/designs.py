@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from pydantic import Field, NonNegativeFloat
 
-from feedin.errors import FeedinError, unknown
+from feedin.errors import FeedinError, located, unknown
 from feedin.model.case import Parameter
 from feedin.model.method import Method
 from feedin.model.quantity import Quantity, Value, amount, text
@@ -152,7 +152,7 @@ class Designs:
         content = _File(**_merged(inherited, own.model_dump(exclude_unset=True)))
         design = Design(name, file.label, content, {})
         values = dict(base.values)
-        try:
+        with located(file.label):
             _refuse_redated_prices(own, base)
             for key in own.plant.keys() & own.assumed.keys():
                 raise FeedinError(f"{key} is under both [plant] and [assumed]. Keep one.")
@@ -175,8 +175,6 @@ class Designs:
                 values[category] = design.derived(
                     category, float(cost), "LKR", f"Bill: {', '.join(items)}"
                 )
-        except FeedinError as error:
-            raise FeedinError(f"{file.label}: {error}") from None
         return replace(design, values=values)
 
 

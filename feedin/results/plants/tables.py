@@ -54,12 +54,8 @@ def reliability_rows(basis: Basis) -> Iterator[Row]:
         }
 
 
-def _priced_by(basis: Basis, quarter: Quarter) -> list[Design]:
-    return [design for design in basis.designs if cases.price_base(design) <= quarter]
-
-
 def failure_rows(basis: Basis, quarter: Quarter) -> Iterator[Row]:
-    for design in _priced_by(basis, quarter):
+    for design in cases.priced_by(basis, quarter):
         case = cases.failure_case(basis, design, quarter, "corrected")
         shared = {"quarter": str(quarter), "design": design.name, **basis.provenance(case)}
         shared["tariff"] = case.inputs["tariff"].value
@@ -91,12 +87,12 @@ def lcoe_table(
 
 def lcoe_rows(basis: Basis, quarter: Quarter) -> Iterator[Row]:
     return lcoe_table(
-        basis, quarter, product(_priced_by(basis, quarter), CASES, READINGS, ["base"])
+        basis, quarter, product(cases.priced_by(basis, quarter), CASES, READINGS, ["base"])
     )
 
 
 def sensitivity_rows(basis: Basis, quarter: Quarter) -> Iterator[Row]:
-    choices = product(_priced_by(basis, quarter), ["average"], ["corrected"], cases.SCENARIOS)
+    choices = product(cases.priced_by(basis, quarter), ["average"], ["corrected"], cases.SCENARIOS)
     return lcoe_table(basis, quarter, choices)
 
 
