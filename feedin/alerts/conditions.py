@@ -1,6 +1,7 @@
 """The states of a workspace that call for a person."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 from feedin import periods
 from feedin.alerts.outbox import Alert
@@ -12,7 +13,7 @@ from feedin.results.basis import Basis
 from feedin.results.differences import changed_inputs, differences
 from feedin.results.products import computed_periods
 from feedin.results.publishing import frozen_basis
-from feedin.results.rates import rates_of
+from feedin.results.rates import methods_of, rates_of
 from feedin.results.schedules import Rate, cases_of
 from feedin.results.status import series_status
 from feedin.store import publications
@@ -41,12 +42,10 @@ def current_alerts(workspace: Workspace) -> Iterator[Alert]:
         # History is not news: only the periods under way or to come, and the newest.
         present = periods.Window(first=Quarter.of(basis.as_of))
         for period in (p for p in computed if p in present or p == computed[-1]):
-            try:
-                yield from _tariff_alerts(basis, period)
+            yield from _tariff_alerts(basis, period)
+            # A publication that cannot be read has its own alert, below.
+            with suppress(FeedinError):
                 yield from _move_alerts(basis, ledger, period, threshold)
-            except FeedinError:
-                # A period that cannot be computed is the refresh's own to report.
-                continue
     for entry in ledger.current_publications.values():
         try:
             yield from _revision_alerts(basis, workspace, publications.load(workspace, entry))
@@ -76,8 +75,20 @@ def _data_alerts(basis: Basis, ledger: Ledger) -> Iterator[Alert]:
             )
 
 
+def _computable_rates(basis: Basis, period: Period) -> list[Rate]:
+    """A method that cannot be computed is the refresh's to report, and hides no other."""
+    found = []
+    for method in methods_of(period):
+        with suppress(FeedinError):
+            rates = rates_of(basis, period, method)
+            for case in cases_of(rates):
+                case.sheet.results()
+            found += rates
+    return found
+
+
 def _tariff_alerts(basis: Basis, period: Period) -> Iterator[Alert]:
-    cases = cases_of(rates_of(basis, period))
+    cases = cases_of(_computable_rates(basis, period))
     collared = [(c, c.sheet.results().get("collar_adjustment")) for c in cases]
     if bound := [f"{case.label}: {effect:+.2f} LKR/kWh" for case, effect in collared if effect]:
         yield Alert(
@@ -102,7 +113,8 @@ def _tariff_alerts(basis: Basis, period: Period) -> Iterator[Alert]:
 def _move_alerts(basis: Basis, ledger: Ledger, period: Period, threshold: float) -> Iterator[Alert]:
     def standing(when: Period) -> list[Rate]:
         published = publications.latest(ledger, when)
-        return rates_of(frozen_basis(ledger.workspace, published) if published else basis, when)
+        source = frozen_basis(ledger.workspace, published) if published else basis
+        return _computable_rates(source, when)
 
     previous = period - 1 if isinstance(period, int) else period.shifted(-1)
     moved = [

@@ -26,9 +26,12 @@ def schedules(basis: Basis, method: str, period: Period) -> list[Schedule]:
     return list(SCHEDULES[method](basis, period))
 
 
+def methods_of(period: Period) -> tuple[str, ...]:
+    return ("rooftop",) if isinstance(period, Quarter) else ANNUAL_METHODS
+
+
 def rates_of(basis: Basis, period: Period, method: str | None = None) -> list[Rate]:
-    names = ("rooftop",) if isinstance(period, Quarter) else ANNUAL_METHODS
-    offered = (schedules(basis, name, period) for name in names if method in (None, name))
+    offered = (schedules(basis, n, period) for n in methods_of(period) if method in (None, n))
     return [rate for found in offered for schedule in found for rate in schedule.rates()]
 
 

@@ -2,6 +2,7 @@ import json
 
 from feedin.alerts.conditions import current_alerts
 from feedin.bundled import bundled
+from feedin.periods import today
 from feedin.store.workspace import Workspace
 from tests.servers import http_server, mail_server
 
@@ -33,6 +34,16 @@ def test_a_move_is_measured_from_the_published_rate(own):
     published = own.json("publish", "2024Q1", "--accept-estimates")[0]["rate"]
     own.override("rooftop", "plant_factor = 0.2")
     assert f"{published:.2f} to " in kinds(own)["tariff move"].happened
+
+
+def test_a_method_without_data_does_not_silence_the_others(own):
+    year = today().year
+    order = (bundled("data") / "manipur-2016.toml").read_text().replace("until = 2016-12-31", "")
+    change = f'from = {year}-01-01\nstatus = "assumed"\nsource = "x"\nenergy_kwh_per_kw = 1000'
+    own.configure("data/manipur-2016.toml", f"{order}\n[[parameters]]\n{change}\n")
+    move = kinds(own)["tariff move"]
+    assert move.title.endswith(f"in {year}")
+    assert "cost-plus" in move.happened
 
 
 def test_sent_once_to_each_target_and_retried_until_it_goes(own):
