@@ -52,7 +52,13 @@ class Source:
             column = choice.choose(
                 self._columns, series, self._catalogue, self._options.pick, named=named
             )
-            notes = [f"read from {column.described}"] if len(self._columns) > 1 else []
+            notes = []
+            if self._options.pick is None and choice.has_strange_heading(
+                column, series, self._catalogue
+            ):
+                notes.append(f"read from {column.described}, which does not name {series.name}")
+            elif len(self._columns) > 1:
+                notes.append(f"read from {column.described}")
             notes += [f"{other.described} is not read" for other in self._sequels(column)][:3]
             entries = own_rows(column, column.entries(notes), series, self._catalogue, notes)
             return _reading(column, entries, series, self._options, notes)
@@ -110,6 +116,11 @@ def _reading(
         options,
         months_only=not any(day.exact for day in known),
     )
+    if frequency == "monthly" and not options.frequency and len(known) == 1 and known[0].exact:
+        notes.append(
+            f"its one figure is read as that of all of {known[0].date:%B %Y}. "
+            "For a single day's value, use --frequency daily"
+        )
     points = []
     for n in filled:
         entry, day = entries[n], days[n]

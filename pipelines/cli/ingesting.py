@@ -151,13 +151,13 @@ def say_findings(receipts: list["Receipt"], *, dry_run: bool = False) -> bool:
         lines = [] if receipt.state == "unchanged" else list(receipt.offer.reading.notes)
         shown = receipt.revised if dry_run else receipt.revised[-5:]
         lines += [f"revises {day}: {old:.10g} to {new:.10g}" for day, old, new in shown]
+        if len(shown) < len(receipt.revised):
+            lines.append(f"and {len(receipt.revised) - len(shown)} earlier periods")
         if receipt.superseded:
             lines.append(
                 f"{receipt.superseded} value(s) give way to a file known later, "
                 "and change no result today"
             )
-        if len(shown) < len(receipt.revised):
-            lines.append(f"and {len(receipt.revised) - len(shown)} earlier periods")
         warnings = [f for f in delivery.findings if f.severity == "warning"]
         if receipt.state == "stored" and warnings:
             more = f" (`feedin deliveries {delivery.number}` lists all)" if warnings[1:] else ""

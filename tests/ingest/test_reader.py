@@ -292,3 +292,19 @@ def test_random_series_in_random_forms(
     else:
         content = documents.delimited(rows, separator).encode(container)
     assert read(content, "cida_steel") == {str(day): value for day, value in series.items()}
+
+
+@pytest.mark.parametrize("heading", ["Euro", "value", "USD", "usd_lkr"])
+def test_a_heading_that_does_not_name_the_series_is_shown(heading):
+    notes = reading(f"date,{heading}\n2022-05,372\n2022-06,375", "usd_lkr").notes
+    assert notes == ("read from 'Euro' (column B), which does not name usd_lkr",) * (
+        heading == "Euro"
+    )
+
+
+def test_a_lone_first_of_the_month_says_how_it_was_read():
+    (note,) = reading("date,value\n2024-04-01,11").notes
+    assert "all of April 2024" in note
+    assert "--frequency daily" in note
+    assert not reading("date,value\n2024-04,11").notes
+    assert not reading("date,value\n2024-04-01,11", frequency="monthly").notes

@@ -15,6 +15,7 @@ from feedin.ingest.shapes.naming import Naming, names, series_named
 from feedin.store.ledger import ReadOptions
 
 _COUNTERS = {"no", "sn", "sno", "serial", "serialno", "id", "row", "unnamed0", "indexlevel0"}
+_PLAIN = ("value", "obsvalue")
 
 
 def dated_columns(
@@ -76,6 +77,11 @@ def named_column(series: Series, columns: list[Column], catalogue: Catalogue) ->
     return None
 
 
+def has_strange_heading(column: Column, series: Series, catalogue: Catalogue) -> bool:
+    heading = folded(" ".join(column.headings))
+    return heading not in ("", *_PLAIN) and not named_column(series, [column], catalogue)
+
+
 def _without_extras(columns: list[Column]) -> list[Column]:
     def counts_rows(column: Column) -> bool:
         cells = [text_of(entry.cell) for entry in column.entries([])[:50]]
@@ -86,9 +92,7 @@ def _without_extras(columns: list[Column]) -> list[Column]:
         return columns
     columns = [column for column in columns if len(columns) == 1 or not counts_rows(column)]
     one_table = len({id(column.grid) for column in columns}) == 1
-    plain = [
-        c for c in columns if one_table and folded(" ".join(c.headings)) in ("value", "obsvalue")
-    ]
+    plain = [c for c in columns if one_table and folded(" ".join(c.headings)) in _PLAIN]
     return plain if len(plain) == 1 else columns
 
 
