@@ -1,5 +1,6 @@
 """The public Python interface. Import these names from `feedin`; all other modules are private."""
 
+import warnings
 from dataclasses import dataclass
 from datetime import date
 from os import PathLike
@@ -12,7 +13,7 @@ from feedin import periods
 from feedin.errors import FeedinError
 from feedin.results.methods import METHODS, method_named
 from feedin.results.series import series_rows
-from feedin.store import queries
+from feedin.store import changes, queries
 from feedin.store.schema import table_named, tables
 from feedin.store.workspace import Workspace as _Workspace
 from feedin.store.workspace import default_home
@@ -30,13 +31,11 @@ class Workspace:
 
     def table(self, name: str) -> pd.DataFrame:
         """A table or view of the warehouse, as of the last refresh."""
-        return self.sql(f"FROM {table_named(name).name}")
+        return self._query(f"FROM {table_named(name).name}")
 
     def sql(self, query: str, *values: Any) -> pd.DataFrame:
         """The result of one SELECT statement. Each `?` in it takes the next of `values`."""
-        queries.require_query(query)
-        with queries.reading(self._workspace) as connection:
-            return self._marked(connection.execute(query, values).df())
+        return self._query(query, *values)
 
     def series(self, name: str, as_of: date | str | None = None) -> pd.DataFrame:
         """`period`, `value` and `known_on`, as known on a day. It needs no refresh."""
@@ -48,6 +47,14 @@ class Workspace:
         return self._marked(
             frame.astype({"period": "datetime64[us]", "known_on": "datetime64[us]"})
         )
+
+    def _query(self, query: str, *values: Any) -> pd.DataFrame:
+        queries.require_query(query)
+        with queries.reading(self._workspace) as connection:
+            frame = connection.execute(query, values).df()
+        if stale := changes.staleness(self._workspace):
+            warnings.warn(stale, stacklevel=3)
+        return self._marked(frame)
 
     def _marked(self, frame: pd.DataFrame) -> pd.DataFrame:
         frame.attrs["sample"] = self._workspace.sample
@@ -88,5 +95,5 @@ def calc(method: str, /, **inputs: Any) -> Result:
             raise FeedinError(f"{name} takes one number. For many scenarios, use `feedin sweep`.")
     sheet = found.run(given)
     flows = pd.DataFrame(sheet.cash_flow())
-    warnings = [*found.unused(given), *sheet.warnings]
-    return Result(sheet.results(), flows.set_index(sheet.axis) if len(flows) else flows, warnings)
+    notes = [*found.unused(given), *sheet.warnings]
+    return Result(sheet.results(), flows.set_index(sheet.axis) if len(flows) else flows, notes)

@@ -13,10 +13,10 @@ from feedin.errors import FeedinError
 from feedin.ingest.inbox import waiting_files
 from feedin.results.basis import Basis
 from feedin.results.products import compute, describe_gaps, product_named
+from feedin.store import changes
 from feedin.store.files import sha256
 from feedin.store.settings import Settings
 from feedin.store.workspace import Workspace
-from pipelines import changes
 from pipelines.refresh import refresh
 from pipelines.runner import STEP_OF_REFRESH, cause_of
 

@@ -15,10 +15,9 @@ from feedin.ingest.intake import Collected, Receipt
 from feedin.periods import Window, today
 from feedin.progress import Progress, silent
 from feedin.results.basis import Basis
-from feedin.store import staging, warehouse
+from feedin.store import changes, staging, warehouse
 from feedin.store.settings import Settings
 from feedin.store.workspace import Workspace
-from pipelines import changes
 from pipelines.assets.products import horizon
 from pipelines.graph import OUTPUTS, RECORDS, build_definitions
 from pipelines.history import History, changed_products, changed_series, changed_timeless

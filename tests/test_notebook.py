@@ -31,6 +31,16 @@ def test_tables_come_as_frames_and_follow_a_refresh(own):
     assert workspace.table("revisions")[["previous_value", "value"]].values.tolist() == [[220, 235]]
 
 
+@pytest.mark.filterwarnings("error:The warehouse")
+def test_an_outdated_warehouse_is_not_read_silently(own):
+    workspace = feedin.open_workspace(own.home)
+    before = workspace.table("tariffs_quarterly")
+    own.ingest("usd_lkr", {"2023-02-01": 235})
+    with pytest.warns(UserWarning, match="may be out of date") as caught:
+        assert workspace.table("tariffs_quarterly").equals(before)
+    assert caught[0].filename == __file__
+
+
 def test_calc():
     assert feedin.calc("rooftop", **ROOFTOP)["tariff"] == pytest.approx(31.489683, abs=1e-6)
     result = feedin.calc("lcoe", **LCOE | {"energy_kwh": np.array(LCOE["energy_kwh"])})

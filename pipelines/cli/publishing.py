@@ -6,9 +6,9 @@ import typer
 
 from feedin import periods
 from feedin.errors import FeedinError
+from feedin.store import changes
 from feedin.store.files import write_whole
 from feedin.store.workspace import Workspace
-from pipelines import changes
 from pipelines.cli import output
 from pipelines.cli.options import (
     AsOf,

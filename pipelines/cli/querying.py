@@ -7,8 +7,8 @@ import typer
 from feedin import periods
 from feedin.errors import unknown
 from feedin.reports.caveats import SAMPLE_NOTICE
+from feedin.store import changes
 from feedin.store.workspace import Workspace
-from pipelines import changes
 from pipelines.cli import output
 from pipelines.cli.options import AsOf, Format, FormatOption, Home, open_workspace
 

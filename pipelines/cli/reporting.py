@@ -8,9 +8,9 @@ import typer
 from feedin import periods
 from feedin.errors import FeedinError, unknown
 from feedin.plain_text import printable
+from feedin.store import changes
 from feedin.store.files import write_whole
 from feedin.store.workspace import Workspace
-from pipelines import changes
 from pipelines.cli import output
 from pipelines.cli.options import (
     AsOf,

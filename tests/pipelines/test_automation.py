@@ -8,8 +8,8 @@ import dagster as dg
 import httpx
 import psutil
 
+from feedin.store import changes
 from feedin.store.workspace import Workspace
-from pipelines import changes
 from pipelines.automation import automation
 from pipelines.graph import build_definitions
 from tests.servers import free_port, http_server
