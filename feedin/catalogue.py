@@ -73,12 +73,13 @@ class Route(Record):
 class Catalogue:
     def __init__(self, files: Iterable[SettingsFile]) -> None:
         self.files = list(files)
-        self._series = {series.name: series for file in self.files for series in _read(file)}
+        parsed = [(file, file.parse()) for file in self.files]
+        self._series = {s.name: s for file, content in parsed for s in _read(file, content)}
         # A later file changes only the keys that it gives, such as a route's address.
         routes: dict[str, dict[str, Any]] = {}
         self.routes: dict[str, Route] = {}
-        for file in self.files:
-            for name, entry in file.parse().get("route", {}).items():
+        for file, content in parsed:
+            for name, entry in content.get("route", {}).items():
                 routes[name] = {**routes.get(name, {}), **entry, "name": name}
                 self.routes[name] = parse_record(Route, routes[name], f"{file.label}, route {name}")
         for series in self:
@@ -106,6 +107,10 @@ class Catalogue:
             raise unknown("series", name, self._series)
         return self._series[name]
 
+    def sources_of(self, name: str) -> set[str]:
+        """The bases of a chain-linked index, or else the series itself."""
+        return {series.name for series in self.chains.get(name) or [self[name]]}
+
     @property
     def chains(self) -> dict[str, list[Series]]:
         """Each chain-linked index with its bases, oldest first."""
@@ -120,8 +125,7 @@ class Catalogue:
         return [*self._series, *self.chains]
 
 
-def _read(file: SettingsFile) -> Iterator[Series]:
-    content = file.parse()
+def _read(file: SettingsFile, content: dict[str, Any]) -> Iterator[Series]:
     for key in content.keys() - {"defaults", "series", "route"}:
         raise unknown("table", key, ("defaults", "series", "route"), file.label)
     for name, entry in content.get("series", {}).items():

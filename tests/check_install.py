@@ -5,7 +5,6 @@ Give it a wheel, a folder that holds one, or a git+file:// address.
 
 import os
 import signal
-import socket
 import subprocess
 import sys
 import tempfile
@@ -15,6 +14,7 @@ import urllib.request
 import venv
 from pathlib import Path
 
+from servers import free_port
 from steady_series import write_all
 
 ASSET_KEYS = b'{"query": "{ assetNodes { assetKey { path } } }"}'
@@ -49,9 +49,7 @@ def check(requirement, folder):
     assert (folder / "tariffs-2023Q3.xlsx").stat().st_size > 10_000
     assert "Current rates" in (folder / "report.html").read_text(encoding="utf-8")
 
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    port = free_port()
     with subprocess.Popen(
         [scripts / "feedin", "ui", "--offline", "--port", str(port)], **place
     ) as ui:

@@ -13,8 +13,7 @@ def run_together(cases: Iterable[Case]) -> None:
     groups: dict[tuple[Any, ...], list[tuple[Case, dict[str, Any]]]] = {}
     for case in cases:
         if "sheet" not in vars(case):
-            given = {name: source.value for name, source in case.inputs.items()}
-            given = case.method.defaults | given
+            given = case.method.defaults | case.given()
             shape = [
                 (n, len(v) if isinstance(v, tuple) else v)
                 for n, v in given.items()

@@ -6,7 +6,7 @@ from datetime import date
 from functools import cached_property
 from math import fsum
 
-from feedin.errors import FeedinError
+from feedin.errors import located
 from feedin.model.method import Method
 from feedin.model.quantity import Value
 from feedin.model.worksheet import Worksheet
@@ -90,12 +90,15 @@ class Case:
     def sheet(self) -> Worksheet:
         return self.run()
 
+    def given(self) -> dict[str, Value]:
+        """The inputs' values, without their origins."""
+        return {name: source.value for name, source in self.inputs.items()}
+
     def run(self, *, traced: bool = False) -> Worksheet:
-        given = {name: source.value for name, source in self.inputs.items()}
-        try:
+        # An upstream case names itself when it fails.
+        given = self.given()
+        with located(self.label):
             return self.method.run(given, traced=traced)
-        except FeedinError as error:
-            raise FeedinError(f"{self.label}: {error}") from None
 
     def output(self, name: str) -> Output:
         return Output(self, name)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from feedin.errors import FeedinError, unknown
+from feedin.errors import FeedinError
 from feedin.model.method import Method
 from feedin.model.tracing import Num
 
@@ -23,20 +23,19 @@ def solve_for(
 
     def miss(values: Num) -> Num:
         sheet = method.run({**given, name: values}, tolerant=True)
-        results = [line.name for line in sheet.lines.values() if not line.yearly]
-        if result not in results:
-            raise unknown(f"result of {method.name}", result, results)
-        sheet.lines[result].refuse_per_cent(target)
-        if sheet.failed(len(values)).all() and len(values) > POINTS:
+        line, failed = sheet.result_line(result, method.name), sheet.failed(len(values))
+        line.refuse_per_cent(target)
+        if failed.all() and len(values) > POINTS:
             raise FeedinError(next(iter(sheet.failures)))
-        return np.where(sheet.failed(len(values)), np.nan, sheet.lines[result].value - target)
+        return np.where(failed, np.nan, line.value - target)
 
     if math.isinf(quantity.high):
         grid = np.concatenate([[quantity.low], np.geomspace(1e-6, 1e13, 4 * POINTS)])
     else:
         grid = np.linspace(quantity.low, quantity.high, 4 * POINTS)
     misses = miss(grid)
-    if np.nanmin(misses, initial=np.inf) == np.nanmax(misses, initial=-np.inf):
+    least, most = np.nanmin(misses, initial=np.inf), np.nanmax(misses, initial=-np.inf)
+    if least == most:
         raise FeedinError(f"{result} does not depend on {name} with these inputs.")
     answers = []
     for start in np.flatnonzero(misses[:-1] * misses[1:] <= 0)[:8]:
@@ -56,10 +55,7 @@ def solve_for(
     if len(distinct) > 1:
         raise FeedinError(f"Several values of {name} give {result} = {target:g}: {distinct}.")
     if not answers:
-        low, high = (
-            np.nanmin(misses, initial=np.inf) + target,
-            np.nanmax(misses, initial=-np.inf) + target,
-        )
+        low, high = least + target, most + target
         raise FeedinError(
             f"No value of {name} gives {result} = {target:g}. It runs from {low:.6g} to {high:.6g}."
         )

@@ -6,7 +6,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from feedin.errors import FeedinError
+from feedin.errors import FeedinError, unknown
 from feedin.model.quantity import FRACTION
 from feedin.model.tracing import Num, Traced, plain
 
@@ -124,6 +124,13 @@ class Worksheet:
 
     def __getitem__(self, name: str) -> float:
         return float(self.lines[name].value.item())
+
+    def result_line(self, name: str, method: str) -> Line:
+        """The one-value line that a user has named."""
+        known = [line.name for line in self.lines.values() if not line.yearly]
+        if name not in known:
+            raise unknown(f"result of {method}", name, known)
+        return self.lines[name]
 
     def results(self) -> dict[str, float | None]:
         """The one-value lines of a single scenario."""

@@ -107,10 +107,10 @@ def _index_figures(
     catalogue: Catalogue, monthly: list[Row], revisions: list[Row]
 ) -> dict[str, charts.Figure]:
     figures = {}
+    revised = {(r["series"], r["period"].replace(day=1)) for r in revisions}
     for name in CHARTED:
         if levels := [row for row in monthly if row["series"] == name][-144:]:
             # A revised month of a linked index is marked on the linked line.
-            revised = {(r["series"], r["period"].replace(day=1)) for r in revisions}
             marks = [
                 r | {"period": r["month"]}
                 for r in levels
@@ -146,7 +146,7 @@ def _movement(basis: Basis, history: list[Row], quarter: str | None) -> Row | No
 def _swings(basis: Basis, row: Row) -> list[Row]:
     try:
         case = rooftop_case(basis, Quarter.parse(row["quarter"]), row["band"])
-        given: Row = {name: source.value for name, source in case.inputs.items()}
+        given: Row = case.given()
         levels = {name: (0.9 * given[name], given[name], 1.1 * given[name]) for name in SWUNG}
         study = Study(case.method.name, given, Variations(), ("formula_tariff",))
         is_current = case.sheet["formula_tariff"] == row["formula_tariff"]

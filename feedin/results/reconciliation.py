@@ -112,8 +112,7 @@ def _sheet(basis: Basis, case: PublishedCase) -> Worksheet:
         values = basis.parameters.values(method, case.parameters_on, case.scope, case.order)
         given = {name: parameter.value for name, parameter in split(method, values)[0].items()}
     if case.design:
-        inputs = plant_cases.at_own_prices(basis, case.design, method.name, case.inputs).inputs
-        given = {name: source.value for name, source in inputs.items()}
+        given = plant_cases.at_own_prices(basis, case.design, method.name, case.inputs).given()
     # An empty text leaves an input out, so that the method works it out.
     return method.run(given | {n: None if v == "" else v for n, v in case.inputs.items()})
 

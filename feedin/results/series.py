@@ -14,7 +14,7 @@ COLUMNS = ("period", "value", "known_on")
 def series_rows(workspace: Workspace, name: str, day: date, *, monthly: bool = False) -> list[Row]:
     """With `frequency` too, where the series mixes several."""
     catalogue = Catalogue.load(workspace.home)
-    sources = {entry.name for entry in catalogue.chains.get(name) or [catalogue[name]]}
+    sources = catalogue.sources_of(name)
     live = [delivery for delivery in Ledger.read(workspace).live() if delivery.series in sources]
     vintages = Vintages.stored(workspace, live, catalogue, day)
     if monthly or name in catalogue.chains:

@@ -56,13 +56,8 @@ class Study:
 
     def results(self, sheet: Worksheet, count: int) -> Num:
         """A row for each output, with NaN where a scenario has no solution."""
-        known = [name for name, line in sheet.lines.items() if not line.yearly]
-        for name in self.outputs:
-            if name not in known:
-                raise unknown(f"result of {self.method}", name, known)
-        values = np.array(
-            [np.broadcast_to(sheet.lines[name].value, count) for name in self.outputs]
-        )
+        lines = [sheet.result_line(name, self.method) for name in self.outputs]
+        values = np.array([np.broadcast_to(line.value, count) for line in lines])
         values[:, sheet.failed(count)] = np.nan
         return values
 
@@ -99,9 +94,11 @@ def run_block(study: Study, first: int, count: int, uniforms: Num) -> Block:
         unexplained = np.isnan(results[:, start : start + size]).any(axis=0)
         for message, mask in sheet.warnings.items():
             noted[message] = noted.get(message, 0) + int((mask & ~sheet.failed(size)).sum())
+        if not unexplained.any():
+            continue
         # Each draw is counted once, under its first cause.
         absent = {f"There is no single {n}.": np.isnan(sheet.lines[n].value) for n in study.outputs}
-        for message, mask in (sheet.failures | absent).items() if unexplained.any() else ():
+        for message, mask in (sheet.failures | absent).items():
             if (hit := unexplained & mask).any():
                 problems.setdefault(message, []).append(start + np.flatnonzero(hit))
                 unexplained &= ~hit

@@ -35,8 +35,7 @@ def _with_weather(design: "Design", weather: Path | None) -> "Design":
     from feedin.text_files import decode, read_bytes
 
     array = parse_record(Array, design.content.array, f"{design.file}, [array]")
-    dc_kw = design["modules"].number * design["module_watts"].number / 1000
-    ac_kw = design["inverters"].number * design["inverter_kw"].number
+    dc_kw, ac_kw = design.dc_kw, design["inverters"].number * design["inverter_kw"].number
     text = decode(read_bytes(weather), str(weather))
     with located(weather):
         energy = simulate(array, dc_kw, ac_kw, text, len(design.energy))

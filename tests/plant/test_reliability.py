@@ -6,14 +6,14 @@ from scipy.linalg import expm
 
 from feedin.plant.markov import Chain, availability, steady_state
 from feedin.plant.reliability import METHOD
+from tests.cases import as_settings
 
 STRING = {"inverters": 15, "failures_per_year": 0.125, "repair_days": 30, "energy_kwh": 1_418_000}
 REPAIR = 365 / 30
 
 
 def test_table_18(cli):
-    settings = [word for n, v in STRING.items() for word in ("--set", f"{n}={v}")]
-    result = cli.json("calc", "reliability", *settings, "--states")
+    result = cli.json("calc", "reliability", *as_settings(STRING), "--states")
     assert result["expected_energy_kwh"] == pytest.approx(1_403_500, abs=100)
     assert result["availability"] == pytest.approx(0.989831, abs=1e-6)
     # The recurrence of the thesis's figure 7-16.

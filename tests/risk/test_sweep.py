@@ -161,11 +161,7 @@ def test_every_method_sweeps_to_what_calc_gives(demo):
         cases.safety_case(design),
         cases.lcoe_case(basis, design, Quarter(2024, 1), "best", "corrected", "base"),
     ]
-    found = {
-        case.method.name: {n: s.value for n, s in case.inputs.items()}
-        for top in tops
-        for case in top.upstream
-    }
+    found = {case.method.name: case.given() for top in tops for case in top.upstream}
     found["escalation-with-idc"] = dict.fromkeys(METHODS["escalation-with-idc"].quantities, 0.1)
     for name, method in METHODS.items():
         numbers = [n for n, value in found[name].items() if isinstance(value, float)]

@@ -36,7 +36,7 @@ def fetch(
 ) -> intake.Collected:
     workspace.require_kind(sample=False)
     catalogue = Catalogue.load(workspace.home)
-    wanted = {s.name for name in names for s in catalogue.chains.get(name) or [catalogue[name]]}
+    wanted = {source for name in names for source in catalogue.sources_of(name)}
     usable = [
         r for r in catalogue.routes.values() if r.enabled and (r.kind != "vintages" or api_key())
     ]

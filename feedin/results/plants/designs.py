@@ -95,6 +95,10 @@ class Design:
         return Parameter(name, value, unit, start, self.content.status, how, self.file)
 
     @property
+    def dc_kw(self) -> float:
+        return self["modules"].number * self["module_watts"].number / 1000
+
+    @property
     def energy(self) -> tuple[float, ...]:
         series = self["energy_kwh"].value
         assert isinstance(series, tuple)

@@ -18,7 +18,7 @@ def design_row(basis: Basis, design: Design) -> Row:
     cost, risk = cases.cost_case(basis, design), cases.safety_case(design)
     return {
         "design": design.name,
-        "capacity_kw": design["modules"].number * design["module_watts"].number / 1000,
+        "capacity_kw": design.dc_kw,
         "first_year_kwh": design.energy[0],
         **cost.sheet.results(),
         **risk.sheet.results(),
@@ -43,12 +43,11 @@ def reliability_rows(basis: Basis) -> Iterator[Row]:
     ]
     for design, (scenario, changes) in product(basis.designs, scenarios):
         case = cases.reliability_case(basis, design, **changes)
-        given = {name: source.value for name, source in case.inputs.items()}
         yield {
             "design": design.name,
             "scenario": scenario,
             "crews": None,
-            **given,
+            **case.given(),
             **case.sheet.results(),
             **basis.provenance(case),
         }
