@@ -3,8 +3,12 @@ PYTHON ?= python3
 BIN := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 VENV := .venv/$(BIN)
 UV := .venv-uv/$(BIN)/uv
+LOWEST := .venv-lowest
 
-.PHONY: setup demo test lint check-install bench lock
+SYNC := $(UV) sync --frozen --system-certs --no-python-downloads --python .venv-uv/$(BIN)/python
+PYTEST := pytest --numprocesses 2 --dist loadfile
+
+.PHONY: setup demo test test-quick test-slow test-lowest lint docs check-install bench lock
 
 setup: .venv/.installed
 
@@ -13,20 +17,41 @@ $(UV):
 	.venv-uv/$(BIN)/python -m pip install --quiet "uv>=0.13,<0.14"
 
 .venv/.installed: pyproject.toml uv.lock | $(UV)
-	$(UV) sync --frozen --all-extras --system-certs --no-python-downloads --python .venv-uv/$(BIN)/python
+	$(SYNC) --all-extras
 	touch $@
 
-demo: setup
+# No extras and no test tools; but any that are there already stay.
+demo: | $(UV)
+	$(SYNC) --no-dev --inexact --no-compile-bytecode
 	$(VENV)/feedin demo --home demo-workspace
 
 test: setup
-	$(VENV)/pytest --numprocesses 2 --dist loadfile
+	$(VENV)/python -m compileall -q feedin pipelines
+	$(VENV)/$(PYTEST) -m "not slow"
+
+test-slow: setup
+	$(VENV)/$(PYTEST) -m slow
+
+test-quick: setup
+	$(VENV)/$(PYTEST) -m "quick and not slow"
+
+# Two steps, so that the dependencies are at their floors while the test tools are current.
+test-lowest: | $(UV)
+	$(UV) venv --quiet --clear --no-python-downloads --python .venv-uv/$(BIN)/python $(LOWEST)
+	$(UV) pip compile --quiet --system-certs --python $(LOWEST) --resolution lowest-direct \
+		--all-extras --output-file $(LOWEST)/floors.txt pyproject.toml
+	$(UV) pip install --system-certs --python $(LOWEST) \
+		--requirements $(LOWEST)/floors.txt --group dev --editable .
+	$(LOWEST)/$(BIN)/$(PYTEST)
 
 lint: setup
 	$(VENV)/ruff check .
 	$(VENV)/ruff format --check .
 	$(VENV)/mypy
 	$(VENV)/lint-imports --no-cache
+
+docs: setup
+	$(VENV)/mkdocs build
 
 check-install: setup
 	$(UV) build --quiet --wheel --clear --system-certs --no-python-downloads

@@ -18,7 +18,11 @@ class Measure:
 
 
 def feedin(*arguments: object, succeeds: bool = True) -> Measure:
-    command = [sys.executable, "-m", "pipelines", *map(str, arguments)]
+    return python("-m", "pipelines", *arguments, succeeds=succeeds)
+
+
+def python(*arguments: object, succeeds: bool = True) -> Measure:
+    command = [sys.executable, *map(str, arguments)]
     started, peak = time.perf_counter(), 0
     with tempfile.TemporaryFile() as errors:
         process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=errors)

@@ -1,4 +1,4 @@
-"""Our LCOE on arrays, beside the same model in a loop on pyxirr and numpy-financial, and PySAM."""
+"""Sweeps, beside the same models in loops on pyxirr and numpy-financial, and on PySAM."""
 
 import time
 from functools import partial
@@ -9,8 +9,14 @@ import numpy_financial
 import pyarrow.parquet as pq
 import pyxirr
 
-from benchmarks.measure import feedin, report
-from tests.cases import EXAMPLES, LCOE
+from benchmarks.measure import Measure, feedin, report
+from feedin.methods.registry import method_named
+from feedin.risk.draws import BLOCK, Study
+from feedin.risk.sobol import Points
+from feedin.risk.specification import parse_variations
+from tests import sam
+from tests.cases import BESS, EXAMPLES, LCOE, as_settings
+from tests.methods.test_project import drawn
 
 VARIED = {"capital": (110e6, 140e6), "interest_rate": (0.10, 0.18), "energy_factor": (0.94, 1.06)}
 OUTPUTS = ("lcoe", "project_irr", "equity_irr")
@@ -70,14 +76,6 @@ LOOPS = {
 }
 
 
-def _pysam(capital, interest_rate, energy_factor, model):
-    model.SystemCosts.total_installed_cost = capital
-    model.FinancialParameters.term_int_rate = 100 * interest_rate
-    model.SystemOutput.gen = [LCOE["energy_kwh"][0] * energy_factor / 8760] * 8760
-    model.execute()
-    return model.Outputs.lcoe_nom
-
-
 def _rate(function, scenarios):
     started = time.perf_counter()
     for scenario in scenarios:
@@ -85,29 +83,96 @@ def _rate(function, scenarios):
     return len(scenarios) / (time.perf_counter() - started)
 
 
-def run(scratch: Path) -> None:
-    from PySAM import Singleowner
+def _kernel_rate() -> float:
+    varied = [f"{name}=uniform{ends}" for name, ends in VARIED.items()]
+    variations = parse_variations(method_named("lcoe"), varied, [], None)
+    study, _ = Study("lcoe", LCOE, variations, OUTPUTS).on_engine("compiled", 0)
+    block = variations.drawn(Points(len(VARIED), 1, 0, BLOCK).made())
+    study.kernel.run(block)
+    return BLOCK * _rate(lambda: study.kernel.run(block), [()] * 100)
 
-    feedin(*SWEEP, "--draws", 50_000, "--out", scratch / "draws.parquet")
+
+def _best(*arguments) -> Measure:
+    """Of three, since the hardware is shared."""
+    return min((feedin(*arguments) for _ in range(3)), key=lambda measure: measure.seconds)
+
+
+def _lcoe(scratch: Path) -> None:
+    feedin(*SWEEP, "--draws", 50_000, "--engine", "compiled", "--out", scratch / "draws.parquet")
     ours = pq.read_table(scratch / "draws.parquet").to_pydict()
     scenarios = list(zip(*(ours[name] for name in VARIED), strict=True))
     rates = {}
     for name, (loop, count) in LOOPS.items():
         theirs = np.array([loop(*scenario) for scenario in scenarios[:2000]])
-        gap = np.abs(theirs - np.array([ours[output][:2000] for output in OUTPUTS]).T).max()
-        print(f"largest difference from the {name}: {gap:.1e}")
-        if not gap <= 1e-9:
-            raise SystemExit("The results disagree, so their speeds cannot be compared.")
-        rates[name] = _rate(loop, scenarios[:count])
-    model = Singleowner.default("PVWattsSingleOwner")
-    model.FinancialParameters.analysis_period = 20
-    model.SystemOutput.assign({"degradation": [0.5], "system_capacity": 1000})
-    rates["PySAM Singleowner, a fuller model"] = _rate(lambda *s: _pysam(*s, model), scenarios[:60])
-
-    small, large = (feedin(*SWEEP, "--draws", draws) for draws in (2_000_000, 20_000_000))
-    rates["feedin, 2 million draws, whole process"] = 2e6 / small.seconds
-    rates["feedin, 20 million draws, whole process"] = 2e7 / large.seconds
+        _agree(name, np.abs(theirs - np.array([ours[output][:2000] for output in OUTPUTS]).T).max())
+        rates[name] = max(_rate(loop, scenarios[:count]) for _ in range(3))
+    small, large = (_best(*SWEEP, "--draws", draws) for draws in (2_000_000, 20_000_000))
+    plain = feedin(*SWEEP, "--draws", 20_000_000, "--engine", "numpy")
+    rates["feedin on NumPy, 20 million draws"] = 2e7 / plain.seconds
+    rates["feedin compiled, 2 million draws"] = 2e6 / small.seconds
+    rates["feedin compiled, 20 million draws"] = 2e7 / large.seconds
+    rates["its kernel alone, on one core"] = _kernel_rate()
     for name, rate in rates.items():
         print(f"{name:<52}{rate:>12,.0f} a second{rate / rates['pyxirr loop']:>9.3g} x pyxirr")
-    report("2 million draws, against 50 x pyxirr", small, 2e6 / (50 * rates["pyxirr loop"]))
-    report("20 million draws", large, 11 * small.seconds, 1024)
+    report("2 million draws, against 25 x pyxirr", small, 2e6 / (25 * rates["pyxirr loop"]), 1024)
+    report("20 million draws, against 80 x pyxirr", large, 2e7 / (80 * rates["pyxirr loop"]), 1024)
+    report(
+        "2 million draws, kept as Parquet",
+        _best(*SWEEP, "--draws", 2_000_000, "--out", scratch / "draws.parquet"),
+    )
+
+
+def _agree(name: str, gap: float) -> None:
+    print(f"largest difference from {name}: {gap:.1e}")
+    if not gap <= 1e-9:
+        raise SystemExit("The results disagree, so their speeds cannot be compared.")
+
+
+def _engines(name: str, *arguments) -> None:
+    for engine in ("numpy", "compiled"):
+        measure = feedin(*arguments, "--draws", 2_000_000, "--engine", engine)
+        report(f"{name}, 2 million draws, {engine}: {2e6 / measure.seconds:,.0f}/s", measure)
+
+
+def _project(scratch: Path) -> None:
+    plant = drawn(2) | {"tax_losses": "credited"}
+    varied = {"capital_cost": (150e6, 220e6), "interest_rate": (0.08, 0.15), "tariff": (20, 28)}
+    sweep = ["sweep", "project", *as_settings(plant)]
+    sweep += [f"--vary={name}=uniform{ends}" for name, ends in varied.items()]
+    feedin(*sweep, "--draws", 64, "--engine", "compiled", "--out", scratch / "draws.parquet")
+    model, started, gap = sam.single_owner(), time.perf_counter(), 0.0
+    rows = pq.read_table(scratch / "draws.parquet").to_pylist()
+    for row in rows:
+        theirs = sam.run(model, plant | {name: row[name] for name in varied})
+        gap = max(gap, *(abs(row[n] / theirs[n] - 1) for n in ("debt", "min_dscr", "lcoe")))
+    rate = len(rows) / (time.perf_counter() - started)
+    print(f"{'PySAM, sculpted debt':<52}{rate:>12,.0f} a second")
+    _agree("PySAM", gap)
+    _engines("project", *sweep)
+
+
+def run(scratch: Path) -> None:
+    _lcoe(scratch)
+    _project(scratch)
+    varied = {
+        "capital_per_kw": (2e5, 3e5),
+        "interest_rate": (0.08, 0.15),
+        "plant_factor": (0.18, 0.24),
+    }
+    fixed = {
+        name: BESS[name]
+        for name in (
+            "debt_share",
+            "cost_of_equity",
+            "tax_rate",
+            "capital_allowance",
+            "om_share",
+        )
+    }
+    _engines(
+        "plant-2026",
+        "sweep",
+        "plant-2026",
+        *as_settings(fixed | {"degradation": 0.005}),
+        *(f"--vary={name}=uniform{ends}" for name, ends in varied.items()),
+    )

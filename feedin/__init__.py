@@ -10,16 +10,48 @@ from feedin.errors import FeedinError
 from feedin.version import VERSION as _VERSION
 
 if TYPE_CHECKING:
-    from feedin.notebook import Result, Workspace, calc, methods, open_workspace
+    from feedin.api.answer import Answer
+    from feedin.api.calculating import calculate, sweep
+    from feedin.api.publishing import verify_bundle
+    from feedin.api.result import Result, calc, methods
+    from feedin.api.workspace import Workspace, open_workspace
+    from feedin.basis.declared import Mean, tariff_method
+    from feedin.model.method import Method
+    from feedin.model.quantity import Quantity
 
 __version__ = _VERSION
-__all__ = ["FeedinError", "Result", "Workspace", "calc", "methods", "open_workspace"]
+__all__ = [
+    "Answer",
+    "FeedinError",
+    "Mean",
+    "Method",
+    "Quantity",
+    "Result",
+    "Workspace",
+    "calc",
+    "calculate",
+    "methods",
+    "open_workspace",
+    "sweep",
+    "tariff_method",
+    "verify_bundle",
+]
+# Each is loaded on first use, so that a command imports only what it needs.
+_MODULES = {
+    "api.answer": ("Answer",),
+    "api.calculating": ("calculate", "sweep"),
+    "api.publishing": ("verify_bundle",),
+    "api.result": ("Result", "calc", "methods"),
+    "api.workspace": ("Workspace", "open_workspace"),
+    "basis.declared": ("Mean", "tariff_method"),
+    "model.method": ("Method",),
+    "model.quantity": ("Quantity",),
+}
 
 
 def __getattr__(name: str) -> Any:
-    # Loaded on first use, since pandas would slow every command's start.
-    if name in __all__:
-        return getattr(import_module("feedin.notebook"), name)
+    for module in (module for module, names in _MODULES.items() if name in names):
+        return getattr(import_module(f"feedin.{module}"), name)
     raise AttributeError(f"module 'feedin' has no attribute '{name}'")
 
 

@@ -1,18 +1,20 @@
 """The series that feedin knows, read from `sources/`."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from feedin.errors import FeedinError, unknown
 from feedin.records import Record, parse_record
 from feedin.text_files import SettingsFile, settings_files
 
 PER_CENT = "% a year"
+_OF_ONE_BASE = {"last_month", "signatures", "misprints", "unpublished", "stand_in"}
+_ANY_LEVEL = {"from": date(1900, 1, 1), "min": 20, "max": 20_000}
 
 
 class PlausibleRange(Record):
@@ -30,18 +32,68 @@ class Limits(Record):
     fail: float = Field(gt=1)
 
 
+class Signature(Record):
+    """How a publisher's table marks a series' rows, and how such a table is read."""
+
+    # Headings, each with the values that mean this series. Any other value is another series.
+    says: dict[str, list[str]] = Field(min_length=1)
+    date_column: str | None = None
+    pick: str | None = None
+    frequency: Literal["weekly", "daily"] | None = None
+
+
+class Misprint(Record):
+    """A publisher's known error, which is left out of every file that has it."""
+
+    period: date
+    value: float
+    reason: str = Field(min_length=1)
+
+
+class Unpublished(Record):
+    """A month that never had a figure, and the rule that stands in for one."""
+
+    month: date
+    rule: Literal["interpolate", "previous"]
+    reason: str = Field(min_length=1)
+
+    @field_validator("month", mode="before")
+    @classmethod
+    def _first_day(cls, given: object) -> date:
+        return (
+            given.replace(day=1)
+            if isinstance(given, date)
+            else date.fromisoformat(f"{given}-01"[:8] + "01")
+        )
+
+
 class Series(Record):
     name: str
     publisher: str
     title: str
     unit: str
+    # Its group in the Dagster graph.
+    group: str = Field("other_series", pattern="^[a-z0-9_]+$")
     frequency: Literal["monthly", "irregular", "step"] = "monthly"
+    # Only some months are needed, so dates a year apart are months, and gaps are no fault.
+    sparse: bool = False
     plausible: list[PlausibleRange] = Field(min_length=1)
     jump: Limits
     revision: Limits
     stale_after_days: int | None = None
+    # A month's figure usually appears this long after its last day.
+    due_after_days: int = Field(1, ge=0, le=1000)
     # Patterns for the headings that mean this series, surest first.
     labels: list[str] = []
+    # Patterns for the headings of like series, which must not pass for this one.
+    other_labels: list[str] = []
+    # Words that its headings may hold, beyond those of its title, unit and publisher.
+    words: list[str] = []
+    # A heading or title that names only other countries is not this series.
+    countries: list[str] = []
+    signatures: list[Signature] = []
+    unpublished: list[Unpublished] = []
+    misprints: list[Misprint] = []
     stand_in: str | None = None
     links_into: str | None = None
     last_month: date | None = None
@@ -56,13 +108,27 @@ class Route(Record):
 
     name: str
     url: str = Field(pattern=r"^https?://[^/\s]+")
-    kind: Literal["file", "listing", "form", "vintages"] = "file"
+    kind: Literal["file", "listing", "form", "query", "vintages"] = "file"
     series: dict[str, dict[str, Any]]
     enabled: bool = True
     # A second source adds only periods newer than those stored, so the two never take turns.
     extends_only: bool = False
+    # Tried only when the route named here fails, and then only to fill gaps.
+    second_to: str | None = None
+    # The publisher turns away callers outside this country, so a refusal is no failure.
+    only_within: str | None = None
+    # A download that fails is noted, and fails nothing.
+    optional: bool = False
+    # A month's figure appears in the month's last days, and is left until the month has ended.
+    early: bool = False
+    # The first month wanted, and the most calendar years to ask for in one request.
+    earliest: date | None = None
+    years_a_request: int | None = Field(None, ge=1)
     link: str = ""
+    # In these three, {from}, {to}, {from_year} and {to_year} stand for the span asked for.
     form: dict[str, str] = {}
+    query: dict[str, str] = {}
+    body: dict[str, Any] = {}
     pause_seconds: float = Field(0, ge=0)
     timeout_seconds: float = Field(30, gt=0)
     attempts: int = Field(3, ge=1, le=10)
@@ -74,7 +140,15 @@ class Catalogue:
     def __init__(self, files: Iterable[SettingsFile]) -> None:
         self.files = list(files)
         parsed = [(file, file.parse()) for file in self.files]
-        self._series = {s.name: s for file, content in parsed for s in _read(file, content)}
+        self._series: dict[str, Series] = {}
+        for file, content in parsed:
+            self._series |= {s.name: s for s in _read(file, content, self._series)}
+        # The catalogue file that lists each series, which is one publisher's.
+        self.listed_in: dict[str, SettingsFile] = {}
+        for file, content in parsed:
+            for name, entry in content.get("series", {}).items():
+                amended = None if "title" in entry else self.listed_in.get(name)
+                self.listed_in[name] = amended or file
         # A later file changes only the keys that it gives, such as a route's address.
         routes: dict[str, dict[str, Any]] = {}
         self.routes: dict[str, Route] = {}
@@ -82,9 +156,20 @@ class Catalogue:
             for name, entry in content.get("route", {}).items():
                 routes[name] = {**routes.get(name, {}), **entry, "name": name}
                 self.routes[name] = parse_record(Route, routes[name], f"{file.label}, route {name}")
+        for route in self.routes.values():
+            if route.second_to and route.second_to not in self.routes:
+                raise unknown("route", route.second_to, self.routes, f"route {route.name}")
         for series in self:
             if series.stand_in and series.stand_in not in self.index_names:
                 raise unknown("stand-in", series.stand_in, self.index_names, series.name)
+            if series.unpublished and series.frequency != "monthly":
+                raise FeedinError(f"{series.name} is not monthly, so it has no unpublished month.")
+        for chain, bases in self.chains.items():
+            if bases[1:] and not bases[-2].last_month:
+                raise FeedinError(
+                    f"{bases[-2].name} and {bases[-1].name} are both bases of {chain}. Give the "
+                    "older a last_month: the month for which both have a figure."
+                )
 
     @classmethod
     def load(cls, home: Path | None = None) -> "Catalogue":
@@ -100,7 +185,7 @@ class Catalogue:
         return self._series.get(name)
 
     def __getitem__(self, name: str) -> Series:
-        if name in self.chains:
+        if name in self.chains and name not in self._series:
             bases = ", ".join(series.name for series in self.chains[name])
             raise FeedinError(f"{name} is chain-linked from its bases. Name one of: {bases}.")
         if name not in self._series:
@@ -113,19 +198,24 @@ class Catalogue:
 
     @property
     def chains(self) -> dict[str, list[Series]]:
-        """Each chain-linked index with its bases, oldest first."""
+        """Each chain-linked index with its bases, oldest first. One may have the index's name."""
         chains: dict[str, list[Series]] = {}
+        linked = {series.links_into for series in self}
         for series in sorted(self, key=lambda entry: entry.last_month or date.max):
-            if series.links_into:
-                chains.setdefault(series.links_into, []).append(series)
+            if series.links_into or series.name in linked:
+                chains.setdefault(series.links_into or series.name, []).append(series)
         return chains
 
     @property
     def index_names(self) -> list[str]:
-        return [*self._series, *self.chains]
+        chains = self.chains
+        return [*(name for name in self._series if name not in chains), *chains]
 
 
-def _read(file: SettingsFile, content: dict[str, Any]) -> Iterator[Series]:
+def _read(
+    file: SettingsFile, content: dict[str, Any], earlier: Mapping[str, Series]
+) -> Iterator[Series]:
+    """An entry with no title amends an earlier one. A new base takes after the series it joins."""
     for key in content.keys() - {"defaults", "series", "route"}:
         raise unknown("table", key, ("defaults", "series", "route"), file.label)
     for name, entry in content.get("series", {}).items():
@@ -135,4 +225,14 @@ def _read(file: SettingsFile, content: dict[str, Any]) -> Iterator[Series]:
                 f"in lower-case letters, digits and _, not '{name}'."
             )
         merged = {**content.get("defaults", {}), **entry, "name": name}
+        joined = [
+            s
+            for s in earlier.values()
+            if merged.get("links_into") in (s.name, s.links_into or s.name)
+        ]
+        if name in earlier and "title" not in merged:
+            merged = earlier[name].model_dump(by_alias=True) | merged
+        elif name not in earlier and joined:
+            like = joined[-1].model_dump(exclude=_OF_ONE_BASE)
+            merged = like | {"plausible": [_ANY_LEVEL], "unit": "index"} | merged
         yield parse_record(Series, merged, f"{file.label}, series {name}")

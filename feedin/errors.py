@@ -3,10 +3,14 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import Any
 
 
 class FeedinError(Exception):
     """A failure that the user can mend."""
+
+    # What the public interface had done before it failed, or in spite of it.
+    answer: Any = None
 
 
 class RequestError(FeedinError):

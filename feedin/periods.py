@@ -47,6 +47,12 @@ def months_of_years(last_year: int, years: int = 1) -> Months:
     return months_ending(date(last_year, 12, 1), 12 * years)
 
 
+def years_of(span: Months) -> list[Months]:
+    """A span cut into runs of twelve months. What is left over joins the last."""
+    starts = list(range(0, max(len(span) - 11, 1), 12))
+    return [span[start:end] for start, end in zip(starts, [*starts[1:], len(span)], strict=True)]
+
+
 @dataclass(frozen=True, order=True)
 class Quarter:
     year: int
@@ -88,6 +94,14 @@ class Quarter:
 
 
 Period = Quarter | int
+
+
+def last_day(period: Period) -> date:
+    return month_end(period.months[-1]) if isinstance(period, Quarter) else date(period, 12, 31)
+
+
+def first_day(period: Period) -> date:
+    return period.start if isinstance(period, Quarter) else date(period, 1, 1)
 
 
 @dataclass(frozen=True)

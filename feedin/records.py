@@ -1,10 +1,12 @@
 """Checks a parsed TOML table against a pydantic model, with errors that name the key."""
 
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from feedin.errors import FeedinError
+
+Row = dict[str, Any]
 
 
 class Record(BaseModel):

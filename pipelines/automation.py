@@ -9,16 +9,19 @@ import dagster as dg
 from feedin import periods
 from feedin.alerts import outbox
 from feedin.alerts.conditions import failed_run
+from feedin.basis.products import compute, describe_gaps, products
 from feedin.errors import FeedinError
 from feedin.ingest.inbox import waiting_files
-from feedin.results.basis import Basis
-from feedin.results.products import compute, describe_gaps, product_named
+from feedin.methods.loading import load_basis
+from feedin.methods.registry import installed
 from feedin.store import changes
 from feedin.store.files import sha256
 from feedin.store.settings import Settings
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import Workspace, exists
+from pipelines.internals import cause_of
 from pipelines.refresh import refresh
-from pipelines.runner import STEP_OF_REFRESH, cause_of
+from pipelines.resources import STEP_OF_REFRESH
+from pipelines.runner import REFRESH_JOB
 
 OFFLINE_VARIABLE = "FEEDIN_OFFLINE"
 # A file is left alone until it has stopped changing for this long.
@@ -36,18 +39,33 @@ def _launch(key: str | None = None, *, fetch: bool = False) -> dg.RunRequest:
     return dg.RunRequest(key, dg.RunConfig({"refresh_everything": RefreshOptions(fetch=fetch)}))
 
 
+def first_step(workspace: Workspace) -> str:
+    return (
+        f"There is no workspace at {workspace.home} yet. Run `feedin refresh` to start one, and "
+        "then `feedin ui`. For a look at sample data: `feedin demo`, then "
+        "`feedin ui --home demo-workspace`."
+    )
+
+
 def _hourly(state: object) -> str:
     """Dagster runs a key only once, so a run that died is tried again the next hour."""
     return f"{periods.now():%Y-%m-%dT%H} {sha256(repr(state).encode())[:12]}"
 
 
 def automation(workspace: Workspace) -> dg.Definitions:
+    nowhere = dg.SkipReason(first_step(workspace))
+
     @dg.op
     def refresh_everything(context: dg.OpExecutionContext, config: RefreshOptions) -> None:
         offline = not config.fetch or bool(os.environ.get(OFFLINE_VARIABLE))
         try:
             outcome = refresh(
-                workspace, periods.today(), periods.Window(), context.log.info, offline=offline
+                Workspace.open(workspace.home),
+                periods.today(),
+                periods.Window(),
+                context.log.info,
+                offline=offline,
+                in_run=True,
             )
         except FeedinError as error:
             raise dg.Failure(str(error)) from None
@@ -57,7 +75,7 @@ def automation(workspace: Workspace) -> dg.Definitions:
             raise dg.Failure("\n".join(outcome.errors))
 
     @dg.job(
-        name="refresh",
+        name=REFRESH_JOB,
         description="Take new data, then run the other jobs in order.",
         executor_def=dg.in_process_executor,
     )
@@ -65,7 +83,10 @@ def automation(workspace: Workspace) -> dg.Definitions:
         refresh_everything()
 
     def when_inputs_arrive(table: str, period: periods.Period) -> Request:
-        gaps = compute(Basis.load(workspace, periods.today()), product_named(table), [period]).gaps
+        if not exists(workspace.home):
+            return nowhere
+        basis = load_basis(workspace, periods.today())
+        gaps = compute(basis, products(basis.installed)[table], [period]).gaps
         if gaps:
             return dg.SkipReason(
                 f"{describe_gaps(table, gaps)} The changes sensor runs it when they arrive."
@@ -107,6 +128,8 @@ def automation(workspace: Workspace) -> dg.Definitions:
         description="Recomputes after new data, parameters or a new quarter, even after downtime.",
     )
     def on_changes() -> Request:
+        if not exists(workspace.home):
+            return nowhere
         if workspace.is_being_written() or changes.is_refreshed(workspace):
             return dg.SkipReason("The results are up to date, or being computed.")
         return _launch(_hourly(changes.fingerprint(workspace)))
@@ -118,7 +141,7 @@ def automation(workspace: Workspace) -> dg.Definitions:
         description="Tries again to send the alerts that have not gone.",
     )
     def unsent_alerts() -> Request:
-        if workspace.is_being_written() or not outbox.pending(workspace):
+        if not outbox.pending(workspace) or workspace.is_being_written():
             return dg.SkipReason("No alert is waiting.")
         return dg.RunRequest(asset_selection=[dg.AssetKey("alerts"), dg.AssetKey("warehouse")])
 
@@ -126,7 +149,8 @@ def automation(workspace: Workspace) -> dg.Definitions:
     def failed_runs(context: dg.RunFailureSensorContext) -> None:
         run, steps = context.dagster_run, context.get_step_failure_events()
         # A refresh raises its own alerts, unless it died.
-        if STEP_OF_REFRESH not in run.tags and not (run.job_name == refresh_job.name and steps):
+        own = STEP_OF_REFRESH in run.tags or (run.job_name == REFRESH_JOB and steps)
+        if exists(workspace.home) and not own:
             causes = [cause_of(step) for step in steps] or [
                 context.failure_event.message or "It died."
             ]
@@ -139,13 +163,16 @@ def automation(workspace: Workspace) -> dg.Definitions:
         jobs=[refresh_job],
         schedules=[
             schedule(
-                "daily_fetch", crons.fetch, lambda: _launch(fetch=True), "Download, then recompute."
+                "daily_fetch",
+                crons.fetch,
+                lambda: _launch(fetch=True) if exists(workspace.home) else nowhere,
+                "Download, then recompute.",
             ),
             schedule(
                 "quarterly_refresh",
                 crons.quarterly,
                 lambda: when_inputs_arrive(
-                    "tariffs_quarterly", periods.Quarter.of(periods.today())
+                    installed().lead.asset, periods.Quarter.of(periods.today())
                 ),
                 "Compute the new quarter, or wait for its inputs.",
             ),

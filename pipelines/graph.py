@@ -1,53 +1,70 @@
 """The Dagster definitions of one workspace, whose catalogue decides which series exist."""
 
 import warnings
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import dagster as dg
 
-from feedin.catalogue import Catalogue
-from feedin.results.parameters import Parameters
-from feedin.results.products import PRODUCTS, TIMELESS
+from feedin import periods
+from feedin.basis.basis import Basis
+from feedin.basis.methodology import Cadence
+from feedin.basis.products import GATHERED
+from feedin.errors import FeedinError
+from feedin.methods.loading import basis_of, every_file, load_basis
 from feedin.store.workspace import Workspace
-from pipelines.assets.products import product_assets
-from pipelines.assets.records import record_assets, timeless_assets
-from pipelines.assets.series import series_assets
+from pipelines.assets.products import periods_with_data, product_asset
+from pipelines.assets.records import table_assets
+from pipelines.assets.series import input_assets
+from pipelines.lineage import OUTPUTS, RECORDS, lineage_of
 from pipelines.resources import Store
 
-RECORDS = ("observations", "index_monthly", "quality_results")
-OUTPUTS = ("reconciliation", "outlook", "publications", "alerts", "warehouse", "report")
+Keys = Callable[[Basis, Cadence], Sequence[periods.Period]]
 
 
-def build_definitions(workspace: Workspace) -> dg.Definitions:
+def basis_today(workspace: Workspace) -> Basis:
+    """The graph opens with no workspace, or a damaged one. A run then says what is wrong."""
+    with suppress(FeedinError):
+        return load_basis(Workspace.open(workspace.home), periods.today())
+    return basis_of(every_file(workspace.home), periods.today())
+
+
+def build_definitions(
+    workspace: Workspace, basis: Basis | None = None, keys: Keys = periods_with_data
+) -> dg.Definitions:
     warnings.filterwarnings("ignore", category=dg.BetaWarning)
-    catalogue, parameters = Catalogue.load(workspace.home), Parameters.load(workspace.home)
+    lineage = lineage_of(basis or basis_today(workspace))
+    # Dagster's time windows cannot be named like 2026Q4, so the keys are listed.
+    partitions = {
+        cadence: dg.StaticPartitionsDefinition([*map(str, keys(lineage.basis, cadence))])
+        for cadence in GATHERED
+    }
 
     def job(name: str, assets: list[str], description: str) -> Any:
         selection = dg.AssetSelection.assets(*assets, *OUTPUTS)
         return dg.define_asset_job(name, selection, description=description)
 
-    jobs = [
-        job("indices", [*catalogue.index_names, *RECORDS], "The series and their checks."),
-        job("plant_designs", list(TIMELESS), "Results that hold for every period."),
-        # One job cannot mix quarterly and annual partitions.
-        *(
-            job(
-                cadence,
-                [p.name for p in PRODUCTS if p.cadence == cadence],
-                f"The {cadence} results.",
-            )
-            for cadence in sorted({product.cadence for product in PRODUCTS})
-        ),
-        job("outputs", [], "Rebuild the warehouse from the latest results."),
-    ]
+    def of(cadence: Cadence | None) -> list[str]:
+        return [name for name, product in lineage.products.items() if product.cadence == cadence]
+
     return dg.Definitions(
         assets=[
-            series_assets(catalogue),
-            *product_assets(catalogue, parameters),
-            *record_assets(catalogue, [*TIMELESS, *(product.name for product in PRODUCTS)]),
-            *timeless_assets(),
+            input_assets(lineage),
+            *(
+                product_asset(lineage, product, partitions[product.cadence])
+                for product in lineage.products.values()
+                if product.cadence
+            ),
+            *table_assets(lineage),
         ],
-        jobs=jobs,
+        jobs=[
+            job("indices", [*lineage.inputs, *RECORDS], "The files, the series and their checks."),
+            job("plant_designs", of(None), "Results that hold for every period."),
+            # One job cannot mix quarterly and annual partitions.
+            *(job(cadence, of(cadence), f"The {cadence} results.") for cadence in GATHERED),
+            job("outputs", [], "Rebuild the warehouse from the latest results."),
+        ],
         resources={"store": Store(home=str(workspace.home))},
         # A process for each step would cost 25 times as long as the steps themselves.
         executor=dg.in_process_executor,

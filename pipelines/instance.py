@@ -1,9 +1,11 @@
 """The Dagster instance that the command line and the UI share."""
 
 import os
+import re
 import shutil
 import sqlite3
-from collections.abc import Iterator
+import traceback
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -11,8 +13,11 @@ import dagster as dg
 from sqlalchemy import Pool, event
 
 from feedin.bundled import bundled
+from feedin.errors import FeedinError
+from feedin.progress import Progress
 from feedin.store.files import PARTIAL, write_whole
 from feedin.store.workspace import Workspace
+from pipelines import internals
 
 
 def dagster_home(workspace: Workspace) -> Path:
@@ -31,14 +36,14 @@ def _create(home: Path) -> None:
         scratch = home.with_name(f".{home.name}{PARTIAL}")
         shutil.rmtree(scratch, ignore_errors=True)
         write_whole(scratch / "dagster.yaml", bundled("dagster.yaml").read_bytes())
-        with dg.DagsterInstance.from_config(str(scratch)) as instance:
-            instance.all_instigator_state()
+        with internals.instance_at(scratch) as instance:
+            internals.open_schedule_storage(instance)
         scratch.rename(home)
 
 
 def open_instance(workspace: Workspace) -> dg.DagsterInstance:
     os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
-    return dg.DagsterInstance.from_config(str(dagster_home(workspace)))
+    return internals.instance_at(dagster_home(workspace))
 
 
 @contextmanager
@@ -66,3 +71,32 @@ def fewer_flushes() -> Iterator[None]:
         event.remove(Pool, "connect", on_connect)
         for keeper in keepers.values():
             keeper.close()
+
+
+def with_history(
+    workspace: Workspace, work: Callable[[dg.DagsterInstance], None], notify: Progress
+) -> None:
+    """No figure rests on the history, so a damaged one is set aside and the work done afresh."""
+    try:
+        with open_instance(workspace) as instance, fewer_flushes(), internals.shared_engines():
+            return work(instance)
+    except Exception as error:
+        if not _is_damage(error):
+            raise
+        cause = str(error).strip().splitlines()[0][:120]
+    with workspace.writing():
+        kept = workspace.set_aside(workspace.home / "dagster")
+        notify(
+            f"Dagster's history or settings were damaged ({cause}), and begin again. No figure is "
+            f"affected. The old ones are in {kept}."
+        )
+        with open_instance(workspace) as instance, fewer_flushes(), internals.shared_engines():
+            return work(instance)
+
+
+def _is_damage(error: Exception) -> bool:
+    """It arose in Dagster's storage, and not for want of space or from a lock."""
+    if isinstance(error, OSError | FeedinError) or re.search("locked|disk is full|I/O", str(error)):
+        return False
+    files = (frame.filename for frame in traceback.extract_tb(error.__traceback__))
+    return any(re.search(r"dagster.+(storage|instance|serdes)|sqlalchemy", name) for name in files)

@@ -1,13 +1,14 @@
 """Decides which periods of which products a refresh computes, before anything is written."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
+from feedin.basis.basis import Basis
+from feedin.basis.methodology import Cadence, Product
+from feedin.basis.products import compute, describe_gaps, periods_of
 from feedin.errors import FeedinError, RequestError
 from feedin.periods import Period, Quarter, Window
-from feedin.results.basis import Basis
-from feedin.results.products import PRODUCTS, Cadence, Product, compute, describe_gaps, periods_of
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,21 @@ class Plan:
     # Products for which the data allow no period in the window.
     empty: list[Product] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    # Why each product's due periods cannot be computed yet.
+    waiting: dict[str, str] = field(default_factory=dict)
+    faulty: set[str] = field(default_factory=set)
+
+    @property
+    def notes(self) -> list[str]:
+        """One note for all the products that wait for the same thing."""
+        names: dict[str, list[str]] = {}
+        for name, cause in self.waiting.items():
+            names.setdefault(cause, []).append(name)
+        return [", ".join(sorted(alike)) + cause for cause, alike in names.items() if cause]
+
+    def fail(self, product: Product, gaps: dict[Period, FeedinError]) -> None:
+        self.errors.append(describe_gaps(product.name, gaps))
+        self.faulty.add(product.name)
 
     def add(self, span: Span, product: Product) -> None:
         """Share a run of the same span, unless that would put it before something it reads."""
@@ -45,11 +60,12 @@ class Plan:
         self.runs.append((span, [product]))
 
 
-def plan_refresh(basis: Basis, window: Window, horizon: date) -> Plan:
+def plan_refresh(basis: Basis, window: Window, horizon: date, products: Iterable[Product]) -> Plan:
     _require_possible(basis, window, horizon)
     plan = Plan()
-    for product in PRODUCTS:
-        every = periods_of(product.cadence, basis.parameters, horizon)
+    for product in products:
+        assert product.cadence
+        every = periods_of(basis, product.cadence, horizon)
         wanted = [period for period in every if period in window]
         computed = compute(basis, product, wanted)
         covered = list(computed.rows)
@@ -58,19 +74,20 @@ def plan_refresh(basis: Basis, window: Window, horizon: date) -> Plan:
             last = window.last or (covered or [first])[-1]
             plan.add(Span(product.cadence, first, last, True), product)
             if late := _due_by_now(computed.gaps, last, basis.as_of):
-                plan.notes.append(describe_gaps(product.name, late))
+                plan.waiting[product.name] = describe_gaps("", late)
             continue
         if covered:
             plan.add(Span(product.cadence, covered[0], covered[-1], False), product)
         else:
             plan.empty.append(product)
         if computed.faults:
-            plan.errors.append(describe_gaps(product.name, computed.faults))
+            plan.fail(product, computed.faults)
         elif covered and (late := _due_by_now(computed.gaps, covered[-1], basis.as_of)):
-            plan.notes.append(describe_gaps(product.name, late))
+            plan.waiting[product.name] = describe_gaps("", late)
+        elif computed.gaps and not covered and product.essential:
+            plan.fail(product, computed.gaps)
         elif computed.gaps and not covered:
-            problem = describe_gaps(product.name, computed.gaps)
-            (plan.errors if product.essential else plan.notes).append(problem)
+            plan.waiting[product.name] = describe_gaps("", computed.gaps)
     return plan
 
 
@@ -87,7 +104,7 @@ def _require_possible(basis: Basis, window: Window, horizon: date) -> None:
             f"No data were known on {basis.as_of}. Choose a later --as-of, or ingest older files "
             "with --known-on."
         )
-    earliest = periods_of("quarterly", basis.parameters, horizon)[0]
+    earliest = periods_of(basis, "quarterly", horizon)[0]
     assert isinstance(earliest, Quarter)
     for end in filter(None, (window.first, window.last)):
         if end < earliest:

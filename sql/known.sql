@@ -11,5 +11,5 @@ FROM observations
 JOIN confirmed USING (series, frequency, period)
 WHERE known_on <= confirmed_on
 QUALIFY row_number() OVER (
-    PARTITION BY series, frequency, period ORDER BY known_on DESC, delivery DESC
+    PARTITION BY series, frequency, period ORDER BY known_on DESC, arrival DESC
 ) = 1;

@@ -46,10 +46,41 @@ whole_dated_months AS (
             ELSE last_day(month) - last_seen <= CASE isodow(last_seen) WHEN 5 THEN 2 WHEN 6 THEN 1 ELSE 0 END
         END
     END
+),
+given AS (
+    -- The publisher's monthly figure wins, then the finest frequency.
+    FROM (FROM whole_dated_months UNION ALL FROM whole_step_months)
+    QUALIFY rank() OVER (
+        PARTITION BY series, month
+        ORDER BY list_position(['monthly', 'step', 'daily', 'weekly', 'irregular'], frequency)
+    ) = 1
+),
+totals AS (
+    SELECT series, month, sum(weight)::BIGINT AS total FROM given GROUP BY ALL
+),
+holes AS (
+    -- A month that was never published rests on its neighbours, unless a gap that nobody has
+    -- declared lies between.
+    SELECT hole.*, older.month AS older, older.total AS older_total, newer.month AS newer, newer.total AS newer_total
+    FROM unpublished AS hole
+    ASOF JOIN totals AS older ON older.series = hole.series AND older.month <= hole.month
+    ASOF LEFT JOIN totals AS newer ON newer.series = hole.series AND newer.month > hole.month
+    WHERE older.month < hole.month
+),
+spanned AS (
+    SELECT *, CASE rule WHEN 'previous' THEN (month + INTERVAL 1 MONTH)::DATE ELSE newer END AS until
+    FROM holes
+    WHERE datediff('month', older, until) - 1 = (
+        SELECT count(DISTINCT other.month) FROM unpublished AS other
+        WHERE other.series = holes.series AND other.month > holes.older AND other.month < until
+    )
 )
--- The publisher's monthly figure wins, then the finest frequency.
-FROM (FROM whole_dated_months UNION ALL FROM whole_step_months)
-QUALIFY rank() OVER (
-    PARTITION BY series, month
-    ORDER BY list_position(['monthly', 'step', 'daily', 'weekly', 'irregular'], frequency)
-) = 1;
+SELECT *, NULL::VARCHAR AS rule FROM given
+UNION ALL
+SELECT series, spanned.month, frequency, period, weight * CASE
+    WHEN rule = 'previous' THEN 1
+    WHEN given.month = older THEN datediff('month', spanned.month, newer) * newer_total
+    ELSE datediff('month', older, spanned.month) * older_total END, rule
+FROM spanned
+JOIN given USING (series)
+WHERE given.month = older OR (given.month = newer AND rule = 'interpolate');

@@ -6,7 +6,9 @@ SELECT
     CASE WHEN min(value) = max(value) THEN min(value)
         ELSE sum(weight * value ORDER BY period) / sum(weight) END AS value,
     max(known_on) AS known_on,
-    frequency
+    min(frequency) AS frequency,
+    bool_or(provisional) AS provisional,
+    min(rule) AS filled_by
 FROM month_weights
 JOIN known USING (series, frequency, period)
-GROUP BY series, month, frequency;
+GROUP BY series, month;

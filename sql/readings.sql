@@ -7,5 +7,8 @@ CREATE TABLE readings (
     snapshot VARCHAR,
     frequency VARCHAR,
     delivery INTEGER,
-    line INTEGER
+    line INTEGER,
+    arrival INTEGER,
+    -- Null in files that were stored before the mark was kept.
+    provisional BOOLEAN
 );

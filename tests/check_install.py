@@ -47,7 +47,17 @@ def check(requirement, folder):
         assert done.returncode == 0, done.stderr
         print(f"feedin {command}: ok", flush=True)
     assert (folder / "tariffs-2023Q3.xlsx").stat().st_size > 10_000
-    assert "Current rates" in (folder / "report.html").read_text(encoding="utf-8")
+    assert "On offer" in (folder / "report.html").read_text(encoding="utf-8")
+
+    for command, extra in (("workbench", "workbench"), ("paper 2023Q3", "paper")):
+        feedin = [scripts / "feedin", *command.split()]
+        said = subprocess.run(feedin, capture_output=True, text=True, **place).stderr
+        assert f"needs the {extra} extra" in said, said
+    remedy = said.partition("Run: ")[2].strip()
+    subprocess.run(f"{remedy} --quiet", shell=True, check=True, **place)
+    subprocess.run(feedin, check=True, **place)
+    assert (folder / "decision-2023Q3.docx").stat().st_size > 10_000
+    print("a missing extra's own remedy: ok", flush=True)
 
     port = free_port()
     with subprocess.Popen(

@@ -11,14 +11,23 @@ import pytest
 from filelock import FileLock
 from hypothesis import settings
 
+from feedin.methods.loading import _load, load_basis
 from feedin.periods import today
-from feedin.results.basis import Basis
 from feedin.store.workspace import Workspace
 from pipelines.cli.app import main
 from tests.steady_series import write_all
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+ROOFTOP_ONLY = 'methods = ["rooftop"]\n'
+
+
+def pytest_collection_modifyitems(items):
+    """A quick test needs no workspace, no real data and no fixture that starts a program."""
+    for item in items:
+        if not {"cli", "tmp_path_factory", "real_data"} & set(item.fixturenames):
+            item.add_marker("quick")
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -35,6 +44,19 @@ def _isolated():
         for name in ("FEEDIN_HOME", "FRED_API_KEY", "FEEDIN_ALERT_URLS"):
             patch.delenv(name, raising=False)
         yield
+
+
+@pytest.fixture
+def correct_formula(monkeypatch):
+    """Call it to stand in for a later release, whose year has 8,766 hours and not 8,760."""
+
+    def correct():
+        monkeypatch.setattr("feedin.model.glossary.HOURS_A_YEAR", 8766)
+        monkeypatch.setattr("feedin.store.changes.code_version", lambda: "corrected")
+        _load.cache_clear()
+
+    yield correct
+    _load.cache_clear()
 
 
 @dataclass
@@ -103,7 +125,7 @@ class Cli:
         self.configure("data/mine.toml", f'{head}\nsource = "x"\n{values}\n')
 
     def basis(self):
-        return Basis.load(Workspace.open(self.home), today())
+        return load_basis(Workspace.open(self.home), today())
 
     def export_files(self, folder):
         """The newest file of each series, named after it."""
@@ -154,6 +176,23 @@ def steady(tmp_path_factory):
         built.ok("refresh", "--offline")
 
     return _shared(tmp_path_factory, "steady", build)
+
+
+@pytest.fixture(scope="session")
+def lean(steady, tmp_path_factory):
+    """`steady` with only the rooftop method, whose refreshes take half the time. Read only."""
+
+    def build(built):
+        steady.copy(built.home).configure("feedin.toml", ROOFTOP_ONLY)
+        built.ok("refresh", "--offline")
+
+    return _shared(tmp_path_factory, "lean", build)
+
+
+@pytest.fixture
+def small(lean, tmp_path):
+    """A copy of `lean` that the test may change."""
+    return lean.copy(tmp_path / "workspace")
 
 
 @pytest.fixture

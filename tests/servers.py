@@ -6,6 +6,7 @@ import socket
 import threading
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import parse_qsl
 
 from aiosmtpd.controller import Controller
 
@@ -14,6 +15,7 @@ class Handler(BaseHTTPRequestHandler):
     def handle_request(self):
         self.body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
         self.server.requests.append(self)
+        self.query = dict(parse_qsl(self.path.partition("?")[2]))
         page = next(
             (p for start, p in self.server.pages.items() if start in self.path), (404, {}, b"")
         )

@@ -5,11 +5,15 @@ import shlex
 import shutil
 
 import pytest
+import typer
 
 from feedin.catalogue import Catalogue
 from pipelines.cli.app import app
+from pipelines.cli.contents import EXAMPLES as COMMANDS
 from tests.cases import EXAMPLES
 from tests.conftest import Cli
+
+pytestmark = pytest.mark.slow
 
 ROOT = EXAMPLES.parent
 PAGES = [
@@ -66,11 +70,30 @@ def test_every_example_runs(reader, page, monkeypatch):
             exec(text, {})
 
 
+@pytest.mark.parametrize("name", COMMANDS)
+def test_the_example_in_each_commands_help(reader, name, monkeypatch):
+    """They use the files that the pages have made. Those that cannot run here are only parsed."""
+    monkeypatch.chdir(reader.home.parent)
+    _, _, *words = shlex.split(COMMANDS[name])
+    command = typer.main.get_command(app).commands[name]
+    assert command.make_context(name, list(words)).args == []
+    if name not in {
+        "demo",
+        "ui",
+        "workbench",
+        "fetch",
+        "test-alert",
+        "accept",
+        "withdraw",
+        "reread",
+    }:
+        reader.ok(name, *words)
+
+
 def test_links_lead_somewhere_and_every_command_is_mentioned():
     texts = {page: page.read_text(encoding="utf-8") for page in PAGES}
     for page, text in texts.items():
         for target in re.findall(r"\]\(([^)#:]+)[)#]", text):
             assert (page.parent / target).exists(), (page.name, target)
-    for command in app.registered_commands:
-        name = command.name or command.callback.__name__.replace("_", "-")
+    for name in COMMANDS:
         assert any(f"feedin {name}" in text for text in texts.values()), name

@@ -1,3 +1,5 @@
+from datetime import date
+
 import numpy as np
 import pytest
 
@@ -5,27 +7,56 @@ import feedin
 from tests.cases import LCOE, ROOFTOP, as_settings
 
 
-def test_the_public_names():
-    assert dir(feedin) == [
-        "FeedinError",
-        "Result",
-        "Workspace",
-        "__version__",
-        "calc",
-        "methods",
-        "open_workspace",
-    ]
+def test_methods_is_a_function_though_a_package_shares_its_name():
+    import feedin.methods.registry
+
     assert {"rooftop", "lcoe", "cost-plus"} <= set(feedin.methods())
+    assert all(getattr(feedin, name) for name in feedin.__all__)
 
 
-def test_tables_come_as_frames_and_follow_a_refresh(own):
+@pytest.mark.slow
+def test_python_does_what_the_command_line_does(steady, tmp_path):
+    workspace = feedin.open_workspace(tmp_path / "new", create=True)
+    received = workspace.ingest(steady.home.parent / "files", known_on=date(2024, 1, 20))
+    assert set(received.frame.state) == {"stored"}
+    latest = workspace.refresh("2023Q3", "2023Q3", offline=True)
+    query = "SELECT tariff FROM tariffs_quarterly WHERE quarter = '2023Q3' AND band = '0-20'"
+    assert float(latest[0]["tariff"]) == steady.value(query)
+    assert workspace.explain("2023Q3", band="0-20")[0]["value"] == latest[0]["tariff"]
+    sealed = workspace.publish("2023Q3", accept_estimates=True, bundle=tmp_path / "notice.zip")
+    assert workspace.verify()[0]["fingerprint"] == sealed[0]["fingerprint"]
+    assert feedin.verify_bundle(tmp_path / "notice.zip", sealed[0]["fingerprint"])[0]["verified"]
+    register = tmp_path / "register.csv"
+    register.write_text(
+        "id,method,band,signed_on,commissioned_on\n<b>,rooftop,0-20,2023-08-01,2023-08-02\n"
+    )
+    priced = workspace.contracts(register, "2023-09")
+    assert priced[0]["rate"] == latest[0]["tariff"]
+    assert "&lt;b&gt;" in priced._repr_html_()
+    assert "Estimates" in repr(priced)
+
+
+def test_a_failure_is_raised_and_keeps_its_answer(own):
     workspace = feedin.open_workspace(own.home)
+    with pytest.raises(feedin.FeedinError, match="quarantined") as caught:
+        workspace.ingest("awpr", own.file("awpr.csv", {"2024-01-01": 0.12}))
+    assert caught.value.answer[0]["state"] == "quarantined"
+
+
+def test_sweep():
+    rows = feedin.sweep("rooftop", ROOFTOP, {"base_capital_per_kw": [200_000, 400_000]})
+    assert rows.frame.tariff.tolist() == pytest.approx([31.489683, 62.979366], abs=1e-5)
+
+
+@pytest.mark.slow
+def test_tables_come_as_frames_and_follow_a_refresh(small):
+    workspace = feedin.open_workspace(small.home)
     query = "SELECT tariff FROM tariffs_quarterly WHERE quarter = ? AND band = ?"
     before = workspace.sql(query, "2023Q3", "0-20").tariff.item()
     assert len(workspace.table("tariffs_quarterly")) == 88
     assert workspace.sql(query, "2023Q3", "' OR true --").empty
-    own.ingest("usd_lkr", {"2023-02-01": 235})
-    own.ok("refresh", "--offline", "--from", "2023Q3", "--to", "2023Q3")
+    small.ingest("usd_lkr", {"2023-02-01": 235})
+    small.ok("refresh", "--offline", "--from", "2023Q3", "--to", "2023Q3")
     assert workspace.sql(query, "2023Q3", "0-20").tariff.item() > before
     assert workspace.series("usd_lkr", "2024-02-01").value.max() == 220
     assert workspace.table("revisions")[["previous_value", "value"]].values.tolist() == [[220, 235]]

@@ -1,28 +1,17 @@
 """Keeps every alert, and sends each to every target once, retrying until it has gone."""
 
-import logging
 from collections.abc import Iterable
 from datetime import datetime
 from pathlib import Path
 
 from feedin import periods
+from feedin.alerts.addresses import faults, notify
+from feedin.basis.alert import Alert
 from feedin.errors import FeedinError
-from feedin.plain_text import printable
-from feedin.records import Record
-from feedin.store.database import Row
+from feedin.records import Record, Row
 from feedin.store.files import sha256, write_whole
 from feedin.store.settings import Settings
 from feedin.store.workspace import Workspace
-
-
-class Alert(Record):
-    """`key` names the event, so that finding it again raises nothing new."""
-
-    kind: str
-    key: str
-    title: str
-    happened: str
-    action: str
 
 
 class _Kept(Record):
@@ -64,6 +53,13 @@ def pending(workspace: Workspace) -> int:
     return sum(kept.state == "pending" for kept in _kept(workspace))
 
 
+def troubles(workspace: Workspace) -> list[str]:
+    found = list(faults(Settings.load(workspace.home).alerts.targets))
+    if waiting := sum(k.state == "pending" and k.attempts > 0 for k in _kept(workspace)):
+        found.append(f"{waiting} alert(s) could not be sent. `feedin test-alert` shows where.")
+    return found
+
+
 def send_pending(workspace: Workspace) -> None:
     """The caller holds the writer's lock. A target that fails is left alone until the next call."""
     targets = {
@@ -85,25 +81,6 @@ def send_pending(workspace: Workspace) -> None:
             workspace,
             kept.model_copy(update={"state": state, "attempts": kept.attempts + bool(targets)}),
         )
-
-
-def notify(url: str, alert: Alert, *, sample: bool = False) -> bool:
-    import apprise
-
-    # Its messages can quote the address.
-    logging.getLogger("apprise").setLevel(logging.CRITICAL)
-    # The default images are links to Apprise's own site.
-    sender = apprise.Apprise(
-        asset=apprise.AppriseAsset(app_id="feedin", image_url_mask="", image_url_logo="")
-    )
-    return bool(sender.add(url)) and bool(
-        sender.notify(
-            title=printable(f"feedin{' (sample data)' if sample else ''}: {alert.title}"),
-            body=printable(f"{alert.happened}\n\nWhat to do: {alert.action}"),
-            notify_type=apprise.NotifyType.WARNING,
-            body_format=apprise.NotifyFormat.TEXT,
-        )
-    )
 
 
 def table_rows(workspace: Workspace) -> list[Row]:

@@ -55,9 +55,21 @@ def _newton(flows: Num) -> tuple[Num, Num]:
     return x, ~moving
 
 
-def irr_line(sheet: Worksheet, name: str, flows: Num, meaning: str) -> Num:
-    """Record an IRR, and say so where a cash flow has none or several."""
-    rate, count = rates_of_return(plain(flows))
-    sheet.warn(count == 0, f"There is no {name}: no rate brings that cash flow to zero.")
-    sheet.warn(count > 1, f"There is more than one {name}, so none is given; judge by NPV.")
-    return sheet.line(name, recorded("irr", rate, flows), FRACTION, meaning, optional=True)
+def irr_line(sheet: Worksheet, name: str, flows: Num, meaning: str) -> None:
+    """Record an IRR, and say so where a cash flow has none, several, or no outlay."""
+    if not sheet.wants(name):
+        return
+    amounts = plain(flows)
+    rate, count = rates_of_return(amounts)
+    # What rounding leaves of an outlay that debt meets in full is none.
+    invested = amounts[0] < -1e-12 * np.abs(amounts[1])
+    sheet.remark(~invested, f"Nothing is invested at the start, so {name} would mean nothing.")
+    sheet.remark(
+        invested & (count == 0), f"There is no {name}: no rate brings that cash flow to zero."
+    )
+    sheet.remark(
+        invested & (count > 1), f"There is more than one {name}, so none is given; judge by NPV."
+    )
+    found = recorded("irr", np.where(invested, rate, np.nan), flows)
+    found = sheet.line(name, found, FRACTION, meaning, optional=True)
+    sheet.warn(found > 1, f"{name} is over 100%, on so small an outlay that it says little.")

@@ -1,7 +1,9 @@
-"""Loans repaid in equal instalments of principal."""
+"""Loans. Interest is on the opening balance."""
 
 import numpy as np
 
+from feedin.finance.discounting import discount_factors
+from feedin.finance.years import cumulative, total
 from feedin.model.tracing import Num
 
 
@@ -13,6 +15,35 @@ def opening_balance(debt: Num | float, loan_years: Num, year: Num) -> Num:
 def repayment(debt: Num, loan_years: Num, year: Num) -> Num:
     instalment: Num = debt / loan_years * (year <= loan_years)
     return instalment
+
+
+def annuity(rate: Num, loan_years: Num, grace_years: Num, year: Num) -> Num:
+    """The service of a debt of 1: interest alone in the grace years, and then level."""
+    repaying = 1.0 * (year > grace_years) * (year <= loan_years)
+    worth = total(repaying * discount_factors(rate, year)) * (1 + rate) ** grace_years
+    service: Num = rate * (year <= grace_years) + repaying / worth
+    return service
+
+
+def equal_principal(rate: Num, loan_years: Num, grace_years: Num, year: Num) -> Num:
+    """The service of a debt of 1."""
+    years = loan_years - grace_years
+    balance = np.minimum(opening_balance(1.0, years, year - grace_years), 1)
+    service: Num = rate * balance + (year > grace_years) * (1.0 * (year <= loan_years)) / years
+    return service
+
+
+def owed(debt: Num, service: Num, rate: Num, factors: Num) -> Num:
+    """The opening balance under any service. `factors` are at the loan's rate."""
+    paid = service * factors
+    balance: Num = (debt - cumulative(paid) + paid) / (factors * (1 + rate))
+    return balance
+
+
+def capitalised_share(rate: Num, years: int) -> Num | float:
+    """The interest in a debt that was drawn in equal parts, at the start of each of those years."""
+    grown = [(1 + rate) ** age for age in range(1, years + 1)]
+    return 1 - years / sum(grown[1:], grown[0]) if grown else 0.0
 
 
 def with_interest_during_construction(capital: Num, debt_share: Num, interest_rate: Num) -> Num:

@@ -60,3 +60,29 @@ def _running(operation: np.ufunc, flow: Num) -> Num:
 def least(flow: Num) -> Num:
     lowest: Num = flow.min(axis=0)
     return lowest
+
+
+@primitive
+def following(flow: Num) -> Num:
+    """Each year has the next year's amount, and the last has none."""
+    moved = np.zeros(flow.shape)
+    moved[:-1] = flow[1:]
+    return moved
+
+
+@primitive
+def total_until(flow: Num, year: Num, last: Num) -> Num:
+    """For each year, the sum of the flow's years up to its `last`."""
+    flow, last = np.broadcast_arrays(flow, last)
+    sums = np.vstack([np.zeros_like(flow[:1]), _running(np.add, flow)])
+    return np.take_along_axis(sums, np.nan_to_num(last).clip(0, len(year)).astype(int), axis=0)
+
+
+@primitive
+def pushed(low: Num, high: Num) -> Num:
+    """A level that starts at zero, and each year moves only as far as its bounds push it."""
+    low, high = np.broadcast_arrays(low, high)
+    level = np.zeros((len(low) + 1, low.shape[1]))
+    for row in range(len(low)):
+        level[row + 1] = np.minimum(np.maximum(level[row], low[row]), high[row])
+    return level[1:]

@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from feedin.bundled import template_text
+from feedin.ingest import marked_sheet
+from feedin.ingest.reading import Reading
 from feedin.store.files import write_whole
 from feedin.store.ledger import Delivery, Finding, Ledger
 from feedin.store.workspace import Workspace
@@ -38,11 +40,27 @@ def render(outcome: Any, title: str, findings: Sequence[Finding]) -> bytes:
     return _page(title, sections)
 
 
+def reading_page(workspace: Workspace, delivery: Delivery) -> Path:
+    return folder(workspace) / f"delivery-{delivery.number}.html"
+
+
+def write_reading(workspace: Workspace, delivery: Delivery, reading: Reading) -> None:
+    flagged = "".join(f"<li>{f.severity}, {escape(str(f))}" for f in delivery.findings[:200])
+    notes = "".join(f"<li>{escape(note)}" for note in reading.notes)
+    checks = page_of(workspace, delivery)
+    link = f'<p><a href="{checks.name}">Every expectation</a></p>' if checks.exists() else ""
+    body = f"<ul>{flagged}{notes}</ul>{link}{marked_sheet.as_html(reading, delivery.findings)}"
+    title = f"{delivery.series}, as read from {delivery.origin}"
+    write_whole(reading_page(workspace, delivery), _page(title, body))
+
+
 def write_index(ledger: Ledger) -> None:
     rows = ""
     for d in reversed(ledger.deliveries):
         page = page_of(ledger.workspace, d)
         checks = f'<a href="{page.name}">checks</a>' if page.exists() else "no new values"
+        sheet = reading_page(ledger.workspace, d)
+        checks += f', <a href="{sheet.name}">what was read</a>' if sheet.exists() else ""
         cells = [
             escape(str(cell))
             for cell in (d.number, d.series, d.known_on, d.origin, ledger.state(d))

@@ -1,16 +1,14 @@
 """A person's decisions about a delivery: accept it from quarantine, or withdraw it."""
 
-import getpass
 from datetime import date
 from typing import Literal
 
 from feedin import periods
 from feedin.catalogue import Catalogue
 from feedin.errors import FeedinError
-from feedin.ingest import data_docs
-from feedin.ingest.reader import read_series
+from feedin.ingest import data_docs, rereading
 from feedin.store import observations
-from feedin.store.ledger import Decision, Delivery, Ledger
+from feedin.store.ledger import Decision, Delivery, Ledger, delivery_named, user_name
 from feedin.store.vintages import known_values
 from feedin.store.workspace import Workspace
 
@@ -19,11 +17,15 @@ def accept(workspace: Workspace, which: str, reason: str) -> Delivery:
     """Let a quarantined file feed results. Rows that could not be read stay out."""
     with workspace.writing():
         ledger = Ledger.read(workspace)
-        delivery = _find(ledger.in_state("quarantined"), which, "in quarantine")
+        delivery = delivery_named(ledger.in_state("quarantined"), which, "in quarantine")
         catalogue = Catalogue.load(workspace.home)
-        series = catalogue[delivery.series]
-        content = workspace.read_snapshot(delivery.snapshot)
-        points = read_series(content, delivery.origin, series, catalogue, delivery.options).points
+        reading = rereading.read_again(workspace, catalogue, delivery)
+        if rereading.change_in(ledger, delivery, reading):
+            raise FeedinError(
+                f"Today's reader reads {delivery.origin} differently, so its findings are out of "
+                f"date. Run `feedin reread {delivery.number}` first."
+            )
+        points = reading.points
         if any(finding.rule == "unique_periods" for finding in delivery.findings):
             raise FeedinError(
                 f"{delivery.origin} gives two values for one period, so it cannot be accepted. "
@@ -40,9 +42,15 @@ def accept(workspace: Workspace, which: str, reason: str) -> Delivery:
                     f"{delivery.origin}, line {point.line}: {point.period} cannot be accepted as "
                     f"known on {delivery.known_on}. Correct it, or ingest with a later --known-on."
                 )
+            monthly = delivery.frequency == "monthly"
+            if point.period and monthly and periods.month_end(point.period) > delivery.known_on:
+                raise FeedinError(
+                    f"{delivery.origin}, line {point.line}: {point.period:%B %Y} had not ended on "
+                    f"{delivery.known_on}, so it has no monthly figure. Remove it and ingest again."
+                )
         decision = _decision(ledger, "accepted", delivery, reason)
-        observations.write(workspace, delivery, points)
-        data_docs.write_index(ledger.append(decision))
+        stored = observations.write(workspace, delivery, points)
+        data_docs.write_index(ledger.append(decision.model_copy(update={"stored": stored})))
     return delivery
 
 
@@ -53,9 +61,10 @@ def withdraw(workspace: Workspace, which: str, reason: str) -> tuple[Delivery, l
     """
     with workspace.writing():
         ledger = Ledger.read(workspace)
-        standing = ledger.in_state("stored", "accepted", "quarantined")
-        delivery = _find(standing, which, "that can be withdrawn")
-        brought = {key for key, by in _in_force(ledger, delivery).items() if by == delivery.number}
+        delivery = delivery_named(ledger.standing(), which, "that can be withdrawn")
+        # A delivery whose values are lost can still be withdrawn.
+        held = {} if observations.damage(ledger, delivery) else _in_force(ledger, delivery)
+        brought = {key for key, by in held.items() if by == delivery.number}
         ledger = ledger.append(_decision(ledger, "withdrawn", delivery, reason))
         data_docs.write_index(ledger)
         repeats = {by for key, by in _in_force(ledger, delivery).items() if key in brought}
@@ -81,25 +90,3 @@ def _decision(
         reason=reason,
         by=user_name(),
     )
-
-
-def user_name() -> str:
-    try:
-        return getpass.getuser()
-    except (KeyError, OSError, ImportError):
-        return "unknown"
-
-
-def _find(candidates: list[Delivery], which: str, state: str) -> Delivery:
-    """By delivery number, series name, or at least eight characters of the snapshot's hash."""
-    found = [
-        d
-        for d in candidates
-        if which in (str(d.number), d.series) or (len(which) >= 8 and d.snapshot.startswith(which))
-    ]
-    if len(found) == 1:
-        return found[0]
-    if not found:
-        raise FeedinError(f"No delivery {state} matches '{which}'. `feedin deliveries` lists them.")
-    choices = "; ".join(f"{d.number} ({d.series}, {d.origin}, known {d.known_on})" for d in found)
-    raise FeedinError(f"'{which}' matches several deliveries. Give one number: {choices}.")

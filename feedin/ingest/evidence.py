@@ -7,7 +7,7 @@ from datetime import date
 
 from feedin.catalogue import Series
 from feedin.ingest.reading import Point, Reading
-from feedin.periods import months_between
+from feedin.periods import month_end, months_between
 
 # Values further apart than this are not compared as consecutive ones.
 NEAR_MONTHS = 3
@@ -40,6 +40,10 @@ class Evidence:
     steps_omitted: int = 0
 
 
+class UnendedMonth(Evidence):
+    """A monthly figure known `days_ahead` days before its month's last day."""
+
+
 def gather(
     reading: Reading, series: Series, known_on: date, stored: Mapping[date, float]
 ) -> list[Evidence]:
@@ -57,9 +61,12 @@ def gather(
             return Evidence(point.line, point.text, period, value)
         vintage = point.known_on or known_on
         days_ahead = max((period - vintage).days, (vintage - known_on).days, 0)
+        row = Evidence
+        if reading.frequency == "monthly" and not days_ahead and known_on < month_end(period):
+            row, days_ahead = UnendedMonth, (month_end(period) - known_on).days
         if stored.get(period) == value:
             # So that an accepted oddity does not stop every later file.
-            return Evidence(
+            return row(
                 point.line,
                 "",
                 period,
@@ -86,7 +93,7 @@ def gather(
             spike = min(_ratio(value, levels[before]), _ratio(value, levels[after])) if close else 1
         skipped = months_between(before, period) - 1 if before else 0
         limits = series.range_on(period)
-        return Evidence(
+        return row(
             point.line,
             point.text,
             period,
@@ -100,7 +107,7 @@ def gather(
             jump=jump if near else 1.0,
             far_jump=jump if not near and apart <= FAR_MONTHS else 1.0,
             spike=spike,
-            months_missing=0 if series.frequency == "step" else max(skipped, 0),
+            months_missing=max(skipped, 0) * (series.frequency == "monthly" and not series.sparse),
             stored=stored.get(period),
             revision=_ratio(value, stored.get(period, value)),
             steps_omitted=sum(

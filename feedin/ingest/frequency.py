@@ -13,6 +13,8 @@ from feedin.ingest.grids.grid import Cell
 from feedin.periods import month_end, months_between
 from feedin.store.ledger import Frequency, ReadOptions
 
+_SPACINGS = {3: "quarterly", 6: "half-yearly", 12: "yearly"}
+
 
 def refuse_days_as_years(cells: Sequence[Cell], days: Sequence[Day | None]) -> None:
     """`05-Jan`, `12-Jan` and `19-Jan` read as Januaries seven years apart."""
@@ -34,21 +36,30 @@ def refuse_days_as_years(cells: Sequence[Cell], days: Sequence[Day | None]) -> N
 
 
 def frequency_of(
-    days: Sequence[date], series: Series, options: ReadOptions, *, months_only: bool
+    days: Sequence[date],
+    series: Series,
+    options: ReadOptions,
+    *,
+    months_only: bool,
+    usual: Frequency | None = None,
 ) -> Frequency:
-    """`months_only` says that no date in the file names a day."""
+    """`months_only` says that no date in the file names a day.
+
+    `usual` is that of this kind of file, which holds unless the dates are plainly months.
+    """
     if series.frequency == "step":
         return "step"
     if options.frequency:
         return options.frequency
     days = sorted(set(days))
     steps = [months_between(earlier, later) for earlier, later in pairwise(days)]
-    if len(days) > 2 and set(steps) in ({3}, {6}, {12}):
+    if len(days) > 2 and set(steps) in ({3}, {6}, {12}) and not series.sparse:
         raise FeedinError(
-            f"the dates are {steps[0]} months apart, and {series.name} needs a figure for each "
-            "month. If these are single months' figures, add --frequency monthly."
+            f"the dates are {steps[0]} months apart, as in a {_SPACINGS[steps[0]]} table, and "
+            f"{series.name} needs a figure for each month. If these are single months' "
+            "figures, add --frequency monthly."
         )
-    if months_only or all(day.day == 1 for day in days):
+    if months_only or (all(day.day == 1 for day in days) and (steps or not usual)):
         return "monthly"
     if len(days) > 2 and all(steps):
         same_day = len({day.day for day in days}) == 1
@@ -56,6 +67,8 @@ def frequency_of(
             return "monthly"
     if series.frequency == "irregular":
         return "irregular"
+    if usual:
+        return usual
     spacing = median([(later - earlier).days for earlier, later in pairwise(days)] or [99])
     if spacing <= 10:
         return "daily" if spacing <= 4 else "weekly"

@@ -39,7 +39,14 @@ def _take(
     catalogue = Catalogue.load(workspace.home)
     try:
         workspace.require_kind(sample=False)
-        offers = local_files.offers_from(path, catalogue, periods.today(), ReadOptions())
+        offers = local_files.offers_from(
+            path,
+            catalogue,
+            periods.today(),
+            ReadOptions(),
+            notes=collected.notes,
+            stored=local_files.stored_in(workspace, catalogue),
+        )
     except FeedinError as error:
         moved = _move(path, "refused")
         write_whole(moved.with_name(f"{moved.name}.reason.txt"), str(error).encode())

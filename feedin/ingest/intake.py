@@ -1,7 +1,7 @@
 """Takes a file that has been read into the store, or into quarantine."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from feedin import periods
@@ -9,8 +9,8 @@ from feedin.catalogue import Catalogue, Series
 from feedin.ingest import data_docs, evidence, validation
 from feedin.ingest.reading import Reading
 from feedin.progress import Progress, silent
+from feedin.records import Row
 from feedin.store import observations
-from feedin.store.database import Row
 from feedin.store.files import sha256, write_whole
 from feedin.store.ledger import Delivery, Finding, Ledger, ReadOptions
 from feedin.store.vintages import known_values
@@ -27,6 +27,12 @@ class Offer:
     known_on: date
     options: ReadOptions
     reading: Reading
+    # The delivery that read this file before, and gives way to this reading.
+    replaces: Delivery | None = None
+
+    @property
+    def lineage(self) -> tuple[int, ...]:
+        return (*self.replaces.replaces, self.replaces.number) if self.replaces else ()
 
 
 @dataclass(frozen=True)
@@ -40,6 +46,8 @@ class Receipt:
     data_docs_page: bytes = b""
     # Values that differ from those of a file known later, which win.
     superseded: int = 0
+    # Values that stay, but have gained or lost the mark "provisional".
+    remarked: int = 0
 
     def summary(self) -> Row:
         days = [point.period for point in self.offer.reading.points if point.period]
@@ -65,37 +73,67 @@ class Collected:
 
     receipts: list[Receipt] = field(default_factory=list)
     failures: dict[str, str] = field(default_factory=dict)
+    # What went otherwise than planned, and is no failure.
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A reading beside the stored values: those known by its day, and those known later."""
+
+    then: dict[date, float]
+    later: dict[date, float]
+    rows: list[evidence.Evidence]
+    forgiven: list[str]
+    key: str
+    provisional: set[date]
+
+
+def compare(ledger: Ledger, catalogue: Catalogue, offer: Offer) -> Comparison:
+    forgiven, name = _forgiven(ledger, offer), offer.series.name
+    ledger = replace(ledger, without=offer.lineage)
+
+    def stored_on(day: date, after: date = date.min) -> list[Row]:
+        known = known_values(ledger, catalogue, name, day)
+        alike = (row for row in known if row["frequency"] == offer.reading.frequency)
+        return [row for row in alike if row["confirmed_on"] > after]
+
+    # An old vintage is judged against its own time, and against later ones where that has nothing.
+    held = stored_on(offer.known_on)
+    backdated = any(d.known_on > offer.known_on for d in ledger.standing(name))
+    newer = stored_on(date.max, offer.known_on) if backdated else []
+    then, later = ({row["period"]: row["value"] for row in rows} for rows in (held, newer))
+    rows = evidence.gather(offer.reading, offer.series, offer.known_on, later | then)
+    key = validation.verdict_key(offer.series, rows, forgiven)
+    provisional = {row["period"] for row in held if row["provisional"]}
+    return Comparison(then, later, rows, forgiven, key, provisional)
 
 
 def judge(ledger: Ledger, catalogue: Catalogue, offer: Offer) -> Receipt:
     """What taking the offer would do. Nothing is written."""
     name, digest = offer.series.name, sha256(offer.content)
-    standing = ledger.in_state("stored", "accepted", "quarantined", series=name)
-    same_day = [d for d in standing if d.known_on == offer.known_on]
+    same_day = [
+        d for d in ledger.standing(name) if d.known_on == offer.known_on and not offer.replaces
+    ]
     repeat = next(
         (d for d in same_day[-1:] if (d.snapshot, d.options) == (digest, offer.options)), None
     )
     if repeat and ledger.state(repeat) != "quarantined":
         return Receipt(offer, repeat, "unchanged", 0, ())
 
-    def stored_on(day: date, after: date = date.min) -> dict[date, float]:
-        known = known_values(ledger, catalogue, name, day)
-        alike = (row for row in known if row["frequency"] == offer.reading.frequency)
-        return {row["period"]: row["value"] for row in alike if row["confirmed_on"] > after}
-
-    # An old vintage is judged against its own time, and against later ones where that has nothing.
-    then = stored_on(offer.known_on)
-    backdated = any(d.known_on > offer.known_on for d in standing)
-    later = stored_on(date.max, offer.known_on) if backdated else {}
-    rows = evidence.gather(offer.reading, offer.series, offer.known_on, later | then)
-    # A publisher's page keeps its unreadable rows, so accepting one holds for later copies.
-    accepted = ledger.in_state("accepted", series=name)
-    forgiven = sorted({f.message for d in accepted for f in d.findings if f.rule == "types"})
-    key = validation.verdict_key(offer.series, rows, forgiven)
+    found = compare(ledger, catalogue, offer)
+    then, later, rows, key = found.then, found.later, found.rows, found.key
     if repeat and repeat.verdict_key == key:
         return Receipt(offer, repeat, "quarantined", 0, ())
     judged = next((d for d in ledger.deliveries if d.verdict_key == key), None)
-    findings, page = (judged.findings, b"") if judged else _verdict(offer.series, rows, forgiven)
+    findings, page = (
+        (judged.findings, b"") if judged else _verdict(offer.series, rows, found.forgiven)
+    )
+    unread = iter(point.address for point in offer.reading.points if point.address)
+    findings = tuple(
+        f.model_copy(update={"address": next(unread, "")}) if f.rule == "types" else f
+        for f in findings
+    )
     delivery = Delivery(
         number=ledger.next_number,
         recorded_at=periods.now(),
@@ -108,6 +146,8 @@ def judge(ledger: Ledger, catalogue: Catalogue, offer: Offer) -> Receipt:
         rows=len(rows),
         verdict_key=key,
         findings=findings,
+        values=observations.digest(offer.reading.points, offer.known_on),
+        replaces=offer.lineage,
     )
     if delivery.failed:
         return Receipt(offer, delivery, "quarantined", 0, (), page)
@@ -120,8 +160,33 @@ def judge(ledger: Ledger, catalogue: Catalogue, offer: Offer) -> Receipt:
         given.keys() - then.keys(),
         [d for d in given if later.get(d, given[d]) != given[d]],
     )
+    marked = {point.period for point in offer.reading.points if point.provisional}
+    remarked = (marked ^ found.provisional) & given.keys() & then.keys()
     return Receipt(
-        offer, delivery, "stored", len(new), tuple(sorted(revised)), page, len(superseded)
+        offer,
+        delivery,
+        "stored",
+        len(new),
+        tuple(sorted(revised)),
+        page,
+        len(superseded),
+        len(remarked),
+    )
+
+
+def _forgiven(ledger: Ledger, offer: Offer) -> list[str]:
+    """A publisher's page keeps its unreadable rows, so accepting one holds for later copies.
+
+    All that was accepted of a file holds when it is read again.
+    """
+    accepted = ledger.in_state("accepted", series=offer.series.name)
+    return sorted(
+        {
+            f.message
+            for d in accepted
+            for f in d.findings
+            if f.rule == "types" or d == offer.replaces
+        }
     )
 
 
@@ -143,11 +208,14 @@ def commit(ledger: Ledger, receipt: Receipt) -> Ledger:
     ledger.workspace.keep_snapshot(receipt.offer.content)
     if receipt.delivery.number != ledger.next_number:
         return ledger
-    if not receipt.delivery.failed:
-        observations.write(ledger.workspace, receipt.delivery, receipt.offer.reading.points)
+    delivery = receipt.delivery
+    if not delivery.failed:
+        stored = observations.write(ledger.workspace, delivery, receipt.offer.reading.points)
+        delivery = delivery.model_copy(update={"file": stored.file})
     if receipt.data_docs_page:
         write_whole(data_docs.page_of(ledger.workspace, receipt.delivery), receipt.data_docs_page)
-    ledger = ledger.append(receipt.delivery)
+    data_docs.write_reading(ledger.workspace, delivery, receipt.offer.reading)
+    ledger = ledger.append(delivery)
     data_docs.write_index(ledger)
     return ledger
 

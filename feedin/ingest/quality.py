@@ -1,7 +1,7 @@
 """The recorded verdicts, arranged by rule."""
 
 from feedin.ingest.rules import RULES
-from feedin.store.database import Row
+from feedin.records import Row
 from feedin.store.ledger import Delivery, Ledger
 
 
@@ -21,7 +21,7 @@ def verdict_rows(ledger: Ledger, delivery: Delivery) -> list[Row]:
                 "rule": rule,
                 "outcome": outcome,
                 "findings": len(found),
-                "detail": "\n".join(f"line {f.line}: {f.message}" for f in found),
+                "detail": "\n".join(map(str, found)),
             }
         )
     return rows
@@ -32,7 +32,7 @@ def listed(delivery: Delivery, severity: str, limit: int) -> list[str]:
     lines = []
     for rule in RULES:
         found = [f for f in delivery.findings if (f.rule, f.severity) == (rule, severity)]
-        lines += [f"line {f.line}: {f.message}" for f in found[:limit]]
+        lines += [str(finding) for finding in found[:limit]]
         if len(found) > limit:
             lines.append(f"and {len(found) - limit} more ({rule.replace('_', ' ')})")
     return lines

@@ -1,9 +1,16 @@
 """What a reader makes of a file: dated values, each with its row."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from datetime import date
 
+from feedin.errors import FeedinError
+from feedin.ingest.shapes.column import Entry
 from feedin.store.ledger import Frequency
+
+
+class EmptyAnswerError(FeedinError):
+    """The file is sound and is for the series, but holds no figure of it."""
 
 
 @dataclass(frozen=True)
@@ -16,6 +23,9 @@ class Point:
     text: str
     # Set where the file itself dates each vintage.
     known_on: date | None = None
+    provisional: bool = False
+    # The cell, where it could not be read.
+    address: str = ""
 
 
 @dataclass(frozen=True)
@@ -24,3 +34,5 @@ class Reading:
     frequency: Frequency
     # Where the values were found, and every row with a number that was left out.
     notes: tuple[str, ...] = ()
+    # Each cell that was looked at: with its point, or with the reason why it has none.
+    cells: Sequence[tuple[Entry, Point | str]] = field(default=(), compare=False, repr=False)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from feedin.catalogue import PER_CENT, Series
-from feedin.ingest.evidence import Evidence
+from feedin.ingest.evidence import Evidence, UnendedMonth
 
 RULES = {
     "types": "Every row has a readable date and number",
@@ -13,7 +13,7 @@ RULES = {
     "plausible_range": "Values and dates are plausible for this series and base",
     "jumps": "No implausible step between neighbouring values",
     "gaps": "No month is skipped",
-    "future_dates": "No value is dated after the day its file was known",
+    "future_dates": "No value is dated, and no month ends, after the day its file was known",
     "revisions": "Stored values are not revised by an implausible amount",
 }
 # A slipped decimal point is a factor of 10, and no series has moved by 6 in ten years.
@@ -90,6 +90,7 @@ def suite_for(series: Series) -> list[Expectation]:
             {"column": "in_span", "value_set": [True]},
             lambda row: (
                 f"{series.name} has no figure for {row.period}. Is this another series or base?"
+                + (f" It closed in {series.last_month:%Y-%m}" if series.last_month else "")
             ),
         ),
         at_most("jumps", "failure", "jump", series.jump.fail, jumped),
@@ -111,15 +112,7 @@ def suite_for(series: Series) -> list[Expectation]:
             0,
             lambda row: f"{row.months_missing} month(s) are missing before {row.period}",
         ),
-        at_most(
-            "future_dates",
-            "failure",
-            "days_ahead",
-            0,
-            lambda row: (
-                f"{row.period} is after the day the file was known. Check it and --known-on"
-            ),
-        ),
+        at_most("future_dates", "failure", "days_ahead", 0, _too_early),
         at_most("revisions", "failure", "revision", series.revision.fail, revised),
         at_most("revisions", "warning", "revision", series.revision.warn, revised),
         at_most(
@@ -137,6 +130,15 @@ def suite_for(series: Series) -> list[Expectation]:
 
 def _shown(row: Evidence) -> str:
     return f"{row.value:.10g} for {row.period}" if row.value is not None else str(row.period)
+
+
+def _too_early(row: Evidence) -> str:
+    if isinstance(row, UnendedMonth):
+        return (
+            f"{row.period:%B %Y} had not ended on the day the file was known, so it has no "
+            "monthly figure yet. Leave it out, or give single days with --frequency daily"
+        )
+    return f"{row.period} is after the day the file was known. Check it and --known-on"
 
 
 def _likely_cause(series: Series, row: Evidence) -> str:

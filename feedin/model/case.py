@@ -10,7 +10,7 @@ from feedin.errors import located
 from feedin.model.method import Method
 from feedin.model.quantity import Value
 from feedin.model.worksheet import Worksheet
-from feedin.periods import Months
+from feedin.periods import Months, years_of
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,8 @@ class Parameter:
     file: str
     # The technology or band that it is limited to.
     scope: str = ""
+    # That of its whole set.
+    currency: str = ""
 
     @property
     def number(self) -> float:
@@ -44,10 +46,40 @@ class IndexMean:
     months: Months
     levels: tuple[float, ...]
     per_cent: bool
+    # The whole span, where an irregular series has figures for only some `months` of it.
+    asked: Months = ()
+    provisional: Months = ()
+    # Months that were never published, each with the rule that gives it.
+    filled: tuple[tuple[date, str], ...] = ()
+    # The series whose change in a what-if has moved these levels from the stored ones.
+    moved_by: str = ""
+
+    @property
+    def stand_ins(self) -> set[str]:
+        whole = {f"{self.series} for {self.wanted}"} if self.series != self.wanted else set()
+        return whole | {
+            f"rule '{rule}' for {self.series} {month:%Y-%m}" for month, rule in self.filled
+        }
+
+    @property
+    def provisional_months(self) -> set[str]:
+        return {f"{self.series} {month:%Y-%m}" for month in self.provisional}
+
+    @property
+    def span(self) -> Months:
+        return self.asked or self.months
+
+    @property
+    def groups(self) -> list[dict[date, float]]:
+        """Levels whose mean counts once: all together, or those of each year of a sparse span."""
+        levels = dict(zip(self.months, self.levels, strict=True))
+        years = years_of(self.asked) if self.asked else [self.months]
+        return [{month: levels[month] for month in year if month in levels} for year in years]
 
     @property
     def value(self) -> float:
-        return fsum(self.levels) / len(self.levels) / (100 if self.per_cent else 1)
+        means = [fsum(group.values()) / len(group) for group in self.groups]
+        return fsum(means) / len(means) / (100 if self.per_cent else 1)
 
 
 @dataclass(frozen=True)
@@ -86,6 +118,15 @@ class Case:
     settings: tuple[Parameter, ...] = ()
     notes: tuple[str, ...] = ()
 
+    def __post_init__(self) -> None:
+        sources = self.inputs.values()
+        currencies = (
+            *(source.currency for source in sources if isinstance(source, Parameter)),
+            *(source.case.method.currency for source in sources if isinstance(source, Output)),
+        )
+        if currency := next(filter(None, currencies), ""):
+            object.__setattr__(self, "method", self.method.priced_in(currency))
+
     @cached_property
     def sheet(self) -> Worksheet:
         return self.run()
@@ -117,8 +158,14 @@ class Case:
     @cached_property
     def stand_ins(self) -> frozenset[str]:
         means = (source for source in self.inputs.values() if isinstance(source, IndexMean))
-        own = frozenset(f"{m.series} for {m.wanted}" for m in means if m.series != m.wanted)
+        own = frozenset(name for mean in means for name in mean.stand_ins)
         return own.union(*(case.stand_ins for case in self.upstream[:-1]))
+
+    @cached_property
+    def provisional(self) -> frozenset[str]:
+        means = (source for source in self.inputs.values() if isinstance(source, IndexMean))
+        own = frozenset(name for mean in means for name in mean.provisional_months)
+        return own.union(*(case.provisional for case in self.upstream[:-1]))
 
     @cached_property
     def assumed(self) -> frozenset[str]:

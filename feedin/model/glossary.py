@@ -1,16 +1,19 @@
 """Inputs that mean the same in several methods: one name, one unit, one range."""
 
+from math import hypot
 from typing import Annotated
 
 from feedin.model.quantity import FRACTION, Quantity, amount, option, rate, share, years
 from feedin.model.tracing import Num
 
 HOURS_A_YEAR = 8760
+# Year-to-year variation, the simulation and the solar data: section 7.7.3 of the 2020 thesis.
+ENERGY_UNCERTAINTY = hypot(0.022, 0.02, 0.05)
 
 Reading = Annotated[
     str, option("Whether the publication's known errors are mended", "corrected", "as-published")
 ]
-CapitalPerKw = Annotated[Num, amount("LKR/kW", "Capital cost", positive=True)]
+CapitalPerKw = Annotated[Num, amount("currency/kW", "Capital cost", positive=True)]
 Awpr = Annotated[Num, rate("Average weighted prime lending rate")]
 BondRate = Annotated[Num, rate("Treasury bond yield")]
 DebtPremium = Annotated[Num, rate("Lender's premium", low=-0.2)]
@@ -32,6 +35,6 @@ Roe = Annotated[Num, Quantity(FRACTION, "Yearly return allowed on equity", high=
 RiskFreeRate = Annotated[Num, rate("Five-year mean of the long bond yield")]
 MarketPremium = Annotated[Num, rate("Equity risk premium")]
 Beta = Annotated[Num, Quantity("ratio", "Risk relative to the market", high=5)]
-FuelPerKwh = Annotated[Num, amount("LKR/kWh", "Fuel cost")]
-Tariff = Annotated[Num, amount("LKR/kWh", "Price of the energy")]
+FuelPerKwh = Annotated[Num, amount("currency/kWh", "Fuel cost")]
+Tariff = Annotated[Num, amount("currency/kWh", "Price of the energy")]
 Inverters = Annotated[Num, Quantity("count", "Number of inverters", 1, 1_000_000, whole=True)]

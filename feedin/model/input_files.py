@@ -1,9 +1,9 @@
 """A method's inputs from a TOML file and from KEY=VALUE settings."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
-from feedin.errors import FeedinError, located
+from feedin.errors import FeedinError, located, unknown
 from feedin.model.method import Method
 from feedin.model.quantity import Value
 from feedin.text_files import read_toml
@@ -16,7 +16,16 @@ def split_setting(text: str, option: str) -> tuple[str, str]:
     return name.strip().lower(), value.strip()
 
 
-def read_inputs(method: Method, path: Path | None, settings: Iterable[str]) -> dict[str, Value]:
+def read_inputs(
+    method: Method, path: Path | None, settings: Iterable[str], also: Collection[str] = ()
+) -> dict[str, Value]:
+    """`also` are those of the method's settings that may be given too."""
+
+    def parsed(name: str, given: object) -> Value:
+        if name not in also and name not in method.quantities:
+            raise unknown(f"input of {method.name}", name, [*method.quantities, *also])
+        return (method.settings[name] if name in also else method.quantity(name)).parse(name, given)
+
     inputs: dict[str, Value] = {}
     if path:
         content = {key.lower(): value for key, value in read_toml(path).items()}
@@ -24,14 +33,14 @@ def read_inputs(method: Method, path: Path | None, settings: Iterable[str]) -> d
             raise FeedinError(f"{path} is for the method {content['method']}, not {method.name}.")
         if not isinstance(content.get("inputs"), dict):
             raise FeedinError(f"{path} has no [inputs] table. Put the values under that heading.")
-        for stray in content.keys() & method.quantities.keys():
+        for stray in content.keys() & {*method.quantities, *also}:
             raise FeedinError(f"{path}: {stray} would be ignored. Move it under [inputs].")
         for spelt, given in content["inputs"].items():
             name = spelt.strip().lower()
             with located(path):
                 if name in inputs:
                     raise FeedinError(f"{name} is given twice. Keep one.")
-                inputs[name] = method.quantity(name).parse(name, given)
+                inputs[name] = parsed(name, given)
     for name, text in (split_setting(setting, "--set") for setting in settings):
-        inputs[name] = method.quantity(name).parse(name, text)
+        inputs[name] = parsed(name, text)
     return inputs

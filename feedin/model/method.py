@@ -1,16 +1,19 @@
 """A calculation with declared inputs, run on one scenario or on arrays of them."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import MISSING, dataclass, field, fields
+from dataclasses import MISSING, dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, get_args, get_type_hints
 
 import numpy as np
 
 from feedin.errors import FeedinError, unknown
-from feedin.model.quantity import Quantity
+from feedin.model.quantity import Quantity, unit_in
 from feedin.model.tracing import Traced
 from feedin.model.worksheet import Worksheet
+
+# The driver of the inputs that bound a result. Their effect is the line `collar_adjustment`.
+COLLAR = "collar"
 
 
 def supplied(given: Any, result: str, *names: str) -> list[Any]:
@@ -30,7 +33,9 @@ def default(value: float) -> Any:
 class Method:
     """`settings` are parameters that choose the inputs, such as a lag, but are not inputs.
 
-    `shortcuts` names each input that, when given, leaves some others unused.
+    `shortcuts` names each input that, when given, leaves some others unused. `drivers` names
+    the cause that `diff` puts a change in an input down to, where its series does not say.
+    `details` are further tables that can be made from a run.
     """
 
     name: str
@@ -40,11 +45,28 @@ class Method:
     headline: tuple[str, ...]
     settings: Mapping[str, Quantity] = field(default_factory=dict)
     shortcuts: Mapping[str, Collection[str]] = field(default_factory=dict)
+    drivers: Mapping[str, str] = field(default_factory=dict)
+    details: Mapping[str, Callable[[Worksheet], list[Any]]] = field(default_factory=dict)
+    currency: str = ""
+    # A run's answer in plain words, and the yearly lines of each statement in its workbook.
+    in_words: Callable[[Worksheet], list[str]] = lambda _: []
+    statements: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
         hints = get_type_hints(self.inputs, include_extras=True)
-        return {name: _quantity_in(hint) for name, hint in hints.items()}
+        found = {name: _quantity_in(hint) for name, hint in hints.items()}
+        return {name: replace(q, unit=unit_in(q.unit, self.currency)) for name, q in found.items()}
+
+    @cached_property
+    def _priced(self) -> dict[str, "Method"]:
+        return {self.currency: self}
+
+    def priced_in(self, currency: str) -> "Method":
+        """The same formulas, with that currency in their units."""
+        if currency not in self._priced:
+            self._priced[currency] = replace(self, currency=currency)
+        return self._priced[currency]
 
     @cached_property
     def defaults(self) -> dict[str, Any]:
@@ -84,7 +106,7 @@ class Method:
         wanted: Collection[str] | None = None,
     ) -> Worksheet:
         """An input given as a NumPy array holds one value a scenario."""
-        sheet = Worksheet(traced=traced, tolerant=tolerant, wanted=wanted)
+        sheet = Worksheet(traced=traced, tolerant=tolerant, wanted=wanted, currency=self.currency)
         for name, value in {**self.defaults, **given}.items():
             quantity = self.quantity(name)
             if value is not None:
@@ -104,7 +126,7 @@ class Method:
             self.calculate(self.inputs(**sheet.inputs), sheet)
         for name, line in sheet.lines.items():
             if not line.optional and not line.yearly:
-                sheet.require(
+                sheet.insist(
                     np.isfinite(line.value), f"These inputs give no finite {name}. Check them."
                 )
         return sheet
@@ -115,7 +137,7 @@ def _prepare(name: str, quantity: Quantity, given: Any, sheet: Worksheet) -> Any
         value = given.astype(float, copy=False)
         if quantity.yearly and value.ndim == 1:
             value = value[:, np.newaxis]
-        sheet.require(quantity.allows(value), f"{name} must be {quantity.rule}.")
+        sheet.insist(quantity.allows(value), f"{name} must be {quantity.rule}.")
     else:
         parsed = quantity.parse(name, given)
         if isinstance(parsed, str):

@@ -11,6 +11,10 @@ from feedin.errors import FeedinError, unknown
 from feedin.model.tracing import Num
 
 FRACTION = "fraction"
+# In a unit, it stands for the currency of the parameters.
+CURRENCY = "currency"
+# That of a parameter set which names none.
+DEFAULT_CURRENCY = "LKR"
 Value = float | str | tuple[float, ...]
 
 
@@ -77,6 +81,10 @@ class Quantity:
                 hint = f" It is a fraction: for {number:g}%, write {number / 100:g}."
             raise FeedinError(f"{name} = {number:g} is out of range: it must be {self.rule}.{hint}")
         return number
+
+
+def unit_in(unit: str, currency: str) -> str:
+    return unit.replace(CURRENCY, currency or CURRENCY)
 
 
 ANY_NUMBER = Quantity(FRACTION, "Any number, or a percentage", low=-math.inf)

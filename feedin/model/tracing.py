@@ -13,6 +13,8 @@ import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 from numpy.typing import NDArray
 
+from feedin.errors import FeedinError
+
 # One value a scenario has shape (scenarios,); one a year has shape (years, scenarios).
 Num: TypeAlias = NDArray[Any]
 P = ParamSpec("P")
@@ -31,16 +33,29 @@ class Traced(NDArrayOperatorsMixin):
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *operands: Any, **options: Any) -> Any:
         if method != "__call__" or options:
-            return NotImplemented
+            raise _unrecordable(f"numpy.{ufunc.__name__}.{method}")
         return Traced(ufunc(*map(plain, operands)), ufunc.__name__, operands)
 
     def __array_function__(self, function: Any, types: Any, operands: Any, options: Any) -> Any:
-        if function is not np.where:
-            return NotImplemented
-        return Traced(function(*map(plain, operands)), "where", tuple(operands))
+        if function is np.where:
+            return Traced(function(*map(plain, operands)), "where", tuple(operands))
+        along = {np.sum: "total", np.cumsum: "cumulative"}
+        if function in along and (len(operands), options, self.value.ndim) == (1, {"axis": 0}, 2):
+            return Traced(function(1.0 * self.value, axis=0), along[function], (self,))
+        raise _unrecordable(f"numpy.{function.__name__}")
+
+    def sum(self, axis: int | None = None) -> Any:
+        return np.sum(cast(Num, self), axis=axis)
 
     def __bool__(self) -> bool:
         raise TypeError("Branch on options, not on numbers; use numpy.where")
+
+
+def _unrecordable(name: str) -> FeedinError:
+    return FeedinError(
+        f"The method uses {name}, which cannot be traced. Use arithmetic, numpy's where, minimum "
+        "and maximum, and its sum and cumsum with axis=0."
+    )
 
 
 def plain(value: Any) -> Num:

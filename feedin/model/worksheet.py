@@ -7,7 +7,7 @@ from typing import Any, cast
 import numpy as np
 
 from feedin.errors import FeedinError, unknown
-from feedin.model.quantity import FRACTION
+from feedin.model.quantity import FRACTION, unit_in
 from feedin.model.tracing import Num, Traced, plain
 
 
@@ -19,6 +19,8 @@ class Line:
     meaning: str
     # An optional line is NaN where it does not exist, as an IRR may not.
     optional: bool = False
+    # A step towards another line, which is no result itself.
+    working: bool = False
 
     @property
     def value(self) -> Num:
@@ -49,25 +51,38 @@ class Worksheet:
     failures: dict[str, Num] = field(default_factory=dict)
     # For each solved line, the line that must be zero when the solution holds.
     residuals: dict[str, str] = field(default_factory=dict)
-    # In a traced run: each requirement with its message, and the timeline.
+    # In a traced run: each requirement and warning with its message, and the timeline.
     requirements: list[tuple[Traced, str]] = field(default_factory=list)
+    cautions: list[tuple[Traced, str]] = field(default_factory=list)
+    # A check was made on bare numbers that vary, so the trace does not hold all of the run.
+    untraced: bool = False
     year: Traced | None = None
     last_year: int = 0
     # What the first axis counts.
     axis: str = "year"
     # The results that the caller needs, so that a method can skip costly others. None: all.
     wanted: Collection[str] | None = None
+    currency: str = ""
 
     def wants(self, name: str) -> bool:
         return self.wanted is None or name in self.wanted
 
     def line(
-        self, name: str, value: Num, unit: str, meaning: str, *, optional: bool = False
+        self,
+        name: str,
+        value: Num,
+        unit: str,
+        meaning: str,
+        *,
+        optional: bool = False,
+        working: bool = False,
     ) -> Num:
         content: Any = value
         if self.traced:
             content = Traced(np.atleast_1d(plain(value)), "line", (value,), name)
-        self.lines[name] = Line(name, content, unit, meaning, optional)
+        self.lines[name] = Line(
+            name, content, unit_in(unit, self.currency), meaning, optional, working
+        )
         return cast(Num, content)
 
     def solved(self, name: str, value: Num, unit: str, meaning: str, *, residual: str) -> Num:
@@ -87,16 +102,31 @@ class Worksheet:
     def require(self, holds: Num | Traced | bool, message: str) -> None:
         if isinstance(holds, Traced):
             self.requirements.append((holds, message))
-        broken = ~np.asarray(plain(holds), dtype=bool)
+        self._note_trace(holds)
+        self.insist(plain(holds), message)
+
+    def insist(self, holds: Num, message: str) -> None:
+        """As `require`, for what every runner of a trace checks by itself."""
+        broken = ~np.asarray(holds, dtype=bool)
         if broken.any():
             if not self.tolerant:
                 raise FeedinError(message)
             self.failures[message] = _by_scenario(broken)
 
-    def warn(self, applies: Num | bool, message: str) -> None:
-        affected = np.asarray(plain(applies), dtype=bool)
+    def warn(self, applies: Num | Traced | bool, message: str) -> None:
+        if isinstance(applies, Traced):
+            self.cautions.append((applies, message))
+        self._note_trace(applies)
+        self.remark(plain(applies), message)
+
+    def remark(self, applies: Num, message: str) -> None:
+        """As `warn`, for what every runner of a trace finds by itself."""
+        affected = np.asarray(applies, dtype=bool)
         if affected.any():
             self.warnings[message] = _by_scenario(affected)
+
+    def _note_trace(self, truth: object) -> None:
+        self.untraced |= isinstance(truth, np.ndarray) and truth.shape[-1:] not in ((), (1,))
 
     def failed(self, scenarios: int) -> Num:
         broken = np.zeros(scenarios, dtype=bool)
@@ -114,10 +144,7 @@ class Worksheet:
         return replace(
             self,
             inputs={name: own(value) for name, value in self.inputs.items()},
-            lines={
-                n: Line(n, own(x.value), x.unit, x.meaning, x.optional)
-                for n, x in self.lines.items()
-            },
+            lines={n: replace(x, content=own(x.value)) for n, x in self.lines.items()},
             warnings={text: own(mask) for text, mask in self.warnings.items() if own(mask)[0]},
             failures={},
         )
@@ -127,19 +154,27 @@ class Worksheet:
 
     def result_line(self, name: str, method: str) -> Line:
         """The one-value line that a user has named."""
-        known = [line.name for line in self.lines.values() if not line.yearly]
+        known = [line.name for line in self.lines.values() if not (line.yearly or line.working)]
         if name not in known:
             raise unknown(f"result of {method}", name, known)
         return self.lines[name]
 
     def results(self) -> dict[str, float | None]:
         """The one-value lines of a single scenario."""
-        values = {name: self[name] for name, line in self.lines.items() if not line.yearly}
+        values = {
+            name: self[name]
+            for name, line in self.lines.items()
+            if not (line.yearly or line.working)
+        }
         return {name: None if np.isnan(value) else value for name, value in values.items()}
 
     def cash_flow(self) -> list[dict[str, float | None]]:
         """The yearly lines of a single scenario. Longer lines reach back into construction."""
-        yearly = {name: line.value[:, 0] for name, line in self.lines.items() if line.yearly}
+        yearly = {
+            name: line.value[:, 0]
+            for name, line in self.lines.items()
+            if line.yearly and not line.working
+        }
         span = max(map(len, yearly.values()), default=0)
         return [
             {

@@ -1,17 +1,16 @@
 """Plotly figures for the report, as plain data."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any
 
+from feedin.records import Row
+from feedin.reports.words import heading
 from feedin.risk.tally import QUANTILES
-from feedin.store.database import Row
-from feedin.tariffs.rooftop import COMPONENTS
 
 Figure = dict[str, Any]
 INK, RISE, FALL = "#1d2733", "#c2571a", "#1f7a8c"
 COLOURS = ("#1f5fa8", "#6fa8dc", "#e0a030", "#8fbf7f", "#8e6bb0", "#c2571a")
-_COMPONENT_NAMES = ("Loan principal", "Loan interest", "Profit on equity", "O&M")
 
 
 def _figure(traces: list[Figure], unit: str, **layout: Any) -> Figure:
@@ -57,10 +56,9 @@ def _quarters(rows: Sequence[Row]) -> Figure:
     return {"type": "category", "categoryorder": "category ascending", **ticks}
 
 
-def history(rows: Sequence[Row]) -> Figure:
+def history(rows: Sequence[Row], components: Mapping[str, str], unit: str) -> Figure:
     traces = [
-        _trace(name, rows, "quarter", column, type="bar")
-        for name, column in zip(_COMPONENT_NAMES, COMPONENTS, strict=True)
+        _trace(name, rows, "quarter", column, type="bar") for column, name in components.items()
     ]
     for name, dash in (("ceiling", "dash"), ("floor", "dot")):
         if any(row[name] is not None for row in rows):
@@ -74,15 +72,33 @@ def history(rows: Sequence[Row]) -> Figure:
                 )
             )
     traces.append(_trace("Tariff", rows, "quarter", "tariff", line={"color": INK}))
-    return _figure(traces, "LKR/kWh", barmode="stack", xaxis=_quarters(rows))
+    return _figure(traces, unit, barmode="stack", xaxis=_quarters(rows))
 
 
-def waterfall(parts: dict[str, float]) -> Figure:
+def gaps(rows: Sequence[Row]) -> Figure:
+    found = [row for row in rows if row["gap"] is not None and row["first_year"] == 1]
+    traces = []
+    for number, technology in enumerate(dict.fromkeys(row["technology"] for row in found)):
+        own = [row for row in found if row["technology"] == technology]
+        texts = [
+            escape(
+                f"{r['option']} {r['band']} kW: {r['announced']} announced, {r['estimate']} ours"
+            )
+            for r in own
+        ]
+        marker = {"size": 9, "symbol": ("circle", "diamond")[number // len(COLOURS) % 2]}
+        trace = _trace(heading(technology), own, "day", "gap", text=texts, marker=marker)
+        traces.append(trace | {"mode": "markers"})
+    axis = {"tickformat": "+.0%", "hoverformat": "+.0%", "zerolinecolor": INK}
+    return _figure(traces, "Estimate over announced", yaxis=axis, hovermode="closest")
+
+
+def waterfall(parts: dict[str, float], unit: str) -> Figure:
     shown = {name: part for name, part in parts.items() if abs(part) >= 0.0005}
     values = [*shown.values(), sum(parts.values())]
     trace = {
         "type": "waterfall",
-        "x": [*shown, "change"],
+        "x": [*map(heading, shown), "Change"],
         "y": values,
         "measure": [*["relative"] * len(shown), "total"],
         "text": [f"{value:+.3f}" for value in values],
@@ -93,7 +109,7 @@ def waterfall(parts: dict[str, float]) -> Figure:
         "decreasing": {"marker": {"color": FALL}},
         "totals": {"marker": {"color": INK}},
     }
-    return _figure([trace], "LKR/kWh", margin={"l": 10, "r": 10, "t": 24, "b": 10})
+    return _figure([trace], unit, margin={"l": 10, "r": 10, "t": 24, "b": 10})
 
 
 def index(rows: Sequence[Row], revisions: Sequence[Row], unit: str) -> Figure:
@@ -115,11 +131,11 @@ def by_design(rows: Sequence[Row], column: str, against: tuple[str, str], unit: 
     return _figure(traces, unit, xaxis=_quarters(rows), yaxis=per_cent)
 
 
-def fan(past: Sequence[Row], ahead: Sequence[Row]) -> Figure:
+def fan(past: Sequence[Row], ahead: Sequence[Row], unit: str) -> Figure:
     start = {"quarter": past[-1]["quarter"], **dict.fromkeys(QUANTILES, past[-1]["formula_tariff"])}
     rows, traces = [start, *ahead], []
     for name, low, high, shade in (
-        ("90% of paths", "q05", "q95", 0.15),
+        ("90% range", "q05", "q95", 0.15),
         ("80%", "q10", "q90", 0.25),
     ):
         edge = {"line": {"width": 0}}
@@ -139,10 +155,10 @@ def fan(past: Sequence[Row], ahead: Sequence[Row]) -> Figure:
         _trace("Median", rows, "quarter", "median", line={"color": COLOURS[0], "dash": "dash"})
     )
     traces.append(_trace("Computed", past, "quarter", "formula_tariff", line={"color": INK}))
-    return _figure(traces, "LKR/kWh", xaxis=_quarters([*past, *ahead]))
+    return _figure(traces, unit, xaxis=_quarters([*past, *ahead]))
 
 
-def tornado(swings: Sequence[Row]) -> Figure:
+def tornado(swings: Sequence[Row], unit: str) -> Figure:
     def bars(name: str, end: str, colour: str) -> Figure:
         ends = {row["input"]: row["value"] for row in swings if row["statistic"] == end}
         middle = next(row["value"] for row in swings if row["statistic"] == "at_middle")
@@ -151,7 +167,7 @@ def tornado(swings: Sequence[Row]) -> Figure:
             "type": "bar",
             "orientation": "h",
             "name": name,
-            "y": list(ends),
+            "y": [heading(name) for name in ends],
             "x": moves,
             "marker": {"color": colour},
         }
@@ -161,6 +177,6 @@ def tornado(swings: Sequence[Row]) -> Figure:
         "",
         barmode="overlay",
         hovermode="y unified",
-        xaxis={"title": {"text": "LKR/kWh"}, "showgrid": True, "hoverformat": "+.2f"},
+        xaxis={"title": {"text": unit}, "showgrid": True, "hoverformat": "+.2f"},
         yaxis={"autorange": "reversed", "dtick": 1},
     )

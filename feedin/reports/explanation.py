@@ -3,16 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from math import fsum
 from typing import Any
 
+from feedin.basis.basis import Grounds
+from feedin.basis.schedules import Rate
+from feedin.contracts.pricing import Price
 from feedin.model.case import Case, Fixed, IndexMean, Output, Parameter
 from feedin.model.tracing import Traced
 from feedin.model.worksheet import Worksheet
+from feedin.records import Row
 from feedin.reports.formulas import named_operands, render
-from feedin.results.basis import Basis
-from feedin.results.schedules import Rate
-from feedin.store.database import Row
 
 COLUMNS = ("id", "parent", "depth", "kind", "name", "value", "unit", "meaning", "formula")
 DETAILS = ("with_values", "status", "source", "file", "line", "known_on", "snapshot")
@@ -50,15 +52,26 @@ def _value(node: Traced) -> Any:
     return values if node.value.ndim == 2 else values[0]
 
 
+def _sparse_mean(mean: IndexMean) -> tuple[str, str, str]:
+    """The rule for an irregular series, its figures, and the coverage that was needed."""
+    groups = [f"mean({', '.join(f'{v:.7g}' for v in group.values())})" for group in mean.groups]
+    values = f"mean({', '.join(groups)})" if groups[1:] else groups[0]
+    return (
+        f"mean of the {'years, each the mean of its ' if groups[1:] else ''}months with a figure",
+        values + (" / 100" if mean.per_cent else ""),
+        f"Irregular series: {len(mean.months)} of {len(mean.span)} months have a figure. "
+        f"It needs one in {'each year of ' if groups[1:] else ''}the span.",
+    )
+
+
 class Explanation:
     """Rows in tree order. What several steps use is derived once, and is a `repeat` after that."""
 
-    def __init__(self, basis: Basis) -> None:
+    def __init__(self, basis: Grounds) -> None:
         self.rows: list[Row] = []
-        self._basis = basis
         self._sheets: dict[Case, Worksheet] = {}
         self._seen: set[object] = set()
-        self._origins = {delivery.number: delivery.origin for delivery in basis.deliveries}
+        self._rest_on(basis)
 
     def of_rates(self, rates: Sequence[Rate]) -> "Explanation":
         for rate in rates:
@@ -74,6 +87,44 @@ class Explanation:
             for output in rate.outputs:
                 self.of_output(output, root)
         return self
+
+    def of_price(self, name: str, price: Price, rate: Decimal | None, source: str) -> "Explanation":
+        """A contract's rate. Each of its figures is derived on the grounds that it came from."""
+        unit, meaning = (
+            price.unit or "",
+            f"Contract year {price.contract_year}: the sum of its parts",
+        )
+        root = self._add(None, "rate", name, rate, unit, source=source)
+        root["meaning"] = meaning if price.parts else price.status
+        parents = [root]
+        for step in price.working.steps:
+            del parents[step.depth :]
+            kind = "mean" if isinstance(step.behind, IndexMean) else "step"
+            value = step.value if step.depth == 1 else float(step.value or 0)
+            facts = {"meaning": step.meaning or None, "source": step.source or None}
+            parents.append(
+                self._add(
+                    parents[-1],
+                    kind,
+                    step.name,
+                    value,
+                    unit if step.depth == 1 else "ratio",
+                    **facts,
+                )
+            )
+            if step.behind and step.grounds:
+                self._rest_on(step.grounds)
+                if isinstance(step.behind, IndexMean):
+                    self._mean(step.behind, parents[-1])
+                else:
+                    figure = len(self.rows)
+                    self.of_output(step.behind, parents[-1])
+                    parents[-1]["unit"] = self.rows[figure]["unit"]
+        return self
+
+    def _rest_on(self, basis: Grounds) -> None:
+        self._basis = basis
+        self._origins = {delivery.number: delivery.origin for delivery in basis.deliveries}
 
     def of_output(self, output: Output, parent: Row | None = None) -> "Explanation":
         if output.case not in self._sheets:
@@ -145,22 +196,29 @@ class Explanation:
             self._add(parent, "constant", *shown, meaning=quantity.meaning, source=reason)
 
     def _mean(self, mean: IndexMean, row: Row) -> None:
-        row["meaning"] = f"Mean of {mean.series}, {mean.months[0]:%Y-%m} to {mean.months[-1]:%Y-%m}"
+        row["meaning"] = f"Mean of {mean.series}, {mean.span[0]:%Y-%m} to {mean.span[-1]:%Y-%m}"
+        if mean.asked:
+            row["formula"], row["with_values"], row["source"] = _sparse_mean(mean)
         if mean.series != mean.wanted:
             row["status"] = f"stand-in for {mean.wanted}"
         unit = self._basis.unit_of(mean.series)
-        if not self._is_new((mean.series, mean.months)):
+        if mean.moved_by:
+            row["status"] = f"what-if: {mean.moved_by} is moved from what is stored below"
+        if not self._is_new((mean.series, mean.span, mean.levels)):
             row["meaning"] += " (observations above)"
             return
         for month, level in zip(mean.months, mean.levels, strict=True):
-            behind = self._basis.vintages.behind(mean.series, month)
+            behind = self._basis.behind(mean.series, month)
             own, parent = [o for o in behind if o["role"] == "value"], row
             if (
                 len(behind) > 1
+                or month in dict(mean.filled)
                 or own[0]["series"] != mean.series
                 or own[0]["frequency"] != "monthly"
             ):
                 parent = self._add(row, "month", f"{mean.series} {month:%Y-%m}", level, unit)
+                if rule := dict(mean.filled).get(month):
+                    parent["status"] = f"never published: rule '{rule}'"
                 terms = " + ".join(f"{o['weight']:g} * {o['value']:.10g}" for o in own)
                 weights = fsum(o["weight"] for o in own)
                 links = "".join(
@@ -178,7 +236,11 @@ class Explanation:
                     o["value"],
                     self._basis.unit_of(o["series"]),
                     meaning=None if o["role"] == "value" else f"Link month, {o['role']}",
-                    status="sample" if self._basis.sample else None,
+                    status="sample"
+                    if self._basis.sample
+                    else "provisional"
+                    if month in mean.provisional
+                    else None,
                     file=self._origins[o["delivery"]],
                     **{name: o[name] for name in ("line", "known_on", "snapshot")},
                 )

@@ -11,6 +11,8 @@ _INFIX = {
     "less_equal": ("<=", 1),
     "greater": (">", 1),
     "greater_equal": (">=", 1),
+    "equal": ("=", 1),
+    "not_equal": ("<>", 1),
     "add": ("+", 2),
     "subtract": ("-", 2),
     "multiply": ("*", 3),

@@ -1,5 +1,6 @@
 """One HTML file that opens offline: the warehouse, for someone who will not query it."""
 
+import re
 from collections import Counter
 from functools import partial
 from typing import Any
@@ -7,37 +8,31 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
+from feedin.basis.basis import Basis
+from feedin.basis.rates import lead_schedule, rates_of
+from feedin.basis.schedules import TOTAL
+from feedin.basis.status import series_status
 from feedin.bundled import template_text
 from feedin.catalogue import Catalogue
+from feedin.decisions.differences import differences
+from feedin.decisions.tables import current_offer_rows, offer_rows
 from feedin.errors import FeedinError
-from feedin.periods import Quarter, today
-from feedin.reports import charts
-from feedin.reports.caveats import caveats
-from feedin.results.basis import Basis
-from feedin.results.differences import differences
-from feedin.results.quarterly import rooftop_case
-from feedin.results.rates import rates_of
-from feedin.results.status import series_status
+from feedin.methods.loading import load_basis
+from feedin.periods import Quarter, first_day, parse_period, today
+from feedin.records import Row
+from feedin.reports import charts, words
+from feedin.reports.caveats import SAMPLE_NOTICE, caveats
 from feedin.risk import sensitivity
 from feedin.risk.draws import Study
 from feedin.risk.variations import Variations
-from feedin.store import queries
-from feedin.store.database import Row, rows_of
+from feedin.store import publications, queries
+from feedin.store.database import rows_of
 from feedin.store.ledger import Ledger
 from feedin.store.workspace import Workspace
 from feedin.version import VERSION
 
 CHARTED = ("usd_lkr", "ccpi", "us_ppi", "awpr", "tbill_12m", "diesel")
-SWUNG = (
-    "base_capital_per_kw",
-    "plant_factor",
-    "awpr",
-    "bond_rate",
-    "debt_share",
-    "om_share",
-    "equity_premium",
-    "debt_premium",
-)
+_HAS_GAPS = "FROM duckdb_tables() WHERE table_name = 'estimate_gaps'"
 _AVERAGE_CASE = "FROM lcoe WHERE \"case\" = 'average' AND reading = 'corrected'"
 
 
@@ -53,42 +48,74 @@ def write_report(workspace: Workspace) -> bytes:
         )
         page: dict[str, Any] = {
             "outlook": rows("FROM outlook"),
-            "current": rows("FROM current_rates"),
+            # A warehouse of an earlier release lacks it until its next refresh.
+            "gaps": rows("FROM estimate_gaps ORDER BY day DESC") if rows(_HAS_GAPS) else [],
+            "current": sorted(rows("FROM current_rates"), key=_by_size),
             "reconciliation": rows("FROM reconciliation"),
             "findings": rows(
                 "FROM quality_results WHERE outcome <> 'passed' "
                 "AND state <> 'withdrawn' ORDER BY outcome, delivery DESC"
             ),
         }
-    basis = Basis.load(workspace, max((row["as_of"] for row in monthly), default=today()))
-    rooftop = [row for row in page["current"] if row["method"] == "rooftop"]
-    quarter = rooftop[0]["period"] if rooftop else None
-    figures = _index_figures(basis.catalogue, monthly, revisions)
+    basis = load_basis(workspace, max((row["as_of"] for row in monthly), default=today()))
+    lead, shown = basis.installed.lead.method.name, basis.installed.showcase
+    leading = [row for row in page["current"] if row["method"] == lead]
+    unit = f"{basis.parameters.currency(basis.installed.lead.method)}/kWh"
+    quarter = leading[0]["period"] if leading else None
+    figures, ledger = _index_figures(basis.catalogue, monthly, revisions), Ledger.read(workspace)
+    page["current"] = [row for row in page["current"] if row["method"] and not row["revision"]]
+    page["offered"] = list(current_offer_rows(basis, ledger))
+    page["offers"] = [
+        row
+        for row in offer_rows(basis, ledger)
+        if row["offered_from"] <= basis.as_of <= (row["offered_to"] or basis.as_of)
+    ]
+    if any(row["estimate"] for row in page["gaps"]):
+        figures["gaps"] = charts.gaps(page["gaps"])
     if tariffs:
-        page["band"] = tariffs[-1]["band"] if not rooftop else rooftop[0]["band"]
+        page["band"] = tariffs[-1]["band"] if not leading else leading[0]["band"]
         page["history"] = [row for row in tariffs if row["band"] == page["band"]]
         page["coming"] = [row for row in tariffs if row["quarter"] > (quarter or "")]
-        figures["history"] = charts.history(page["history"])
+        figures["history"] = charts.history(page["history"], shown.components, unit)
         if moved := _movement(basis, page["history"], quarter):
-            page["moved"], figures["waterfall"] = moved, charts.waterfall(moved["parts"])
+            page["moved"], figures["waterfall"] = moved, charts.waterfall(moved["parts"], unit)
         page["outlook"] = [row for row in page["outlook"] if row["band"] == page["band"]]
         if page["outlook"]:
-            figures["fan"] = charts.fan(page["history"][-12:], page["outlook"])
+            figures["fan"] = charts.fan(page["history"][-12:], page["outlook"], unit)
         if swings := _swings(basis, page["history"][-1]):
-            figures["tornado"] = charts.tornado(swings)
+            figures["tornado"] = charts.tornado(swings, unit)
     if lcoe:
-        figures["lcoe"] = charts.by_design(lcoe, "lcoe", ("Tariff", "tariff"), "LKR/kWh")
+        figures["lcoe"] = charts.by_design(lcoe, "lcoe", ("Tariff", "tariff"), unit)
         figures["irr"] = charts.by_design(lcoe, "equity_irr", ("Loan rate", "loan_rate"), "")
         page["designs"] = [row for row in lcoe if row["quarter"] == quarter]
+    used = [page.get(name, []) for name in ("current", "history", "outlook", "designs")]
+    cautions = [row | {"sample": False} for own in used for row in own]
+    page["cautions"] = [words.sentence(text) for text in caveats(cautions, counted=False)]
+    page["doubts"] = list(
+        dict.fromkeys(
+            s for row in page["offers"] for s in re.split(r"(?<=\.) ", row["warnings"]) if s
+        )
+    )
+    page["published"] = _latest_publication(ledger)
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    environment.filters |= {"caveats": caveats, "number": _number}
+    environment.filters |= {
+        "number": _number,
+        "spoken": words.spoken,
+        "heading": words.heading,
+        "band": words.band,
+    }
     html = environment.from_string(template_text("report.html")).render(
         **page,
-        rooftop=rooftop,
+        leading=leading,
+        lead=lead,
+        title=shown.title,
+        unit=unit,
         figures=figures,
         charted=[name for name in CHARTED if name in figures],
+        titles={name: words.series_title(basis.catalogue, name) for name in CHARTED},
+        sample_notice=SAMPLE_NOTICE,
         revisions=revisions,
-        series=series_status(basis, Ledger.read(workspace)),
+        series=series_status(basis, ledger),
         counts=Counter(row["status"] for row in page["reconciliation"]),
         as_of=basis.as_of,
         sample=workspace.sample,
@@ -97,6 +124,25 @@ def write_report(workspace: Workspace) -> bytes:
         plotly=Markup(get_plotlyjs()),
     )
     return html.encode()
+
+
+def _by_size(row: Row) -> tuple[str, float]:
+    return row["technology"], row.get("size_from_kw") or 0
+
+
+def _latest_publication(ledger: Ledger) -> Row | None:
+    if not (standing := ledger.standing_publications):
+        return None
+    entry = max(standing, key=lambda entry: entry.number)
+    found = publications.load(ledger.workspace, entry)
+    return {
+        "name": f"{entry.period}, revision {entry.revision}",
+        "day": found.published_at.date(),
+        "start": entry.effective_from or first_day(parse_period(entry.period)),
+        "fingerprint": publications.fingerprint(entry.digest),
+        "reason": found.reason,
+        "rates": [r.model_dump() for r in found.rates if r.in_force and r.component == TOTAL],
+    }
 
 
 def _number(value: Any, form: str = ",.2f") -> str:
@@ -125,9 +171,9 @@ def _movement(basis: Basis, history: list[Row], quarter: str | None) -> Row | No
     held = {row["quarter"]: row for row in history}
     if quarter not in held:
         return None
-    now = Quarter.parse(held[quarter]["quarter"])
+    now, lead = Quarter.parse(held[quarter]["quarter"]), basis.installed.lead.method.name
     try:
-        found = differences(rates_of(basis, now.shifted(-1)), rates_of(basis, now))
+        found = differences(*(rates_of(basis, q, lead) for q in (now.shifted(-1), now)))
         change = next((d for d in found if d.after.schedule.band == history[0]["band"]), None)
         ends = [held.get(str(q), {}).get("tariff") for q in (now.shifted(-1), now)]
         if change is None or ends != [change.before.payable, change.after.payable]:
@@ -145,11 +191,12 @@ def _movement(basis: Basis, history: list[Row], quarter: str | None) -> Row | No
 
 def _swings(basis: Basis, row: Row) -> list[Row]:
     try:
-        case = rooftop_case(basis, Quarter.parse(row["quarter"]), row["band"])
+        case = lead_schedule(basis, Quarter.parse(row["quarter"]), row["band"]).parts[0].case()
+        line, swung = basis.installed.showcase.line, basis.installed.showcase.swung
         given: Row = case.given()
-        levels = {name: (0.9 * given[name], given[name], 1.1 * given[name]) for name in SWUNG}
-        study = Study(case.method.name, given, Variations(), ("formula_tariff",))
-        is_current = case.sheet["formula_tariff"] == row["formula_tariff"]
+        levels = {name: (0.9 * given[name], given[name], 1.1 * given[name]) for name in swung}
+        study = Study(case.method.name, given, Variations(), (line,))
+        is_current = case.sheet[line] == row[line]
         return list(sensitivity.swings(study, levels)) if is_current else []
     except FeedinError:
         return []

@@ -1,174 +1,173 @@
-"""The range of the coming rooftop tariffs, from a block bootstrap of the indices' joint history.
+"""The range of the coming rates, widened by how often its own past ranges missed.
 
-Whole runs of months are drawn, the same for every series, so a path keeps both the persistence of
-each index and the way that they move together.
+The widening follows "Adaptive Conformal Inference Under Distribution Shift" (Gibbs and Candès,
+2021), applied to the range's scale.
 """
 
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
-from datetime import date
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from math import exp
+from statistics import fmean
 
 import numpy as np
 
+from feedin.basis.basis import Basis, once
+from feedin.basis.products import newest_periods
 from feedin.errors import MissingDataError
-from feedin.model.case import Case, IndexMean, Output
 from feedin.model.tracing import Num
-from feedin.periods import Quarter, add_months, months_between
-from feedin.results import escalation, quarterly
-from feedin.results.basis import Basis
-from feedin.results.products import computed_periods
+from feedin.periods import Quarter
+from feedin.records import Row
+from feedin.risk.paths import PATHS, Future, lead_cases
 from feedin.risk.tally import QUANTILES
-from feedin.store.database import Row
 
-HORIZON = 4
-BLOCK_MONTHS = 6
-PATHS = 4000
-MIN_HISTORY_MONTHS = 60
-SEED = 1
+STRESS_YEARS = (2012, 2018, 2022)
 NOTE = "The range is of the formula's rate; the collar is not forecast."
+MISSES = 0.2
+# A quarter whose forecasts all missed widens the next by a fifth, which fades by a tenth a quarter.
+RESPONSE, MEMORY = 0.25, 0.9
 
-Levels = Mapping[date, float]
-
-
-def _changes(levels: Levels) -> dict[date, float]:
-    before = {month: levels.get(add_months(month, -1)) for month in levels}
-    return {month: float(np.log(levels[month] / last)) for month, last in before.items() if last}
+Range = Mapping[str, float]
 
 
-def _paths(
-    basis: Basis, known: Mapping[str, Levels], after: date, until: date
-) -> dict[str, dict[date, Num]]:
-    """Levels of each series in each month up to `until`. A month that is known stays as it is."""
-    history = {}
-    for name, levels in known.items():
-        history[name] = _changes(levels)
-        entry = basis.catalogue.get(name)
-        if (
-            len(history[name]) < MIN_HISTORY_MONTHS
-            and entry
-            and entry.stand_in
-            and entry.stand_in in basis.monthly
-        ):
-            history[name] = {
-                m: c for m, c in _changes(basis.monthly[entry.stand_in]).items() if m <= after
-            }
-    shared = set.intersection(*map(set, history.values()))
-    runs = ([add_months(month, n) for n in range(BLOCK_MONTHS)] for month in sorted(shared))
-    blocks = [run for run in runs if shared.issuperset(run)]
-    if len(blocks) < MIN_HISTORY_MONTHS - BLOCK_MONTHS:
-        raise MissingDataError(
-            f"An outlook needs {MIN_HISTORY_MONTHS} months that all its series share."
+@dataclass(frozen=True)
+class _Past:
+    """A blind forecast of the first band, and what came."""
+
+    origin: Quarter
+    quarter: Quarter
+    ahead: int
+    plain: Range
+    widened: Range
+    unchanged: float
+    outcome: float
+
+
+def _range(rates: Num) -> dict[str, float] | None:
+    solved = rates[~np.isnan(rates)]
+    if not len(solved):
+        return None
+    return dict(zip(QUANTILES, np.quantile(solved, list(QUANTILES.values())).tolist(), strict=True))
+
+
+def _widened(plain: Range, scale: float) -> dict[str, float]:
+    """In proportion, so that no end can fall below zero."""
+    return {name: plain["median"] * (x / plain["median"]) ** scale for name, x in plain.items()}
+
+
+def _scale(past: Sequence[_Past], origin: Quarter) -> float:
+    """From the outcomes known at `origin`. It never narrows what history itself gives."""
+    missed: dict[Quarter, list[bool]] = {}
+    for p in (p for p in past if p.quarter <= origin):
+        missed.setdefault(p.quarter, []).append(
+            not p.widened["q10"] <= p.outcome <= p.widened["q90"]
         )
-    length = months_between(after, until)
-    # RandomState's stream is frozen, so the outlook is the same under every NumPy.
-    chosen = np.random.RandomState(SEED).randint(
-        len(blocks), size=(PATHS, length // BLOCK_MONTHS + 1)
-    )
-    paths = {}
-    for name, levels in known.items():
-        steps = np.array([[history[name][month] for month in run] for run in blocks])[
-            chosen
-        ].reshape(PATHS, -1)
-        path = paths[name] = {after: np.array([levels[after]])}
-        for step in range(length):
-            month, last = add_months(after, step + 1), path[add_months(after, step)]
-            path[month] = (
-                np.array([levels[month]]) if month in levels else last * np.exp(steps[:, step])
-            )
-    return paths
+    level = 0.0
+    for quarter in sorted(missed):
+        level = max(MEMORY * level + RESPONSE * (fmean(missed[quarter]) - MISSES), 0)
+    return exp(level)
 
 
-def _along(case: Case, line: str, paths: Mapping[str, Mapping[date, Num]]) -> Num:
-    """The case's own method, run on every path at once."""
-    given: dict[str, object] = {}
-    for name, source in case.inputs.items():
-        if isinstance(source, Output):
-            given[name] = _along(source.case, source.name, paths)
-        elif isinstance(source, IndexMean):
-            months = zip(source.months, source.levels, strict=True)
-            total = sum(
-                (paths[source.series].get(month, level) for month, level in months), np.zeros(PATHS)
-            )
-            given[name] = total / len(source.months) / (100 if source.per_cent else 1)
-        else:
-            given[name] = source.value
-    sheet = case.method.run(given, tolerant=True)
-    return np.where(sheet.failed(PATHS), np.nan, sheet.lines[line].value)
-
-
-def forecast(basis: Basis, origin: Quarter, *, blind: bool = False) -> Iterator[Row]:
-    """The quarters after `origin`. `blind` hides every month after those that it used."""
-    last = escalation.input_months(basis, origin)[-1]
-    cases = [quarterly.rooftop_case(basis, origin, band) for band in quarterly.bands(basis, origin)]
-    means = [leaf for case in cases for leaf in case.leaves() if isinstance(leaf, IndexMean)]
-    used = {
-        m.series for m in means if m.months[-1] == last and m.series not in quarterly.COLLAR_SERIES
+@once
+def _past(basis: Basis, until: Quarter) -> list[_Past]:
+    line, found = basis.installed.showcase.line, list[_Past]()
+    computed = (Quarter.parse(str(q)) for q in newest_periods(basis, basis.installed.lead.asset))
+    cases = {
+        quarter: lead_cases(basis, quarter) for quarter in sorted(computed) if quarter <= until
     }
-    known = {
-        n: {m: v for m, v in basis.monthly[n].items() if m <= last or not blind}
-        for n in sorted(used)
-    }
-    until = escalation.input_months(basis, origin.shifted(HORIZON))[-1]
-    paths = _paths(basis, known, last, until)
-    # Any one path gives the cases their shape: which parameters, series and months they take.
-    filled = {n: {**known[n], **{m: float(v[0]) for m, v in paths[n].items()}} for n in known}
-    future, provenance = replace(basis, imagined=filled), basis.provenance(cases[0])
-    for ahead in range(1, HORIZON + 1):
-        quarter = origin.shifted(ahead)
-        for band in quarterly.bands(future, quarter):
-            case = quarterly.rooftop_case(future, quarter, band)
-            rates = _along(case, "formula_tariff", paths)
-            solved = rates[~np.isnan(rates)]
-            levels = (
-                np.quantile(solved, list(QUANTILES.values())).tolist()
-                if len(solved)
-                else [None] * len(QUANTILES)
-            )
-            yield {
-                "quarter": str(quarter),
-                "band": band,
-                "quarters_ahead": ahead,
-                **dict(zip(QUANTILES, levels, strict=True)),
-                "unsolved": PATHS - len(solved),
-                **provenance,
-                "warnings": NOTE,
-            }
+    for origin in list(cases)[:-1]:
+        (band, case), *_ = cases[origin].items()
+        try:
+            future = Future(basis, origin, blind=True)
+            forecasts = list(future.rates(future.drawn(), [band]))
+        except MissingDataError:
+            continue
+        scale = _scale(found, origin)
+        for ahead, _, _, rates in forecasts:
+            came, plain = cases.get(origin.shifted(ahead), {}).get(band), _range(rates)
+            if came and plain:
+                ranges = plain, _widened(plain, scale)
+                found.append(
+                    _Past(
+                        origin,
+                        origin.shifted(ahead),
+                        ahead,
+                        *ranges,
+                        case.sheet[line],
+                        came.sheet[line],
+                    )
+                )
+    return found
 
 
-def outlook_rows(basis: Basis) -> list[Row]:
-    quarters = computed_periods(basis, "tariffs_quarterly")
-    if not quarters:
+def forecast(
+    basis: Basis, origin: Quarter, *, blind: bool = False, years: Sequence[int] = STRESS_YEARS
+) -> Iterator[Row]:
+    """The quarters after `origin`, and what each of `years` would do to them if it came again."""
+    future, scale = Future(basis, origin, blind=blind), _scale(_past(basis, origin), origin)
+    # A replay starts from the origin's own months, so that all of its year is felt.
+    stressed, replays = Future(basis, origin, blind=True), {}
+    for year in years:
+        steps = stressed.replayed(year)
+        replays[year] = (
+            {(a, band): float(r[0]) for a, band, _, r in stressed.rates(steps) if r[0] == r[0]}
+            if steps
+            else {}
+        )
+    provenance = basis.provenance(*lead_cases(basis, origin).values())
+    for ahead, band, case, rates in future.rates(future.drawn()):
+        plain = _range(rates)
+        yield {
+            "quarter": str(origin.shifted(ahead)),
+            "band": band,
+            "quarters_ahead": ahead,
+            **(_widened(plain, scale) if plain else dict.fromkeys(QUANTILES)),
+            "currency": case.method.currency,
+            "unsolved": PATHS - int(np.isfinite(rates).sum()),
+            **provenance,
+            "warnings": NOTE,
+            "widened_by": scale,
+            **{f"stress_{year}": found.get((ahead, band)) for year, found in replays.items()},
+        }
+
+
+def _newest(basis: Basis) -> Quarter:
+    newest = next(newest_periods(basis, basis.installed.lead.asset), None)
+    if newest is None:
         raise MissingDataError("An outlook starts from a computed tariff, and there is none yet.")
-    return list(forecast(basis, Quarter.parse(str(quarters[-1]))))
+    return Quarter.parse(str(newest))
+
+
+def outlook_rows(basis: Basis, years: Sequence[int] = STRESS_YEARS) -> list[Row]:
+    return list(forecast(basis, _newest(basis), years=years))
+
+
+def _scored(ranges: Sequence[tuple[float, float, float]], prefix: str) -> Row:
+    """The interval score is the width, plus ten times any distance outside it."""
+    low, high, outcome = np.array(ranges).T
+    outside = np.maximum(low - outcome, 0) + np.maximum(outcome - high, 0)
+    return {
+        f"{prefix}coverage": float(np.mean(outside == 0)),
+        f"{prefix}width": float(np.mean(high - low)),
+        f"{prefix}score": float(np.mean(high - low + 2 / MISSES * outside)),
+    }
 
 
 def back_test(basis: Basis) -> list[Row]:
-    """From each past quarter, blind, for the smallest band: was the outcome in the range?"""
-    quarters = [Quarter.parse(str(q)) for q in computed_periods(basis, "tariffs_quarterly")]
-    outcomes = []
-    for origin in quarters[:-1]:
-        try:
-            rows = list(forecast(basis, origin, blind=True))
-        except MissingDataError:
-            continue
-        for row in rows:
-            quarter = Quarter.parse(row["quarter"])
-            if quarter in quarters and row["band"] == rows[0]["band"] and row["median"] is not None:
-                rate = quarterly.rooftop_case(basis, quarter, row["band"]).sheet["formula_tariff"]
-                outcomes.append(
-                    (row, row["q10"] <= rate <= row["q90"], row["q05"] <= rate <= row["q95"])
-                )
-    groups: dict[str, list[tuple[bool, bool]]] = {"all": []}
-    for row, narrow, wide in outcomes:
-        for name in ("all", f"{row['quarters_ahead']} ahead", f"for {row['quarter'][:4]}"):
-            groups.setdefault(name, []).append((narrow, wide))
+    """The 80% range beside the same without widening, and beside a forecast of no change."""
+    groups: dict[str, list[_Past]] = {}
+    for past in _past(basis, _newest(basis)):
+        for name in ("all", f"{past.ahead} ahead", f"for {past.quarter.year}"):
+            groups.setdefault(name, []).append(past)
     return [
         {
             "forecasts": name,
-            "count": len(hits),
-            "inside_80": sum(narrow for narrow, _ in hits),
-            "inside_90": sum(wide for _, wide in hits),
+            "count": len(own),
+            "inside_80": sum(p.widened["q10"] <= p.outcome <= p.widened["q90"] for p in own),
+            "inside_90": sum(p.widened["q05"] <= p.outcome <= p.widened["q95"] for p in own),
             "sample": basis.sample,
+            **_scored([(p.widened["q10"], p.widened["q90"], p.outcome) for p in own], ""),
+            **_scored([(p.plain["q10"], p.plain["q90"], p.outcome) for p in own], "plain_"),
+            **_scored([(p.unchanged, p.unchanged, p.outcome) for p in own], "no_change_"),
         }
-        for name, hits in sorted(groups.items())
+        for name, own in sorted(groups.items())
     ]

@@ -16,13 +16,17 @@ _LABELS = ("scenario", "name")
 _FOOTER = re.compile(r"(?:(?:[#*(]|(?:note|source)s?\b)[^|]*|[^|]*:[^|]*)?", re.IGNORECASE)
 
 
-def read_scenarios(path: Path, method: Method) -> tuple[dict[str, Num], list[str]]:
+def read_scenarios(
+    path: Path, method: Method, decimal: str | None
+) -> tuple[dict[str, Num], list[str]]:
+    if decimal not in (None, "point", "comma"):
+        raise FeedinError(f"--decimal takes point or comma, not '{decimal}'.")
     content = read_bytes(path)
     with located(path):
-        return _read(content, method)
+        return _read(content, method, decimal)
 
 
-def _read(content: bytes, method: Method) -> tuple[dict[str, Num], list[str]]:
+def _read(content: bytes, method: Method, decimal: str | None) -> tuple[dict[str, Num], list[str]]:
     from feedin.ingest.grids import numbers
     from feedin.ingest.grids.formats import read_grids
     from feedin.ingest.grids.grid import PerCent, cell_at, folded, text_of
@@ -62,7 +66,7 @@ def _read(content: bytes, method: Method) -> tuple[dict[str, Num], list[str]]:
             read = numbers.read_numbers(
                 cells,
                 lines,
-                None,
+                decimal,
                 comma_separated=grid.comma_separated,
                 nearby=nearby,
                 plausible=fits,

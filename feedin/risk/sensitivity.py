@@ -1,13 +1,12 @@
 """Which inputs matter: one at a time (a tornado), and by shares of variance (Sobol indices)."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 import numpy as np
 
-from feedin.model.tracing import Num
 from feedin.risk.draws import Study
-from feedin.risk.tally import Statistic, statistic
+from feedin.risk.sobol import Points
+from feedin.risk.tally import ROUNDING, Statistic, statistic
 
 MAX_SOBOL_POINTS = 2**12
 
@@ -42,9 +41,8 @@ def tornado(study: Study) -> Iterator[Statistic]:
 
 
 def sobol_indices(study: Study, draws: int, seed: int) -> Iterator[Statistic]:
-    from scipy import stats
-
-    variations = study.variations
+    """By table 2 of Saltelli and others, "Variance based sensitivity analysis of model output"."""
+    variations, names = study.variations, list(study.variations.distributions)
     if variations.mixing is not None or variations.axes:
         yield statistic(
             "sobol",
@@ -54,27 +52,14 @@ def sobol_indices(study: Study, draws: int, seed: int) -> Iterator[Statistic]:
             note="Sobol indices need independent distributions alone.",
         )
         return
-    incomplete = np.zeros(len(study.outputs), dtype=bool)
-
-    def model(uniforms: Num) -> Num:
-        results = study.evaluate(variations.drawn(uniforms))
-        incomplete[:] |= np.isnan(results).any(axis=1)
-        # SciPy wants two inputs and two outputs at least, and no NaN.
-        padded: Num = np.nan_to_num(np.vstack([results, results[:1]]))
-        return padded
-
-    uniform: Any = stats.uniform()
-    names = list(variations.distributions)
     points = int(np.clip(2 ** int(np.log2(draws)), 64, MAX_SOBOL_POINTS))
-    with np.errstate(all="ignore"):
-        found = stats.sobol_indices(
-            func=lambda uniforms: model(uniforms[:-1]),
-            n=points,
-            dists=[uniform] * (len(names) + 1),
-            rng=seed,
-        )
-    for row, output in enumerate(study.outputs):
-        if incomplete[row]:
+    one, other = np.split(Points(2 * len(names), seed, 0, points).made(), 2)
+    mixed = (
+        np.where(np.arange(len(names))[:, np.newaxis] == n, other, one) for n in range(len(names))
+    )
+    found = study.evaluate(variations.drawn(np.hstack([one, other, *mixed])))
+    for output, results in zip(study.outputs, found.reshape(len(found), -1, points), strict=True):
+        if np.isnan(results).any():
             yield statistic(
                 "sobol",
                 output,
@@ -83,9 +68,17 @@ def sobol_indices(study: Study, draws: int, seed: int) -> Iterator[Statistic]:
                 note=f"No Sobol indices: {output} has unsolved draws.",
             )
             continue
-        for column, name in enumerate(names):
-            for label, indices in (
-                ("first_order", found.first_order),
-                ("total_order", found.total_order),
-            ):
-                yield statistic("sobol", output, label, float(indices[row, column]), of=name)
+        at_one, at_other, *at_mixed = results - results[:2].mean()
+        varies = np.ptp(results) > ROUNDING * abs(results.mean())
+        variance = results[:2].var() if varies else np.inf
+        for name, change in zip(names, at_mixed - at_one, strict=True):
+            yield statistic(
+                "sobol",
+                output,
+                "first_order",
+                float((at_other * change).mean() / variance),
+                of=name,
+            )
+            yield statistic(
+                "sobol", output, "total_order", float((change**2).mean() / 2 / variance), of=name
+            )

@@ -1,49 +1,36 @@
 """Reads the options that say what a sweep varies."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
 from feedin.errors import FeedinError, unknown
 from feedin.model.input_files import split_setting
 from feedin.model.method import Method
 from feedin.model.quantity import ANY_NUMBER, Quantity
 from feedin.model.tracing import Num
+from feedin.risk.distributions import NAMED, Named
 from feedin.risk.scenario_file import read_scenarios
 from feedin.risk.variations import Variations
 
 MAX_SCENARIOS = 50_000_000
-
-
-def _pert(low: float, mode: float, high: float) -> Any:
-    peak = (mode - low) / (high - low) if low <= mode <= high else np.nan
-    return stats.beta(1 + 4 * peak, 5 - 4 * peak, low, high - low)
-
-
-# By their ends, as analysts give them; SciPy's own take a start and a width.
-_NAMED: dict[str, tuple[str, Callable[..., Any]]] = {
-    "uniform": ("low, high", lambda low, high: stats.uniform(low, high - low)),
-    "normal": ("mean, sd", stats.norm),
-    "lognormal": ("median, sigma", lambda median, sigma: stats.lognorm(sigma, scale=median)),
-    "triangular": (
-        "low, mode, high",
-        lambda a, mode, b: stats.triang((mode - a) / (b - a), a, b - a),
-    ),
-    "pert": ("low, mode, high", _pert),
-    "integers": ("low, high", lambda low, high: stats.randint(low, high + 1)),
-}
+MAX_GRID_POINTS = 1_000_000
 
 
 def parse_variations(
-    method: Method, varied: Sequence[str], correlations: Sequence[str], table: Path | None
+    method: Method,
+    varied: Sequence[str],
+    correlations: Sequence[str],
+    table: Path | None,
+    decimal: str | None = None,
 ) -> Variations:
     found = Variations()
     if table:
-        columns, found.labels = read_scenarios(table, method)
+        columns, found.labels = read_scenarios(table, method, decimal)
         found.axes.append(columns)
     for name, text in (split_setting(setting, "--vary") for setting in varied):
         quantity = method.continuous(name, whole_too=True)
@@ -79,7 +66,11 @@ def parse_variations(
 
 
 def _grid(name: str, arguments: list[float]) -> Num:
-    if len(arguments) != 3 or not arguments[2].is_integer() or not 2 <= arguments[2] <= 1e6:
+    if len(arguments) == 3 and arguments[2] > MAX_GRID_POINTS:
+        raise FeedinError(
+            f"--vary {name}: a grid has at most {MAX_GRID_POINTS:,} points. Use a distribution."
+        )
+    if len(arguments) != 3 or not arguments[2].is_integer() or arguments[2] < 2:
         raise FeedinError(
             f"--vary {name}: write grid(first, last, count), with a count of 2 or more."
         )
@@ -87,24 +78,25 @@ def _grid(name: str, arguments: list[float]) -> Num:
 
 
 def _distribution(name: str, quantity: Quantity, kind: str, arguments: list[float]) -> Any:
-    family = (
-        getattr(stats, kind.removeprefix("scipy."), None) if kind.startswith("scipy.") else None
-    )
-    build: Callable[..., Any]
-    if isinstance(family, stats.rv_continuous | stats.rv_discrete):
-        signature, build = "SciPy's arguments", family
-    elif kind in _NAMED:
-        signature, build = _NAMED[kind]
+    distribution: Any = None
+    if kind in NAMED:
+        (signature, possible, _), whole = NAMED[kind], kind == "integers"
+        if len(arguments) == signature.count(",") + 1 and possible(*arguments):
+            distribution = Named(kind, tuple(arguments))
     else:
-        raise unknown("distribution", kind, [*_NAMED, "grid", "values", "scipy.NAME"])
-    try:
-        distribution = build(*arguments)
-        median = float(distribution.ppf(0.5))
-    except (TypeError, ZeroDivisionError):
-        median = np.nan
-    if np.isnan(median) or (kind in _NAMED and len(arguments) != signature.count(",") + 1):
+        from scipy import stats
+
+        family = (
+            getattr(stats, kind.removeprefix("scipy."), None) if kind.startswith("scipy.") else None
+        )
+        if not isinstance(family, stats.rv_continuous | stats.rv_discrete):
+            raise unknown("distribution", kind, [*NAMED, "grid", "values", "scipy.NAME"])
+        signature, whole = "SciPy's arguments", isinstance(family, stats.rv_discrete)
+        with suppress(TypeError, ZeroDivisionError):
+            distribution = family(*arguments)
+    if distribution is None or np.isnan(median := float(distribution.ppf(0.5))):
         raise FeedinError(f"--vary {name}: these numbers make no {kind}({signature}).")
-    if quantity.whole and not isinstance(distribution.dist, stats.rv_discrete):
+    if quantity.whole and not whole:
         raise FeedinError(f"{name} is a whole number. Vary it with integers(low, high).")
     # A tail may run out of range and be counted. The middle may not: that is 12 typed for 0.12.
     quantity.number(name, median)

@@ -1,6 +1,5 @@
 """A whole sweep: every draw run, tallied, and kept if asked."""
 
-import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -10,7 +9,7 @@ import numpy as np
 
 from feedin.progress import Progress
 from feedin.risk.draws import Block, Study
-from feedin.risk.tally import Statistic, Tally
+from feedin.risk.tally import Tally
 from feedin.store.files import replacing
 
 # Progress is told this many times in a long sweep.
@@ -36,6 +35,17 @@ def columns_of(study: Study, block: Block) -> dict[str, Any]:
     )
 
 
+def _array(values: Any) -> Any:
+    """From the bytes, since Arrow's own conversion imports pandas. NaN becomes null."""
+    import pyarrow as pa
+
+    if values.dtype == object:
+        return pa.array(values, pa.string()) if values.any() else pa.nulls(len(values), pa.string())
+    parts = np.packbits(values == values, bitorder="little"), np.ascontiguousarray(values)
+    kind = pa.from_numpy_dtype(values.dtype)
+    return pa.Array.from_buffers(kind, len(values), [*map(pa.py_buffer, parts)])
+
+
 def recorded(
     study: Study, blocks: Iterable[Block], total: int, out: Path | None, progress: Progress
 ) -> Iterator[Block]:
@@ -47,21 +57,18 @@ def recorded(
                 import pyarrow as pa
                 import pyarrow.parquet as pq
 
-                columns = columns_of(study, block)
-                kinds = {
-                    n: pa.string() if values.dtype == object else None
-                    for n, values in columns.items()
-                }
-                table = pa.table(
-                    {
-                        n: pa.array(values, kinds[n], from_pandas=True)
-                        for n, values in columns.items()
-                    }
-                )
+                table = pa.table({n: _array(v) for n, v in columns_of(study, block).items()})
                 if writer is None:
                     scratch = stack.enter_context(replacing(out))
                     writer = stack.enter_context(
-                        pq.ParquetWriter(scratch, table.schema, use_dictionary=["problem"])
+                        # Random numbers do not compress.
+                        pq.ParquetWriter(
+                            scratch,
+                            table.schema,
+                            use_dictionary=["problem"],
+                            compression="none",
+                            write_statistics=False,
+                        )
                     )
                 writer.write_table(table)
             done = block.first + block.results.shape[1]
@@ -72,10 +79,13 @@ def recorded(
 
 
 def summarise(
-    study: Study, blocks: Iterable[Block], thresholds: Sequence[tuple[str, float]]
-) -> list[Statistic]:
-    with tempfile.TemporaryDirectory() as folder:
-        tally = Tally(study.outputs, thresholds, Path(folder))
-        for block in blocks:
-            tally.add(block)
-        return list(tally.statistics())
+    study: Study,
+    blocks: Iterable[Block],
+    again: Iterator[Block],
+    thresholds: Sequence[tuple[str, float]],
+) -> Tally:
+    tally = Tally(study.outputs, thresholds)
+    for block in blocks:
+        tally.add(block)
+    tally.mend(again)
+    return tally

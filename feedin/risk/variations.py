@@ -32,6 +32,13 @@ class Variations:
     def names(self) -> list[str]:
         return [*(name for axis in self.axes for name in axis), *self.distributions]
 
+    def extremes(self) -> dict[str, Num]:
+        """Three scenarios: each input at its middle, and near each end."""
+        levels = [0.5, 1e-6, 1 - 1e-6]
+        listed = (item for axis in self.axes for item in axis.items())
+        found = {name: np.quantile(values, [0.5, 0, 1], method="lower") for name, values in listed}
+        return found | {name: d.ppf(levels) for name, d in self.distributions.items()}
+
     def on_axes(self, positions: Num) -> dict[str, Num]:
         places = np.unravel_index(positions, self.shape) if self.axes else ()
         return {

@@ -5,22 +5,24 @@ from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
 
 from feedin.errors import FeedinError
+from feedin.extras import require
 
 CONNECT_SECONDS = 10
 
 
 @contextmanager
-def workers(cores: int, scheduler: str | None) -> Iterator[tuple[Executor, int]]:
+def workers(
+    cores: int, scheduler: str | None, *, compiled: bool = False
+) -> Iterator[tuple[Executor, int]]:
     """An executor, and how many blocks to keep under way."""
     if scheduler is None:
         # Threads would queue for Python's lock between NumPy's short operations.
-        with ProcessPoolExecutor(cores) if cores > 1 else ThreadPoolExecutor(1) as pool:
+        with (ThreadPoolExecutor if compiled or cores == 1 else ProcessPoolExecutor)(cores) as pool:
             yield pool, 2 * cores
         return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise FeedinError("--scheduler needs Dask. Install feedin's [dask] extra.") from None
+    require("dask", "--scheduler", "distributed")
+    from distributed import Client
+
     try:
         client = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -3,25 +3,37 @@
 import glob
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import duckdb
+from feedin.records import Row
 
-Connection = duckdb.DuckDBPyConnection
-Row = dict[str, Any]
+# A calculation imports this module with its method, and should not wait for DuckDB.
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+    Connection = DuckDBPyConnection
+else:
+    Connection = Any
 
 
 def connect(path: str = ":memory:", *, read_only: bool = False, **settings: Any) -> Connection:
+    import duckdb
+
     offline = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
     return duckdb.connect(path, read_only=read_only, config={**offline, **settings})
 
 
-def rows_of(connection: Connection, query: str, values: Sequence[Any] = ()) -> list[Row]:
-    result = connection.execute(query, values or None)
+def column_names(result: Connection) -> list[str]:
     names: list[str] = []
     for column in result.description:
         # A join can repeat a name, and a row object would then lose a column.
         names.append(f"{column[0]}_{len(names) + 1}" if column[0] in names else column[0])
+    return names
+
+
+def rows_of(connection: Connection, query: str, values: Sequence[Any] = ()) -> list[Row]:
+    result = connection.execute(query, values or None)
+    names = column_names(result)
     return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
 
 

@@ -30,6 +30,16 @@ class Table:
     # Defined in `sql/warehouse/`, and not stored.
     is_view: bool
 
+    @property
+    def period(self) -> str | None:
+        """The column that dates a table of results."""
+        names = [column.name for column in self.columns] * (PROVENANCE[1] in self.columns)
+        return next((name for name in ("quarter", "year") if name in names), None)
+
+    @property
+    def fractions(self) -> list[str]:
+        return [column.name for column in self.columns if column.unit == "fraction"]
+
 
 PROVENANCE = (
     Column("as_of", "DATE", "date", "The row uses data known on or before this day"),
@@ -37,6 +47,7 @@ PROVENANCE = (
     Column("sample", "BOOLEAN", "flag", "The row rests on generated sample data"),
     Column("assumed", "BOOLEAN", "flag", "The row rests on assumed parameters: it is an estimate"),
     Column("warnings", "VARCHAR", "text", "What to know before using the row; empty if nothing"),
+    Column("provisional", "VARCHAR", "text", "Months behind it that are not final; empty if none"),
 )
 
 

@@ -28,7 +28,10 @@ class Schedules(Record):
 
 
 class Settings(Record):
+    # The methods whose tariffs this workspace sets. By default, all that are installed.
+    methods: tuple[str, ...] | None = None
     data_docs_port: int = Field(3001, ge=1, le=65535)
+    query_memory_mb: int = Field(1000, ge=64, le=10**7)
     alerts: Alerts = Alerts()
     schedules: Schedules = Schedules()
 

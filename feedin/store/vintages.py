@@ -1,26 +1,60 @@
 """The series as they were known on one day, worked out by the SQL in `sql/`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from feedin.bundled import sql_text
 from feedin.catalogue import Catalogue
+from feedin.records import Row
 from feedin.store import observations
-from feedin.store.database import Row, connect, create_small_table, literal, parquet_source, rows_of
+from feedin.store.database import (
+    Connection,
+    connect,
+    create_small_table,
+    literal,
+    parquet_source,
+    rows_of,
+)
 from feedin.store.ledger import Delivery, Ledger
-from feedin.store.workspace import Workspace
 
-if TYPE_CHECKING:
-    import pyarrow as pa
+
+def no_readings() -> Connection:
+    connection = connect(threads=1)
+    connection.execute(sql_text("readings"))
+    return connection
+
+
+def stored_readings(ledger: Ledger, deliveries: Sequence[Delivery]) -> Connection:
+    connection = no_readings()
+    if deliveries:
+        source = parquet_source(observations.checked_paths(ledger, deliveries))
+        connection.execute(
+            f"INSERT INTO readings BY NAME SELECT *, delivery AS arrival FROM {source}"
+        )
+    for d in (d for d in deliveries if d.replaces):
+        connection.execute(f"UPDATE readings SET arrival = {d.arrival} WHERE delivery = {d.number}")
+    return connection
+
+
+def given_readings(
+    read: Iterable[tuple[Delivery, Iterable[observations.Point]]], beside: Connection | None = None
+) -> Connection:
+    connection = beside or no_readings()
+    for delivery, points in read:
+        table = connection.from_arrow(observations.as_table(delivery, points))
+        table.select(f"* EXCLUDE (provisional), {delivery.arrival}, provisional").insert_into(
+            "readings"
+        )
+    return connection
 
 
 class Vintages:
-    def __init__(self, catalogue: Catalogue, as_of: date) -> None:
+    def __init__(
+        self, catalogue: Catalogue, as_of: date, readings: Connection | None = None
+    ) -> None:
         self.as_of = as_of
-        self.connection = connect(threads=1)
-        self.connection.execute(sql_text("readings"))
+        self.connection = no_readings() if readings is None else readings
         create_small_table(self.connection, "asked", {"as_of": "DATE"}, [[as_of]])
         create_small_table(
             self.connection,
@@ -32,24 +66,36 @@ class Vintages:
                 for position, base in enumerate(bases)
             ],
         )
+        create_small_table(
+            self.connection,
+            "unpublished",
+            {"series": "VARCHAR", "month": "DATE", "rule": "VARCHAR"},
+            [
+                [series.name, month, rule]
+                for series in catalogue
+                for month, rule in {hole.month: hole.rule for hole in series.unpublished}.items()
+            ],
+        )
         self.connection.execute(sql_text("observations") + sql_text("known"))
 
     @classmethod
     def stored(
-        cls, workspace: Workspace, deliveries: Sequence[Delivery], catalogue: Catalogue, as_of: date
+        cls, ledger: Ledger, deliveries: Sequence[Delivery], catalogue: Catalogue, as_of: date
     ) -> "Vintages":
-        vintages = cls(catalogue, as_of)
-        if deliveries:
-            source = parquet_source(observations.paths(workspace, deliveries))
-            vintages.connection.execute(f"INSERT INTO readings BY NAME FROM {source}")
-        return vintages
-
-    def add(self, readings: "pa.Table") -> None:
-        self.connection.from_arrow(readings).insert_into("readings")
+        return cls(catalogue, as_of, stored_readings(ledger, deliveries))
 
     def known(self, series: str) -> list[Row]:
         """Each period's value, at the frequency it was given in."""
         return self.rows(f"FROM known WHERE series = {literal(series)} ORDER BY period, frequency")
+
+    def seen_until(self, series: str) -> date:
+        """The last day that its files speak for. For auctions, the day that one was known."""
+        (row,) = self.rows(
+            "SELECT max(CASE frequency WHEN 'irregular' THEN known_on WHEN 'monthly' "
+            "THEN last_day(period) ELSE period END) AS day FROM readings, asked "
+            f"WHERE series = {literal(series)} AND known_on <= as_of"
+        )
+        return row["day"] or date.min
 
     def rows(self, query: str) -> list[Row]:
         return rows_of(self.connection, query)
@@ -66,6 +112,14 @@ class Vintages:
         for row in self.index_monthly:
             levels.setdefault(row["series"], {})[row["month"]] = row["value"]
         return levels
+
+    @cached_property
+    def marked(self) -> dict[str, dict[date, Row]]:
+        """The months that are provisional, or were never published."""
+        found: dict[str, dict[date, Row]] = {}
+        for row in (row for row in self.index_monthly if row["provisional"] or row["filled_by"]):
+            found.setdefault(row["series"], {})[row["month"]] = row
+        return found
 
     def link_factors(self, series: str) -> dict[str, float]:
         """What puts each base of a series on its newest one, oldest first."""
@@ -88,4 +142,4 @@ def known_values(
     ledger: Ledger, catalogue: Catalogue, series: str, as_of: date = date.max
 ) -> list[Row]:
     """One series from its own deliveries, without loading the others."""
-    return Vintages.stored(ledger.workspace, ledger.live(series), catalogue, as_of).known(series)
+    return Vintages.stored(ledger, ledger.live(series), catalogue, as_of).known(series)

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import pyarrow.parquet as pq
 
 from feedin.bundled import bundled
+from feedin.records import Row
 from feedin.store import staging
-from feedin.store.database import Connection, Row, connect, create_small_table, literal
+from feedin.store.database import Connection, connect, create_small_table, literal
 from feedin.store.files import PARTIAL, replacing
 from feedin.store.schema import Table, tables
 from feedin.store.workspace import Workspace
@@ -37,22 +38,20 @@ def rebuild(workspace: Workspace) -> dict[str, int]:
     return counts
 
 
-def update(workspace: Workspace, name: str, rows: Sequence[Row]) -> bool:
-    """Replace one table outside a refresh. Returns whether the warehouse has it."""
+def update(workspace: Workspace, name: str, rows: Sequence[Row]) -> None:
+    """Replace one table outside a refresh. One of an earlier release waits for its refresh."""
     staging.replace(workspace, name, tables()[name], rows)
-    # With staging/ deleted, a rebuild would empty every other table.
-    if workspace.warehouse.exists() and not staging.path_of(workspace, "observations").exists():
-        return False
-    rebuild(workspace)
-    return True
+    if not workspace.warehouse.exists() or staging.held(workspace, "offers") is not None:
+        rebuild(workspace)
 
 
 def _load(connection: Connection, workspace: Workspace, table: Table) -> int:
     create_small_table(connection, table.name, {c.name: c.type for c in table.columns}, [])
-    path = staging.path_of(workspace, table.name)
-    if not path.exists():
+    staged = staging.held(workspace, table.name)
+    if staged is None:
         return 0
-    staged = pq.ParquetFile(path).read()
+    # An analyst may have added a column to the warehouse's copy.
+    staged = staged.select([c.name for c in table.columns if c.name in staged.column_names])
     connection.register("staged", staged)
     connection.execute(f"INSERT INTO {table.name} BY NAME FROM staged")
     connection.unregister("staged")

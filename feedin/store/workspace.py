@@ -1,19 +1,21 @@
-"""The workspace folder: its format version, its layout and its one writer."""
+"""The workspace folder: its layout, the files that are never overwritten, and its one writer."""
 
-import json
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
-from typing import Any
 
 from feedin.errors import FeedinError
 from feedin.progress import Progress, silent
 from feedin.store.files import read_unaltered, sha256, write_whole
+from feedin.store.marker import MARKER, Marker
 
-FORMAT = 1
-MARKER = "workspace.json"
+
+def exists(home: Path) -> bool:
+    """A record without its marker is a damaged workspace, and no place to start a new one."""
+    return (home / MARKER).exists() or any((home / "ledger").glob("[0-9]*.json"))
 
 
 def default_home() -> Path:
@@ -27,29 +29,23 @@ class Workspace:
     @classmethod
     def open(cls, home: Path) -> "Workspace":
         workspace = cls(home.expanduser().resolve())
-        if not (workspace.home / MARKER).is_file():
+        if not exists(workspace.home):
             raise FeedinError(
                 f"There is no workspace at {home}. Start one with `feedin ingest`, name another "
                 "with --home, or try `feedin demo`."
             )
-        version = workspace._marker()["format"]
-        if version > FORMAT:
-            raise FeedinError(
-                f"The workspace at {home} has format {version}, and this feedin reads up to "
-                f"format {FORMAT}. Upgrade feedin."
-            )
+        Marker.read(workspace.home)
         return workspace
 
     @classmethod
     def create(cls, home: Path, *, sample: bool = False) -> "Workspace":
         """Open the workspace, or start one. Sample and real observations never share one."""
         workspace = cls(home.expanduser().resolve())
-        if not (workspace.home / MARKER).exists():
+        if not exists(workspace.home):
             workspace.inbox.mkdir(parents=True, exist_ok=True)
             with workspace.writing():
-                if not (workspace.home / MARKER).exists():
-                    marker = json.dumps({"format": FORMAT, "sample": sample}, indent=2)
-                    write_whole(workspace.home / MARKER, marker.encode())
+                if not exists(workspace.home):
+                    Marker(sample=sample).write(workspace.home)
         cls.open(home).require_kind(sample=sample)
         return workspace
 
@@ -63,7 +59,7 @@ class Workspace:
 
     @property
     def sample(self) -> bool:
-        return bool(self._marker()["sample"])
+        return Marker.read(self.home).sample
 
     @property
     def report(self) -> Path:
@@ -80,13 +76,29 @@ class Workspace:
     def snapshot(self, digest: str) -> Path:
         return self.home / "snapshots" / digest
 
+    def has_snapshot(self, digest: str) -> bool:
+        path = self.snapshot(digest)
+        return path.is_file() and sha256(path.read_bytes()) == digest
+
     def keep_snapshot(self, content: bytes) -> str:
         digest = sha256(content)
-        path = self.snapshot(digest)
         # Ingesting the original again mends a damaged copy.
-        if not path.exists() or path.read_bytes() != content:
-            write_whole(path, content)
+        self.keep(self.snapshot(digest), content)
         return digest
+
+    def keep(self, path: Path, content: bytes) -> None:
+        """Writes a file of the record. What a crash or damage left in its place is set aside."""
+        if path.exists() and path.read_bytes() != content:
+            self.set_aside(path)
+        if not path.exists():
+            write_whole(path, content)
+
+    def set_aside(self, path: Path) -> Path:
+        folder = self.home / "set-aside"
+        folder.mkdir(exist_ok=True)
+        name = "-".join(path.relative_to(self.home).parts)
+        places = (folder / f"{number}-{name}" for number in count(1))
+        return path.rename(next(place for place in places if not place.exists()))
 
     def read_snapshot(self, digest: str) -> bytes:
         return read_unaltered(self.snapshot(digest), digest)
@@ -115,11 +127,3 @@ class Workspace:
             yield
         finally:
             lock.release()
-
-    def _marker(self) -> dict[str, Any]:
-        path = self.home / MARKER
-        try:
-            marker = json.loads(path.read_bytes())
-            return {"format": int(marker["format"]), "sample": marker.get("sample", False)}
-        except (ValueError, KeyError, TypeError):
-            raise FeedinError(f"{path} is damaged. Restore it from a backup.") from None

@@ -1,13 +1,16 @@
 """What the UI shows about an asset's rows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import dagster as dg
 
-from feedin.store.database import Row
-from feedin.store.files import sha256
+from feedin.plain_text import printable
+from feedin.records import Row
 from feedin.store.schema import Table
+
+# A plot for each would bury the asset's page.
+MOST_PLOTTED = 8
 
 
 def column_schema(table: Table) -> dict[str, Any]:
@@ -15,16 +18,22 @@ def column_schema(table: Table) -> dict[str, Any]:
     return {"dagster/column_schema": dg.TableSchema(columns)}
 
 
-def data_version(rows: Sequence[Row]) -> dg.DataVersion:
-    """Changes with the content, but not with the mere passing of a day."""
-    content = [[value for name, value in row.items() if name != "as_of"] for row in rows]
-    return dg.DataVersion(sha256(repr(content).encode())[:16])
-
-
-def materialised(rows: Sequence[Row], *, sample: bool, **more: Any) -> dg.MaterializeResult[None]:
-    metadata = {"dagster/row_count": len(rows), "sample_data": sample}
-    return dg.MaterializeResult(
-        metadata=metadata | more.pop("metadata", {}),
-        data_version=more.pop("version", None) or data_version(rows),
-        **more,
+def listing(rows: Iterable[Row]) -> dg.TableMetadataValue:
+    texts = [{name: printable(str(value)) for name, value in row.items()} for row in rows]
+    columns = [dg.TableColumn(name) for name in (texts[0] if texts else ("file",))]
+    return dg.MetadataValue.table(
+        [dg.TableRecord({**row}) for row in texts], dg.TableSchema(columns)
     )
+
+
+def plotted(rows: Sequence[Row]) -> dict[str, float]:
+    """One period's first-year rates. Dagster plots each number across the partitions."""
+    found: dict[str, float] = {}
+    for row in rows:
+        if "in_force" in row and (row["in_force"], row["component"]) == (True, "total"):
+            named = (row[name] for name in ("method", "technology", "band", "option", "hours"))
+            words = " ".join(word for word in named if word not in ("all", "standard"))
+            found.setdefault(f"rate, {words}", float(row["rate"]))
+        elif {"band", "tariff"} <= row.keys():
+            found[f"rate, {row['band']} kW"] = float(row["tariff"])
+    return dict(list(found.items())[:MOST_PLOTTED])

@@ -1,34 +1,36 @@
 """Tables that are rewritten whole: what the store holds, and the warehouse itself."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import dagster as dg
 
 from feedin.alerts import outbox
 from feedin.alerts.conditions import current_alerts
-from feedin.catalogue import Catalogue
+from feedin.basis.basis import Basis
+from feedin.basis.methodology import Product
+from feedin.contracts.kept import kept_rows, unpriced
+from feedin.decisions import tables as offers
+from feedin.decisions.reconciliation import mismatches, reconcile
 from feedin.errors import MissingDataError
 from feedin.ingest.quality import verdict_rows
+from feedin.records import Row
 from feedin.reports.html_report import write_report
-from feedin.results.basis import Basis
-from feedin.results.products import TIMELESS
-from feedin.results.reconciliation import mismatches, reconcile
 from feedin.risk.outlook import outlook_rows
-from feedin.store import publications, staging
-from feedin.store.database import Row
+from feedin.store import publications, settings_history, staging
 from feedin.store.files import write_whole
 from feedin.store.ledger import Ledger
 from feedin.store.schema import tables
 from feedin.store.warehouse import rebuild
 from feedin.store.workspace import Workspace
-from pipelines.assets.metadata import column_schema, materialised
+from pipelines.assets.metadata import column_schema
+from pipelines.lineage import OF_THE_LEDGER, Lineage, digest
 from pipelines.resources import Store, as_failure
 
 
 def _observations(basis: Basis, _: Workspace) -> list[Row]:
-    return basis.vintages.rows("FROM observations ORDER BY series, period, known_on, delivery")
+    return basis.vintages.rows("FROM observations ORDER BY series, period, known_on, arrival")
 
 
 def _index_monthly(basis: Basis, _: Workspace) -> list[Row]:
@@ -58,17 +60,29 @@ def _alerts(_: Basis, workspace: Workspace) -> list[Row]:
     return outbox.table_rows(workspace)
 
 
+_RECORDS: dict[str, tuple[Callable[[Basis, Workspace], list[Row]], str]] = {
+    "observations": (_observations, "store"),
+    "index_monthly": (_index_monthly, "store"),
+    "quality_results": (_quality_results, "store"),
+    "publications": (_publications, "store"),
+    "settings_changes": (lambda _, w: [*settings_history.table_rows(Ledger.read(w))], "store"),
+    "decisions": (lambda basis, _: [*offers.decision_rows(basis)], "in_force"),
+    "offers": (lambda basis, w: [*offers.offer_rows(basis, Ledger.read(w))], "in_force"),
+    "estimate_gaps": (lambda basis, _: [*offers.gap_rows(basis)], "in_force"),
+    "current_offers": (lambda b, w: [*offers.current_offer_rows(b, Ledger.read(w))], "in_force"),
+    "outlook": (_outlook, "quarterly_tariffs"),
+    "alerts": (_alerts, "warehouse"),
+}
+
+
 def _table_asset(
-    name: str,
-    rows_from: Callable[[Basis, Workspace], list[Row]],
-    reads: Iterable[str],
-    group: str = "warehouse",
+    lineage: Lineage, name: str, rows_from: Callable[[Basis, Workspace], list[Row]], group: str
 ) -> dg.AssetsDefinition:
     table = tables()[name]
 
     @dg.asset(
         name=name,
-        deps=list(reads),
+        deps=lineage.edges(name),
         description=table.description,
         metadata=column_schema(table),
         group_name=group,
@@ -79,35 +93,29 @@ def _table_asset(
         with as_failure():
             rows = rows_from(basis, store.workspace)
         staging.replace(store.workspace, name, table, rows)
-        return materialised(rows, sample=basis.sample)
+        store.reach_warehouse(context)
+        own = dg.DataVersion(digest(rows)) if name in OF_THE_LEDGER else None
+        return dg.MaterializeResult(
+            metadata={"dagster/row_count": len(rows), "sample_data": basis.sample},
+            data_version=own or store.version(context, name),
+        )
 
     return whole_table
 
 
-def timeless_assets() -> list[dg.AssetsDefinition]:
-    def of(name: str) -> dg.AssetsDefinition:
-        rows, reads = TIMELESS[name]
-        return _table_asset(name, lambda basis, _: list(rows(basis)), reads, "plant")
+def table_assets(lineage: Lineage) -> Iterator[dg.AssetsDefinition]:
+    def of(product: Product) -> dg.AssetsDefinition:
+        return _table_asset(
+            lineage, product.name, lambda basis, _: list(product.rows(basis)), product.group
+        )
 
-    return [of(name) for name in TIMELESS]
-
-
-def record_assets(catalogue: Catalogue, results: Sequence[str]) -> list[dg.AssetsDefinition]:
-    delivered = [series.name for series in catalogue]
-    tariffs = [name for name in results if name.startswith("tariffs")]
-    records = [
-        _table_asset("observations", _observations, delivered),
-        _table_asset("index_monthly", _index_monthly, ["observations"]),
-        _table_asset("quality_results", _quality_results, ["observations"]),
-        _table_asset("outlook", _outlook, ["tariffs_quarterly"], "tariffs"),
-        _table_asset("publications", _publications, tariffs),
-        _table_asset("alerts", _alerts, ["quality_results", "publications", *tariffs]),
-    ]
+    yield from (of(product) for product in lineage.products.values() if not product.cadence)
+    yield from (_table_asset(lineage, name, *facts) for name, facts in _RECORDS.items())
 
     @dg.asset(
         description=tables()["reconciliation"].description,
         metadata=column_schema(tables()["reconciliation"]),
-        deps=[*tariffs, "lcoe_reference"],
+        deps=lineage.edges("reconciliation"),
         group_name="warehouse",
         kinds={"parquet"},
         check_specs=[
@@ -119,18 +127,39 @@ def record_assets(catalogue: Catalogue, results: Sequence[str]) -> list[dg.Asset
         ],
     )
     def reconciliation(context: dg.AssetExecutionContext, store: Store) -> Iterator[Any]:
-        basis = store.basis(context)
         with as_failure():
-            rows = reconcile(basis, store.workspace.home)
+            rows = reconcile(store.basis(context))
         staging.replace(store.workspace, "reconciliation", tables()["reconciliation"], rows)
+        store.reach_warehouse(context)
         problem = mismatches(rows)
-        check = dg.AssetCheckResult(passed=not problem, description=problem or None)
-        counts = Counter(row["status"] for row in rows)
-        yield materialised(rows, sample=basis.sample, metadata=dict(counts), check_results=[check])
+        yield dg.MaterializeResult(
+            metadata={"dagster/row_count": len(rows), **Counter(row["status"] for row in rows)},
+            data_version=store.version(context, "reconciliation"),
+            check_results=[dg.AssetCheckResult(passed=not problem, description=problem or None)],
+        )
 
     @dg.asset(
-        deps=[*records, *results, reconciliation],
-        description="warehouse.duckdb and parquet/, built afresh and swapped in whole.",
+        description=tables()["contract_rates"].description,
+        metadata=column_schema(tables()["contract_rates"]),
+        deps=lineage.edges("contract_rates"),
+        group_name="in_force",
+        kinds={"parquet"},
+        check_specs=[dg.AssetCheckSpec("all_priced", asset="contract_rates")],
+    )
+    def contract_rates(context: dg.AssetExecutionContext, store: Store) -> Iterator[Any]:
+        rows = kept_rows(store.basis(context), Ledger.read(store.workspace))
+        staging.replace(store.workspace, "contract_rates", tables()["contract_rates"], rows)
+        store.reach_warehouse(context)
+        problem = unpriced(rows)
+        yield dg.MaterializeResult(
+            metadata={"dagster/row_count": len(rows)},
+            data_version=dg.DataVersion(digest(rows)),
+            check_results=[dg.AssetCheckResult(passed=not problem, description=problem or None)],
+        )
+
+    @dg.asset(
+        deps=lineage.edges("warehouse"),
+        description="warehouse.duckdb and parquet/, built afresh from every table and swapped in.",
         group_name="warehouse",
         kinds={"duckdb"},
     )
@@ -139,7 +168,7 @@ def record_assets(catalogue: Catalogue, results: Sequence[str]) -> list[dg.Asset
         return dg.MaterializeResult(metadata={"dagster/row_count": sum(counts.values()), **counts})
 
     @dg.asset(
-        deps=[warehouse],
+        deps=lineage.edges("report"),
         description="report.html: rates, history, indices and data quality on one page.",
         group_name="warehouse",
         kinds={"plotly"},
@@ -150,4 +179,4 @@ def record_assets(catalogue: Catalogue, results: Sequence[str]) -> list[dg.Asset
             write_whole(path, write_report(store.workspace))
         return dg.MaterializeResult(metadata={"path": dg.MetadataValue.path(path)})
 
-    return [*records, reconciliation, warehouse, report]
+    yield from (reconciliation, contract_rates, warehouse, report)

@@ -1,95 +1,143 @@
-"""One asset for each series, with its Great Expectations verdicts as asset checks."""
+"""The inputs: source files, parameter files, and each series with its verdicts as checks."""
 
 from collections.abc import Iterator
-from datetime import timedelta
 from typing import Any
 
 import dagster as dg
 
-from feedin.catalogue import Catalogue
+from feedin.basis.basis import Basis
+from feedin.basis.status import series_status
 from feedin.ingest import data_docs
 from feedin.ingest.quality import verdict_rows
 from feedin.ingest.rules import RULES
-from feedin.results.basis import Basis
-from feedin.store.database import Row
+from feedin.records import Row
+from feedin.store.files import sha256
 from feedin.store.ledger import Delivery, Ledger
 from feedin.store.schema import tables
 from feedin.store.settings import Settings
-from pipelines.assets.metadata import column_schema, data_version, materialised
+from pipelines.assets.metadata import column_schema, listing
+from pipelines.lineage import Lineage, lineage_of, monthly_rows
 from pipelines.resources import Store
 
-
-def monthly_rows(basis: Basis, name: str) -> list[Row]:
-    return [row for row in basis.vintages.index_monthly if row["series"] == name]
-
-
-def series_version(basis: Basis, ledger: Ledger, name: str) -> dg.DataVersion | None:
-    """Changes with the values or the verdict. None for a series that nobody has delivered."""
-    rows, latest = monthly_rows(basis, name), ledger.latest(name)
-    if not rows and not any(delivery.series == name for delivery in ledger.deliveries):
-        return None
-    return data_version([*rows, *(verdict_rows(ledger, latest) if latest else [])])
+FRESH = "fresh"
+LISTED_FILES = 50
 
 
-def series_assets(catalogue: Catalogue) -> dg.AssetsDefinition:
-    shared: dict[str, Any] = {"kinds": {"parquet"}, "skippable": True, "group_name": "series"}
-    schema = column_schema(tables()["index_monthly"])
+def input_assets(lineage: Lineage) -> dg.AssetsDefinition:
+    catalogue = lineage.basis.catalogue
+    names = catalogue.index_names
+
+    def spec(name: str, group: str, description: str, **more: Any) -> dg.AssetSpec:
+        edges = lineage.edges(name)
+        return dg.AssetSpec(
+            name, deps=edges, description=description, group_name=group, skippable=True, **more
+        )
+
+    monthly = {"kinds": {"parquet"}, "metadata": column_schema(tables()["index_monthly"])}
+    publishers = {
+        name: "; ".join(dict.fromkeys(catalogue[series].publisher for series in held))
+        for name, held in lineage.publishers.items()
+    }
     specs = [
-        dg.AssetSpec(
-            series.name,
-            description=f"{series.title}, in {series.unit}. Publisher: {series.publisher}.",
-            freshness_policy=_freshness(series.stale_after_days),
-            metadata=schema,
-            **shared,
-        )
-        for series in catalogue
-    ] + [
-        dg.AssetSpec(
-            chain,
-            deps=[base.name for base in bases],
-            description="The bases chain-linked into one index, on the newest base.",
-            metadata=schema,
-            **shared,
-        )
-        for chain, bases in catalogue.chains.items()
+        *(
+            spec(name, "source_files", f"The files as received, from: {who}.", kinds={"file"})
+            for name, who in publishers.items()
+        ),
+        *(
+            spec(
+                name,
+                "parameter_files" if name.endswith("_parameters") else "decision_files",
+                "Dated and cited values in data/.",
+                kinds={"toml"},
+            )
+            for name in lineage.parameter_sets
+        ),
+        *(spec(s.name, s.group, f"{s.title}, in {s.unit}.", **monthly) for s in catalogue),
+        *(
+            spec(
+                chain,
+                bases[-1].group,
+                "The bases chain-linked into one index, on the newest.",
+                **monthly,
+            )
+            for chain, bases in catalogue.chains.items()
+            if chain not in catalogue
+        ),
     ]
     checks = [
         dg.AssetCheckSpec(rule, asset=series.name, description=f"Great Expectations: {meaning}.")
         for series in catalogue
         for rule, meaning in RULES.items()
+    ] + [
+        # A freshness policy would count from the last run, which says nothing of the data's age.
+        dg.AssetCheckSpec(
+            FRESH, asset=s.name, description=f"At most {s.stale_after_days} days old."
+        )
+        for s in catalogue
+        if s.stale_after_days and not s.last_month
     ]
 
     @dg.multi_asset(specs=specs, check_specs=checks, can_subset=True)
     def series(context: dg.AssetExecutionContext, store: Store) -> Iterator[Any]:
         basis, ledger = store.basis(context), Ledger.read(store.workspace)
-        for name in catalogue.index_names:
-            version = series_version(basis, ledger, name)
-            if version and dg.AssetKey(name) in context.selected_asset_keys:
-                rows = monthly_rows(basis, name)
-                span = f"{rows[0]['month']:%Y-%m} to {rows[-1]['month']:%Y-%m}" if rows else "none"
-                metadata = {"months": span, "as_of": str(basis.as_of)}
-                yield materialised(
-                    rows, sample=basis.sample, asset_key=name, version=version, metadata=metadata
-                )
-            if latest := ledger.latest(name):
+        status = {row["series"]: row for row in series_status(basis, ledger)}
+        for name in lineage.inputs:
+            if dg.AssetKey(name) in context.selected_asset_keys:
+                facts = _of_series(basis, name) if name in names else _of_files(basis, ledger, name)
+                version = store.version(context, name)
+                yield dg.MaterializeResult(asset_key=name, metadata=facts, data_version=version)
+            if name in status and (latest := ledger.latest(name)):
                 yield from _checks(context, ledger, latest)
+                yield from _freshness(context, status[name])
 
     return series
 
 
-def _freshness(days: int | None) -> dg.FreshnessPolicy | None:
-    """A series is materialised only when it changes, so this measures the wait for new data."""
-    return dg.FreshnessPolicy.time_window(fail_window=timedelta(days=days)) if days else None
+def _of_series(basis: Basis, name: str) -> dict[str, Any]:
+    rows = monthly_rows(basis, name)
+    span = f"{rows[0]['month']:%Y-%m} to {rows[-1]['month']:%Y-%m}" if rows else "none"
+    facts = {"dagster/row_count": len(rows), "sample_data": basis.sample}
+    return facts | {"months": span, "as_of": str(basis.as_of)}
+
+
+def _of_files(basis: Basis, ledger: Ledger, name: str) -> dict[str, Any]:
+    lineage = lineage_of(basis)
+    if name in lineage.parameter_sets:
+        files = lineage.parameter_sets[name]
+        return {
+            "files": listing({"file": f.label, "sha256": sha256(f.text.encode())} for f in files)
+        }
+    held = [d for d in reversed(ledger.deliveries) if d.series in lineage.publishers.get(name, ())]
+    rows = (
+        {"delivery": d.number, "series": d.series, "file": d.origin, "known_on": d.known_on}
+        | {"state": ledger.state(d), "sha256": d.snapshot}
+        for d in held[:LISTED_FILES]
+    )
+    return {"deliveries": len(held), "files": listing(rows)}
+
+
+def _freshness(context: dg.AssetExecutionContext, status: Row) -> Iterator[dg.AssetCheckResult]:
+    key = dg.AssetCheckKey(dg.AssetKey(status["series"]), FRESH)
+    if key in context.selected_asset_check_keys:
+        yield dg.AssetCheckResult(
+            asset_key=key.asset_key,
+            check_name=key.name,
+            passed=status["state"] == "current",
+            severity=dg.AssetCheckSeverity.WARN,
+            description=f"It is {status['state']}. Its last month: {status['last'] or 'none'}.",
+        )
 
 
 def _checks(
     context: dg.AssetExecutionContext, ledger: Ledger, delivery: Delivery
 ) -> Iterator[dg.AssetCheckResult]:
     """The store has already kept bad data out; these show why."""
-    page = data_docs.page_of(ledger.workspace, delivery)
-    page = page if page.exists() else page.with_name("index.html")
+    pages = (
+        page(ledger.workspace, delivery) for page in (data_docs.reading_page, data_docs.page_of)
+    )
+    page = next((page.name for page in pages if page.exists()), "index.html")
     port = Settings.load(ledger.workspace.home).data_docs_port
-    link = {"data_docs": dg.MetadataValue.url(f"http://127.0.0.1:{port}/{page.name}")}
+    link = {"data_docs": dg.MetadataValue.url(f"http://127.0.0.1:{port}/{page}")}
     for row in verdict_rows(ledger, delivery):
         key = dg.AssetCheckKey(dg.AssetKey(delivery.series), row["rule"])
         if key in context.selected_asset_check_keys:

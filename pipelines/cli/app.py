@@ -12,55 +12,20 @@ import typer
 
 from feedin.errors import FeedinError
 from feedin.version import VERSION
-from pipelines.cli import (
-    auditing,
-    calculating,
-    deciding,
-    ingesting,
-    plants,
-    publishing,
-    querying,
-    reporting,
-    running,
-    sweeping,
-)
+from pipelines.cli.contents import CONTENTS, name_of
+from pipelines.cli.help import CommandHelp, MainHelp
 from pipelines.cli.options import Home
 from pipelines.cli.output import say
 
 app = typer.Typer(
-    help="Renewable feed-in tariffs from published index series. Start with `feedin demo`.",
+    cls=MainHelp,
+    help="Renewable feed-in tariffs from published index series.",
     no_args_is_help=True,
-    add_completion=False,
     pretty_exceptions_enable=False,
-    rich_markup_mode="markdown",
+    rich_markup_mode=None,
 )
-
-for panel, commands in {
-    "Run": (running.demo, running.refresh, running.ui),
-    "Bring data in": (
-        ingesting.fetch,
-        ingesting.ingest,
-        ingesting.template,
-        deciding.deliveries,
-        deciding.accept,
-        deciding.withdraw,
-    ),
-    "Look": (querying.status, querying.series, querying.show, querying.sql, calculating.parameters),
-    "Calculate": (
-        calculating.calc,
-        sweeping.sweep,
-        sweeping.outlook,
-        auditing.contracts,
-        auditing.reconcile,
-    ),
-    "Check and hand over": (reporting.explain, reporting.export, reporting.report),
-    "Publish": (publishing.publish, publishing.verify, publishing.diff),
-    "Plant designs": (plants.compare, plants.energy_yield, plants.grid_check),
-}.items():
-    for command in commands:
-        app.command("yield" if command is plants.energy_yield else None, rich_help_panel=panel)(
-            command
-        )
+for command in (command for commands in CONTENTS.values() for command in commands):
+    app.command(name_of(command), cls=CommandHelp)(command)
 
 
 def _print_version(wanted: bool) -> None:

@@ -1,14 +1,10 @@
 """Commands that hold feedin's figures against the outside: publications and signed agreements."""
 
-from collections import Counter
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from feedin import periods
-from feedin.errors import FeedinError
-from pipelines.cli import output
 from pipelines.cli.options import (
     AsOf,
     DateOrder,
@@ -17,10 +13,32 @@ from pipelines.cli.options import (
     FormatOption,
     Home,
     Sheet,
-    basis_if_any,
-    day_or_today,
-    home_of,
+    ask,
 )
+
+Revisions = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--publication",
+        metavar="NAME",
+        help="Use this revision, such as 2024Q1-r1.",
+    ),
+]
+
+
+def rate(
+    context: typer.Context,
+    technology: Annotated[str, typer.Option(help="Such as rooftop_solar or wind.")],
+    kw: Annotated[float | None, typer.Option(help="The plant's size. Default: every band.")] = None,
+    on: Annotated[
+        str | None, typer.Option(metavar="DAY", help="Of signing. Default: today.")
+    ] = None,
+    option: Annotated[str | None, typer.Option(help="Such as variable. Default: all.")] = None,
+    home: Home = None,
+    form: FormatOption = Format.table,
+) -> None:
+    """The rate on offer to a plant, with its source. Needs no workspace."""
+    ask(context, home, lambda workspace: workspace.rate(technology, kw, on, option=option), form)
 
 
 def reconcile(
@@ -30,21 +48,7 @@ def reconcile(
     form: FormatOption = Format.table,
 ) -> None:
     """Set every published figure beside ours. Fails on a difference that is not explained."""
-    from feedin.results import reconciliation
-    from feedin.store.schema import tables
-
-    folder = home_of(context, home)
-    rows = reconciliation.reconcile(basis_if_any(folder, periods.today()), folder)
-    shown = (
-        rows if everything or form != Format.table else [r for r in rows if r["status"] != "match"]
-    )
-    output.print_rows(shown, form, brief=tables()["reconciliation"].brief)
-    counts = Counter(row["status"] for row in rows)
-    output.say(", ".join(f"{count} {status}" for status, count in counts.items()) + ".")
-    if form == Format.table:
-        output.say("--all lists the matches; --format csv adds tolerances and explanations.")
-    if problem := reconciliation.mismatches(rows):
-        raise FeedinError(problem)
+    ask(context, home, lambda workspace: workspace.reconcile(everything=everything), form)
 
 
 def contracts(
@@ -57,6 +61,7 @@ def contracts(
     last: Annotated[
         str | None, typer.Option("--to", metavar="YYYY-MM", help="List each month up to this one.")
     ] = None,
+    revisions: Revisions = None,
     date_order: DateOrder = None,
     decimal: DecimalMark = None,
     sheet: Sheet = None,
@@ -65,33 +70,58 @@ def contracts(
     form: FormatOption = Format.table,
 ) -> None:
     """The rate in force under each signed agreement, month by month."""
-    from feedin.records import parse_record
-    from feedin.results.contracts.pricing import COLUMNS, contract_rows
-    from feedin.results.contracts.register import read_register
-    from feedin.store.ledger import Ledger, ReadOptions
-    from feedin.store.workspace import Workspace
+    ask(
+        context,
+        home,
+        lambda workspace: workspace.contracts(
+            file,
+            month,
+            last,
+            publications=revisions or (),
+            as_of=as_of,
+            date_order=date_order,
+            decimal=decimal,
+            sheet=sheet,
+        ),
+        form,
+    )
 
-    day = day_or_today(as_of)
-    first = periods.parse_month(month) if month else day.replace(day=1)
-    final = periods.parse_month(last) if last else first
-    if final < first:
-        raise FeedinError(f"--to {last} is before {first:%Y-%m}. Give --from as well.")
-    months = periods.months_ending(final, periods.months_between(first, final) + 1)
-    given = {"date_order": date_order, "decimal": decimal, "sheet": sheet}
-    with output.progress() as progress:
-        progress(f"Reading {file.name}")
-        agreements, notes = read_register(file, parse_record(ReadOptions, given, "Options"))
-        basis = basis_if_any(home_of(context, home), day)
-        progress(f"Pricing {len(agreements):,} contracts")
-        try:
-            rows = list(
-                contract_rows(
-                    basis, agreements, months, Ledger.read(Workspace(home_of(context, home)))
-                )
-            )
-        except FeedinError as error:
-            raise FeedinError(f"{file}, {error}") from None
-    output.print_rows(rows, form, columns=COLUMNS, brief=COLUMNS[:8])
-    for note in notes:
-        output.say(note)
-    output.say_caveats(rows)
+
+def payments(
+    context: typer.Context,
+    register: Annotated[Path, typer.Argument(help="A table of signed agreements.")],
+    readings: Annotated[
+        Path, typer.Argument(help="id, month, kwh; and hours, availability, paid.")
+    ],
+    paid_as_of: Annotated[
+        str | None,
+        typer.Option(metavar="DATE", help="Take as paid what was due on this day's data."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write statements, as a workbook.")
+    ] = None,
+    revisions: Revisions = None,
+    date_order: DateOrder = None,
+    decimal: DecimalMark = None,
+    sheet: Sheet = None,
+    as_of: AsOf = None,
+    home: Home = None,
+    form: FormatOption = Format.table,
+) -> None:
+    """Turn meter readings into amounts due, and arrears."""
+    ask(
+        context,
+        home,
+        lambda workspace: workspace.payments(
+            register,
+            readings,
+            paid_as_of=paid_as_of,
+            out=out,
+            publications=revisions or (),
+            as_of=as_of,
+            date_order=date_order,
+            decimal=decimal,
+            sheet=sheet,
+        ),
+        form,
+    )

@@ -1,25 +1,16 @@
 """Options that several commands share."""
 
-from datetime import date
-from enum import StrEnum
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from feedin import periods
-from feedin.errors import FeedinError
-from feedin.store.workspace import MARKER, Workspace, default_home
-
-if TYPE_CHECKING:
-    from feedin.results.basis import Basis
-
-
-class Format(StrEnum):
-    table = "table"
-    json = "json"
-    csv = "csv"
-
+import feedin
+from feedin.store.workspace import default_home
+from pipelines.cli.output import Format as Format
+from pipelines.cli.output import answer, say
 
 Home = Annotated[
     Path | None,
@@ -28,7 +19,10 @@ Home = Annotated[
     ),
 ]
 FormatOption = Annotated[
-    Format, typer.Option("--format", case_sensitive=False, help="How to print the result.")
+    Format,
+    typer.Option(
+        "--format", metavar="table|json|csv", case_sensitive=False, help="How to print the result."
+    ),
 ]
 AsOf = Annotated[
     str | None, typer.Option("--as-of", metavar="DATE", help="Use only what was known on this day.")
@@ -36,14 +30,55 @@ AsOf = Annotated[
 Sheet = Annotated[
     str | None, typer.Option("--sheet", help="A workbook's sheet, by name or number.")
 ]
+Pick = Annotated[
+    str | None,
+    typer.Option("--pick", metavar="LABEL", help="The heading of the column or row to read."),
+]
+Where = Annotated[
+    list[str] | None, typer.Option("--where", metavar="COLUMN=VALUE", help="Keep only such rows.")
+]
+DateColumn = Annotated[
+    str | None,
+    typer.Option(
+        "--date-column", metavar="LABEL", help="Which of several columns holds the dates."
+    ),
+]
+Frequency = Annotated[
+    str | None,
+    typer.Option("--frequency", help="monthly, weekly or daily, where the dates cannot tell."),
+]
 DateOrder = Annotated[
-    str | None, typer.Option("--date-order", help="dmy, mdy or ymd, where the dates cannot tell.")
+    str | None,
+    typer.Option(
+        "--date-order", metavar="ORDER", help="dmy, mdy or ymd, where the dates cannot tell."
+    ),
 ]
 DecimalMark = Annotated[
-    str | None, typer.Option("--decimal", help="point or comma, where the numbers cannot tell.")
+    str | None,
+    typer.Option(
+        "--decimal", metavar="MARK", help="point or comma, where the numbers cannot tell."
+    ),
+]
+Dates = Annotated[
+    str | None,
+    typer.Option(
+        "--dates",
+        metavar="HOW",
+        help="kept, swapped or day-is-year, where a spreadsheet altered them.",
+    ),
+]
+Year = Annotated[int | None, typer.Option("--year", help="The year of months that have none.")]
+Hidden = Annotated[
+    str | None,
+    typer.Option(
+        "--hidden", metavar="HOW", help="read or skip a workbook's hidden rows and columns."
+    ),
 ]
 PeriodArgument = Annotated[
-    str, typer.Argument(metavar="PERIOD", help="A quarter such as 2026Q3, or a year.")
+    str,
+    typer.Argument(
+        metavar="PERIOD", help="A quarter such as 2026Q3, a year, or a revision: 2026Q3-r1."
+    ),
 ]
 Reason = Annotated[str, typer.Option("--reason", help="Why. It is kept with the decision.")]
 
@@ -53,22 +88,12 @@ def home_of(context: typer.Context, home: Path | None) -> Path:
     return home or context.obj or default_home()
 
 
-def open_workspace(context: typer.Context, home: Path | None) -> Workspace:
-    return Workspace.open(home_of(context, home))
-
-
-def basis_if_any(folder: Path, day: date, *, quiet: bool = False) -> "Basis":
-    from feedin.results.basis import Basis
-
-    if (folder / MARKER).exists():
-        return Basis.load(Workspace.open(folder), day)
-    if not quiet:
-        typer.echo(f"There is no workspace at {folder}, so no index series are used.", err=True)
-    return Basis.without_series(day, folder)
-
-
-def day_or_today(text: str | None) -> date:
-    day = periods.parse_day(text) if text else periods.today()
-    if day > periods.today():
-        raise FeedinError(f"{day} is in the future. Give today or earlier.")
-    return day
+def ask(
+    context: typer.Context,
+    home: Path | None,
+    call: Callable[[feedin.Workspace], feedin.Answer],
+    form: Format = Format.table,
+) -> None:
+    """Makes one call to the public interface, and prints its answer."""
+    opened = partial(feedin.open_workspace, home_of(context, home), create=True, notify=say)
+    answer(lambda progress: call(opened(progress=progress)), form, home or context.obj)

@@ -1,131 +1,121 @@
 """Prints results on standard output, and everything else on standard error."""
 
-import csv
 import json
 import math
+import re
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
+from enum import StrEnum
+from pathlib import Path
 from typing import Any
 
-from rich import box
-from rich.cells import cell_len
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
-
+from feedin import Answer, FeedinError
 from feedin.plain_text import csv_safe, printable
 from feedin.progress import Progress
-from feedin.reports.caveats import caveats
-from pipelines.cli.options import Format
+from feedin.reports.caveats import in_a_line
+from feedin.reports.sections import MOST_ROWS, Section, as_text
+from feedin.reports.terminal import wrapped
 
-Rows = Sequence[Mapping[str, Any]]
-TABLE_ROWS = 500
+_NEEDS_QUOTES = re.compile('[",\r\n]')
+
+
+class Format(StrEnum):
+    table = "table"
+    json = "json"
+    csv = "csv"
 
 
 def say(message: str) -> None:
-    print(printable(message), file=sys.stderr, flush=True)
+    """A log keeps each message on its line."""
+    text = printable(message)
+    print(wrapped(text) if sys.stderr.isatty() else text, file=sys.stderr, flush=True)
 
 
 @contextmanager
-def progress() -> Iterator[Progress]:
-    """A spinner in a terminal; a line for each step in a log."""
-    console = Console(stderr=True)
-    if not console.is_terminal:
+def _progress() -> Iterator[Progress]:
+    """A spinner in a terminal, from the first step on; a line for each step in a log."""
+    if not sys.stderr.isatty():
         yield say
         return
-    with console.status("Starting") as status:
-        yield lambda message: status.update(Text(printable(message)))
+    from rich.console import Console
+    from rich.text import Text
+
+    status = Console(stderr=True).status("")
+
+    def step(message: str) -> None:
+        status.update(Text(printable(message)))
+        status.start()
+
+    try:
+        yield step
+    finally:
+        status.stop()
 
 
-def print_json(content: object) -> None:
-    print(json.dumps(_jsonable(content), indent=2, allow_nan=False))
-
-
-def _print_json_rows(rows: Rows) -> None:
-    """A row a line, so that a long result is never held as one text."""
-    print("[")
-    for number, row in enumerate(rows, start=1):
-        print(f"  {json.dumps(_jsonable(row))}{',' if number < len(rows) else ''}")
-    print("]")
-
-
-def print_rows(
-    rows: Rows, form: Format, *, columns: Sequence[str] = (), brief: Sequence[str] = ()
+def answer(
+    call: Callable[[Progress], Answer], form: Format = Format.table, home: Path | None = None
 ) -> None:
-    """`columns` heads an empty result; `brief` narrows a table, but never JSON or CSV."""
-    names = list(rows[0]) if rows else list(columns)
-    if form == Format.json:
-        _print_json_rows(rows)
+    """Prints what the call gives; or, if it fails, what it had done."""
+    try:
+        with _progress() as progress:
+            found = call(progress)
+    except FeedinError as error:
+        if error.answer is not None:
+            _print(error.answer, form, home)
+        raise
+    _print(found, form, home)
+
+
+def _print(found: Answer, form: Format, home: Path | None) -> None:
+    if form == Format.table:
+        for part in found.shown:
+            if isinstance(part, Section) and len(part.rows) > MOST_ROWS:
+                count = len(part.rows)
+                say(f"Showing the first and last of {count:,} rows. --format csv gives them all.")
+        if found.shown:
+            print(as_text(found.shown))
     elif form == Format.csv:
-        writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerow(map(csv_safe, names))
-        for row in rows:
-            writer.writerow(csv_safe(v) if isinstance(v, str) else v for v in row.values())
+        names = found.rows[0] if found.rows else found.columns
+        print(",".join(_csv_cell("", name) for name in names))
+        for lines in _lines(found.rows, _csv_cell, ","):
+            print("\n".join(line or '""' for line in lines))
+    elif found.record is not None:
+        print(json.dumps(_jsonable(found.record), indent=2, allow_nan=False))
     else:
-        _print_table(rows, list(brief) or names)
+        # A row a line, so that a long result is never held as one text.
+        opening = "[\n"
+        for lines in _lines(found.rows, _json_cell, ", "):
+            print(opening, ",\n".join(f"  {{{line}}}" for line in lines), sep="", end="")
+            opening = ",\n"
+        print("\n]" if found.rows else "[\n]")
+    sys.stdout.flush()
+    option = f' --home "{home}"' if " " in str(home) else f" --home {home}" * bool(home)
+    for note in in_a_line(found.notes, option) if form == Format.table else found.notes:
+        say(note)
 
 
-def say_caveats(rows: Rows) -> None:
-    """What the rows rest on, said once below them."""
-    for caveat in caveats(rows):
-        say(caveat)
+def _lines(
+    rows: Sequence[Mapping[str, Any]], cell: Callable[[str, Any], str], between: str
+) -> Iterator[list[str]]:
+    if hasattr(rows, "lines"):
+        yield from rows.lines(cell, between)
+    else:
+        for start in range(0, len(rows), 1000):
+            batch = rows[start : start + 1000]
+            yield [between.join(cell(*item) for item in row.items()) for row in batch]
 
 
-def _print_table(rows: Rows, names: list[str]) -> None:
-    if len(rows) > TABLE_ROWS:
-        say(f"Showing the first and last of {len(rows):,} rows. --format csv gives them all.")
-        gap = dict.fromkeys(names) | {names[0]: "..."}
-        rows = [*rows[: TABLE_ROWS // 2], gap, *rows[-TABLE_ROWS // 2 :]]
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    cells, needed = [], 0
-    for name in names:
-        values = [row[name] for row in rows]
-        texts = _column_texts(values)
-        numeric = any(_is_number(value) for value in values)
-        widest = max(map(cell_len, [name, *texts]))
-        # Prose may wrap, but a figure is never cut.
-        width = min(widest, 28) if any(" " in text for text in texts) and not numeric else widest
-        table.add_column(
-            Text(printable(name)),
-            justify="right" if numeric else "left",
-            min_width=width,
-            no_wrap=width == widest,
-            overflow="fold",
-        )
-        cells.append(texts)
-        needed += width + 2
-    for line in zip(*cells, strict=True):
-        table.add_row(*map(Text, line))
-    console = Console()
-    console.width = max(console.width if console.is_terminal else 120, needed)
-    with console.capture() as captured:
-        console.print(table)
-    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+def _csv_cell(_: str, value: Any) -> str:
+    if isinstance(value, Decimal):
+        return f"{value:f}"
+    text = "" if value is None else csv_safe(value) if isinstance(value, str) else str(value)
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
-def _is_number(value: object) -> bool:
-    return isinstance(value, int | float | Decimal) and not isinstance(value, bool)
-
-
-def _column_texts(values: list[Any]) -> list[str]:
-    """Floats share the decimals that give the column's largest about six digits."""
-    floats = [value for value in values if isinstance(value, float) and math.isfinite(value)]
-    largest = max(map(abs, floats), default=0.0)
-    most = 0 if largest >= 1e5 else 2 if largest >= 1e3 else 4 if largest >= 1 else 6
-    if any(abs(value) < 10.0 ** (1 - most) and round(value, most) != value for value in floats):
-        return [figure(value) for value in values]
-    places = next((n for n in range(most) if all(round(v, n) == v for v in floats)), most)
-    return [f"{v + 0.0:,.{places}f}" if isinstance(v, float) else figure(v) for v in values]
-
-
-def figure(value: object) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value + 0.0:,.6g}"
-    return "" if value is None else printable(str(value))
+def _json_cell(name: str, value: Any) -> str:
+    return f"{json.dumps(name)}: {json.dumps(_jsonable(value))}"
 
 
 def _jsonable(value: Any) -> Any:

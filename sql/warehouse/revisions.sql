@@ -3,6 +3,6 @@ SELECT series, period, known_on, value, previous_value, value / previous_value -
 FROM (
     SELECT *, lag(value) OVER vintages AS previous_value, lag(known_on) OVER vintages AS previously_known_on
     FROM observations
-    WINDOW vintages AS (PARTITION BY series, frequency, period ORDER BY known_on, delivery)
+    WINDOW vintages AS (PARTITION BY series, frequency, period ORDER BY known_on, arrival)
 )
-WHERE previous_value IS NOT NULL;
+WHERE previous_value <> value;

@@ -1,9 +1,12 @@
 import json
 
+import pytest
+
 from feedin.alerts.conditions import current_alerts
 from feedin.bundled import bundled
 from feedin.periods import today
 from feedin.store.workspace import Workspace
+from tests.conftest import ROOFTOP_ONLY
 from tests.servers import http_server, mail_server
 
 
@@ -46,23 +49,24 @@ def test_a_method_without_data_does_not_silence_the_others(own):
     assert "cost-plus" in move.happened
 
 
-def test_sent_once_to_each_target_and_retried_until_it_goes(own):
+@pytest.mark.slow
+def test_sent_once_to_each_target_and_retried_until_it_goes(small):
     with mail_server() as mailbox, http_server({"/hook": (500, {}, b"")}) as hook:
         urls = [mailbox.url, f"{hook.url.replace('http', 'json')}/hook"]
-        own.configure("feedin.toml", f"[alerts]\nurls = {json.dumps(urls)}")
-        path = own.file("<b>awpr.csv", {"2024-01-01": 0.12})
-        own.fails("ingest", "awpr", path)
+        small.configure("feedin.toml", f"{ROOFTOP_ONLY}[alerts]\nurls = {json.dumps(urls)}")
+        path = small.file("<b>awpr.csv", {"2024-01-01": 0.12})
+        small.fails("ingest", "awpr", path)
         state = "SELECT state FROM alerts WHERE kind = 'quarantine'"
 
-        assert "1 alert(s) could not be sent" in own.ok("refresh", "--offline").err
-        assert (len(mailbox), own.value(state)) == (1, "pending")
+        assert "1 alert(s) could not be sent" in small.ok("refresh", "--offline").err
+        assert (len(mailbox), small.value(state)) == (1, "pending")
         hook.pages["/hook"], hook.requests = b"ok", []
-        own.ok("refresh", "--offline")
-        assert (len(mailbox), len(hook.requests), own.value(state)) == (1, 1, "sent")
+        small.ok("refresh", "--offline")
+        assert (len(mailbox), len(hook.requests), small.value(state)) == (1, 1, "sent")
 
-        own.override("rooftop", "plant_facter = 0.2")
+        small.override("rooftop", "plant_facter = 0.2")
         for _ in range(2):
-            own.fails("refresh", "--offline")
+            small.fails("refresh", "--offline")
     assert [mail["Subject"] for mail in mailbox] == [
         "feedin: a file of awpr is in quarantine",
         "feedin: a run failed",
@@ -70,4 +74,33 @@ def test_sent_once_to_each_target_and_retried_until_it_goes(own):
     assert mailbox[0].get_content_type() == "text/plain"
     assert "<b>awpr.csv failed validation" in mailbox[0].get_content()
     assert "What to do: Ingest a corrected file" in json.loads(hook.requests[0].body)["message"]
-    assert "plant_facter" in own.value("SELECT happened FROM alerts WHERE kind = 'failed run'")
+    assert "plant_facter" in small.value("SELECT happened FROM alerts WHERE kind = 'failed run'")
+
+
+def test_a_test_alert_says_which_address_took_it(cli):
+    assert "No alert address is set" in cli.fails("test-alert")
+    with mail_server() as mailbox, http_server({"/hook": (500, {}, b"")}) as hook:
+        cli.configure("feedin.toml", f'[alerts]\nurls = ["{mailbox.url}"]')
+        assert [row["sent"] for row in cli.json("test-alert")] == [True]
+        urls = [f"{hook.url.replace('http://', 'json://me:secret@')}/hook", mailbox.url]
+        cli.configure("feedin.toml", f"[alerts]\nurls = {json.dumps(urls)}")
+        said = cli.fails("test-alert")
+    assert "address 1 (json://127.0.0.1:" in said
+    assert "address 2" not in said
+    assert "secret" not in said
+    assert [mail["Subject"] for mail in mailbox] == ["feedin: a test alert"] * 2
+
+
+def test_status_names_an_address_that_cannot_work(steady, monkeypatch):
+    faults = {
+        "slak://secret/b/c": "Did you mean slack://?",
+        "secret@127.0.0.1": "it has no scheme",
+        "https://127.0.0.1/secret": "starts with jsons://",
+        "slack://secret": "lacks a part",
+        "mailto://me:secret@127.0.0.1?from=a@example.org&to=nobody": "no valid recipient",
+    }
+    monkeypatch.setenv("FEEDIN_ALERT_URLS", " ".join([*faults, "json://127.0.0.1/fine"]))
+    said = [line for line in steady.ok("status").err.splitlines() if "cannot work" in line]
+    for line, cause in zip(said, faults.values(), strict=True):
+        assert cause in line
+        assert "secret" not in line

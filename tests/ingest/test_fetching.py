@@ -2,138 +2,19 @@
 
 import json
 import logging
-import re
 import ssl
 import time
-from urllib.parse import parse_qs
+from datetime import date, timedelta
+from itertools import pairwise
 
 import pytest
 import trustme
 
-from feedin.catalogue import Catalogue
-from tests import documents
+from feedin import periods
+from tests.publishers import PPI, diesel, form_pages, point_at, publishers, table_404, yields
 from tests.servers import http_server
 
 KEY = "0123456789abcdef0123456789abcdef"
-PPI = b"observation_date,PPIACO\n2024-01-01,251.3\n2024-02-01,254.9\n2024-03-01,.\n"
-
-
-def table_404(prime="AWPR (k)"):
-    return documents.xlsx(
-        {
-            "4.04": [
-                ["", "Interest Rates - Monthly"],
-                [
-                    "",
-                    "End of Period",
-                    "",
-                    "Treasury Bill Yields",
-                    "",
-                    "Deposit Rates",
-                    "",
-                    "",
-                    "Lending",
-                ],
-                ["", "", "", "3-Month", "12-Month", "12 Months", "AWDR", "AWFDR", prime],
-                ["", 2024, "January", 13.0, 12.7, "6.0-14.0", 11.1, 14.0, "11.9 (o)"],
-                ["", "", "February", 9.8, 10.0, "6.0-12.0", "n.a.", 13.3, 11.4],
-                ["", "(o) Revised"],
-            ]
-        }
-    )
-
-
-def search_form(rows):
-    def answer(request):
-        if request.command == "GET":
-            return b'<form><input type="hidden" name="__VIEWSTATE" value="a&amp;b"></form>'
-        form = parse_qs(request.body.decode())
-        complete = form["__VIEWSTATE"] == ["a&b"] and "ctl00$ContentPlaceHolder1$txtFrom" in form
-        return (
-            documents.html(rows, "statTB")
-            if complete and request.headers["Cookie"]
-            else (500, {}, b"")
-        )
-
-    return answer
-
-
-def vintages(request):
-    query = parse_qs(request.path.partition("?")[2])
-    level = 250 if query["series_id"] == ["PPIACO"] else 320
-    rows = [
-        {
-            "realtime_start": day,
-            "realtime_end": "9999-12-31",
-            "date": "2023-12-01",
-            "value": str(level + n),
-        }
-        for n, day in enumerate(("2024-01-12", "2024-02-16", "2024-03-14"))
-    ]
-    offset = int(query.get("offset", [0])[0])
-    page = {"realtime_start": "1776-07-04", "realtime_end": "9999-12-31", "count": 3}
-    return json.dumps(page | {"observations": rows[offset : offset + 2]}).encode()
-
-
-def publishers():
-    monthly = [
-        ["Year", "Month", "EUR", "USD"],
-        [2024, "January", 350, 320.5],
-        ["", "February", 337, 312.7],
-    ]
-    lending = [
-        [
-            "End Week",
-            "AWPR",
-            "AWPR",
-            "Average Weighted Deposit Rate",
-            "Average Weighted Deposit Rate",
-            "(AWFDR)",
-        ],
-        ["", "Weekly", "Monthly", "Monthly", "6 months", ""],
-        ["2024-03-28", 11.0, 11.2, 10.3, 11, 12.7],
-        ["2024-03-22", 11.1, "", "", "", ""],
-        ["2024-02-29", 11.3, 11.5, 10.7, 11, 13.4],
-    ]
-    bonds = [
-        ["Date", "364 days", "5 Year", "10 Year"],
-        ["2024-03-12", "", 12, 12.5],
-        ["2024-03-06", 10.2, "", ""],
-    ]
-    return {
-        "monetary-sector": b'<a href="/f/table4.04_20240101.xlsx">a</a>'
-        b'<a href="../../../f/table4.04_20240401.xlsx">b</a>',
-        "/f/table4.04_20240401.xlsx": table_404(),
-        "/f/IF_Monthly": documents.xlsx(
-            {"Avg ExRate": [*monthly, ["", "Annual Averages", 1, 316], ["Source: CBSL"]]}
-        ),
-        "exchange-rates": b'<a href="/f/IF_Monthly_Average_Exchange_Rates_e.xlsx">a</a>',
-        "ReportId=6169": (302, {"Location": "/bonds", "Set-Cookie": "s=1; Path=/"}, b""),
-        "ReportId=6277": (302, {"Location": "/lending", "Set-Cookie": "s=1; Path=/"}, b""),
-        "/bonds": search_form(bonds),
-        "/lending": search_form(lending),
-        "/fred/series": vintages,
-        "id=PPIACO": PPI,
-        "id=EXSLUS": b"DATE,EXSLUS\n2024-01-01,320.9\n",
-        "MOVEMENTS": documents.pdf(
-            ["Index Number", "2024 January 200.5 2.9", "February 201.0 0.2"]
-        ),
-        "historical-prices": documents.html(
-            [["Date", "LP 92", "LAD"], ["01.02.2024", 371, 363], ["01.01.2024", 366, 358]]
-        ),
-    }
-
-
-def point_at(cli, url, **settings):
-    settings = {"pause_seconds": 0, "backoff_seconds": 0.01, "timeout_seconds": 5} | settings
-    lines = "".join(f"{name} = {value}\n" for name, value in settings.items())
-    cli.configure(
-        "sources/local.toml",
-        "".join(
-            f'[route.{name}]\nurl = "{re.sub("https://[^/]+", url, route.url)}"\n{lines}'
-            for name, route in Catalogue.load().routes.items()
-        ),
-    )
 
 
 @pytest.fixture
@@ -149,7 +30,7 @@ def test_every_route(cli, server):
         s: list(cli.series(s).values()) for s in {row["series"] for row in cli.json("deliveries")}
     }
     assert found == {
-        # A second source adds March, and revises nothing.
+        # The report adds March, and revises nothing. Its week to 1 March is February's.
         "awpr": [11.9, 11.4, 11.2],
         "awdr": [11.1, 10.7, 10.3],
         "awfdr": [14.0, 13.3, 12.7],
@@ -158,33 +39,39 @@ def test_every_route(cli, server):
         "usd_lkr": [320.9, 312.7],
         "us_ppi": [251.3, 254.9],
         "ccpi_2021": [200.5, 201.0],
+        "ccpi_2013": [243.0, 244.0],
+        "ccpi_2006": [190.0, 192.0],
+        "ccpi_2002": [232.0, 234.0],
         "diesel": [358, 363],
     }
     assert all(request.headers["User-Agent"].startswith("feedin/") for request in server.requests)
+    assert max(cli.series("awpr")) == "2024-03-01"
+    assert not [r for r in server.requests if "publicAPI" in r.path or "rates.csv" in r.path]
     before = cli.json("deliveries")
     assert {row["state"] for row in cli.json("fetch")} == {"unchanged"}
     assert cli.json("deliveries") == before
 
 
-def test_vintages_are_paged_and_the_key_is_kept_out(own, monkeypatch, caplog):
+@pytest.mark.slow
+def test_vintages_are_paged_and_the_key_is_kept_out(small, monkeypatch, caplog):
     monkeypatch.setenv("FRED_API_KEY", KEY)
     caplog.set_level(logging.DEBUG)
-    own.ok("withdraw", "us_ppi", "--reason", "start again")
+    small.ok("withdraw", "us_ppi", "--reason", "start again")
     with http_server(publishers()) as server:
-        point_at(own, server.url)
-        said = own.ok("fetch", "us_ppi").err
+        point_at(small, server.url)
+        said = small.ok("fetch", "us_ppi").err
         assert KEY in server.requests[0].path
         levels = [
-            own.series("us_ppi", "--as-of", day)
+            small.series("us_ppi", "--as-of", day)
             for day in ("2024-01-11", "2024-02-15", "2024-03-14")
         ]
         assert levels == [{}, {"2023-12-01": 250}, {"2023-12-01": 252}]
         refusal = json.dumps({"error_message": f"Bad Request. {KEY} is not registered."}).encode()
         server.pages["/fred/series"] = (400, {"Content-Type": "application/json"}, refusal)
-        said += own.fails("refresh")
+        said += small.fails("refresh")
     assert "[key] is not registered" in said
     assert KEY not in said + caplog.text
-    assert not [p for p in own.home.rglob("*") if p.is_file() and KEY.encode() in p.read_bytes()]
+    assert not [p for p in small.home.rglob("*") if p.is_file() and KEY.encode() in p.read_bytes()]
 
 
 def test_a_conditional_request(cli, server):
@@ -225,10 +112,11 @@ def test_a_fault_fails_that_source_alone(cli, server, answer, says, requests):
     point_at(cli, server.url, max_megabytes=1, timeout_seconds=0.3 if callable(answer) else 5)
     cli.ingest("us_ppi", {"2024-01-01": 251})
     server.pages["id=PPIACO"] = answer
-    assert says in cli.fails("fetch", "us_ppi", "ccpi")
+    server.pages["/publicAPI/"] = (404, {}, b"")
+    assert says in cli.fails("fetch", "us_ppi", "ccpi_2021")
     assert sum("PPIACO" in request.path for request in server.requests) == requests
     assert cli.series("us_ppi") == {"2024-01-01": 251}
-    assert cli.series("ccpi")
+    assert cli.series("ccpi_2021")
 
 
 def test_a_renamed_column_fails_only_its_series(cli, server):
@@ -264,10 +152,154 @@ def test_with_no_network_it_points_to_ingest_and_demo(cli):
 
 
 def test_an_accepted_fault_on_a_page_is_not_raised_again(cli, server):
-    rows = [["Date", "LAD"], ["01.02.2024", 363], ["", 360], ["01.01.2024", 358]]
-    server.pages["historical-prices"] = documents.html(rows)
+    prices = [(20240201, 363), ("", 360), (20240101, 358)]
+    server.pages["historical-prices"] = diesel(prices)
     assert "no readable date" in cli.fails("fetch", "diesel")
     cli.ok("accept", "diesel", "--reason", "The page has always had that row")
-    server.pages["historical-prices"] = documents.html([rows[0], ["15.03.2024", 350], *rows[1:]])
+    server.pages["historical-prices"] = diesel([*prices, (20240315, 350)])
     cli.ok("fetch", "diesel")
     assert list(cli.series("diesel").values()) == [358, 363, 350]
+
+
+@pytest.mark.slow
+def test_fetch_prints_one_line_a_series(cli, server):
+    said = cli.ok("fetch")
+    names = [line.split()[0] for line in said.out.splitlines()[2:]]
+    assert sorted(names) == sorted({row["series"] for row in cli.json("deliveries")})
+    assert len(said.err.splitlines()) <= 3
+
+
+def hang_up(_):
+    raise ConnectionAbortedError
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        (403, {}, b"Forbidden"),
+        (451, {}, b""),
+        b"<!DOCTYPE html><html><body><h1>Not available in your country</h1></body></html>",
+        b"Access denied",
+        lambda _: time.sleep(1) or b"",
+        hang_up,
+        None,
+    ],
+    ids=["403", "451", "page", "words", "time-out", "hang-up", "no connection"],
+)
+def test_a_refusal_from_abroad_is_ordinary(cli, server, answer):
+    server.pages["historical-prices"] = answer
+    with http_server({}) as gone:
+        point_at(cli, server.url if answer else gone.url, timeout_seconds=0.2)
+    (line,) = [line for line in cli.ok("fetch", "diesel").err.splitlines() if "diesel" in line]
+    assert "only inside Sri Lanka" in line
+    assert "ccpi stands in" in line
+
+
+@pytest.mark.parametrize(
+    "answer", [(404, {}, b""), b'{"prices": [{"on": 1}]}', diesel([(20240101, 35800)])]
+)
+def test_a_fault_of_that_publisher_is_no_refusal(cli, server, answer):
+    server.pages["historical-prices"] = answer
+    assert "only inside" not in cli.fails("fetch", "diesel")
+
+
+def test_daily_refreshes_that_are_refused_raise_nothing_new(own):
+    with http_server({"historical-prices": (403, {}, b"")}) as server:
+        point_at(own, server.url, only=["cpc-diesel"])
+        before = own.sql("SELECT kind, title FROM alerts")
+        for _ in range(2):
+            assert own.ok("refresh").err.count("only inside Sri Lanka") == 1
+    assert own.sql("SELECT kind, title FROM alerts") == before
+
+
+def test_a_closed_base_is_fetched_once_and_an_inferred_address_may_be_wrong(cli, server):
+    server.pages["CCPI2002"] = (404, {}, b"")
+    cli.ingest("ccpi_2013", {"2023-01-01": 244.0})
+    assert "feedin ingest ccpi_2002 FILE" in cli.ok("fetch", "ccpi").err
+    assert len(cli.series("ccpi_2013")) == 2
+    server.requests.clear()
+    assert "closed and complete" in cli.ok("fetch", "ccpi_2013", "ccpi_2006", "ccpi_2002").err
+    assert [request.path.rpartition("/")[2] for request in server.requests] == [
+        "MovementsofCCPI2002.pdf"
+    ]
+
+
+def test_a_closed_base_that_was_ingested_whole_is_not_fetched(cli, server):
+    months = periods.months_ending(date(2016, 12, 1), 108)
+    cli.ingest("ccpi_2006", {month: 120 + n / 2 for n, month in enumerate(months)})
+    cli.ok("fetch", "ccpi_2006")
+    assert server.requests == []
+
+
+def test_a_figure_published_before_its_month_ends_waits(cli, server, monkeypatch):
+    for day, months in ((date(2024, 2, 27), 1), (date(2024, 3, 1), 2)):
+        monkeypatch.setattr(periods, "today", lambda day=day: day)
+        cli.ok("fetch", "ccpi_2021")
+        assert len(cli.series("ccpi_2021")) == months
+
+
+@pytest.mark.parametrize(
+    "name", ["Monthly_Average_Exchange_Rates_20241002", "IF_Monthly_Average_Exchange_Rates_e"]
+)
+def test_the_exchange_rate_workbook_under_either_name(cli, server, name):
+    links = ("IF_Monthly_Average_Exchange_Rates_20230101", "End_Month_Exchange_Rates_20250101")
+    older = links if "2024" in name else links[1:]
+    server.pages["exchange-rates"] = "".join(
+        f'<a href="/f/{link}.xlsx">a</a>' for link in (*older, name)
+    ).encode()
+    cli.ok("fetch", "usd_lkr")
+    assert cli.json("deliveries")[-1]["origin"].endswith(f"/{name}.xlsx")
+
+
+def searches(server):
+    spans = [(r.fields["txtFrom"], r.fields["txtTo"]) for r in server.requests if r.body]
+    server.requests.clear()
+    return sorted(tuple(map(date.fromisoformat, span)) for span in spans)
+
+
+def test_bonds_are_searched_back_to_2005_once(cli, server):
+    cli.ingest("tbond", {"2024-03-12": 12.5})
+    server.pages |= form_pages(6169, yields({"2005-06-14": 11.0, "2024-03-12": 12.5}))
+    cli.ok("fetch", "tbond")
+    spans = searches(server)
+    assert (spans[0][0], spans[-1][1]) == (date(2005, 1, 1), periods.today())
+    assert all(later[0] - earlier[1] == timedelta(1) for earlier, later in pairwise(spans))
+    assert cli.series("tbond") == {"2005-06-14": 11.0, "2024-03-12": 12.5}
+    cli.ok("fetch", "tbond")
+    assert searches(server)[0][0].year == 2023
+
+
+def test_a_search_that_breaks_off_keeps_what_came_and_is_finished_later(cli, server):
+    whole = yields({"2005-06-14": 11.0, "2024-03-12": 12.5})
+    server.pages |= form_pages(6169, lambda a, b: whole(a, b) if a > "2006" else (500, {}, b""))
+    assert "answered 500" in cli.fails("fetch", "tbond")
+    assert cli.series("tbond") == {"2024-03-12": 12.5}
+    server.pages |= form_pages(6169, whole)
+    cli.ok("fetch", "tbond")
+    assert len(cli.series("tbond")) == 2
+
+
+def test_no_auction_is_no_failure(cli, server):
+    server.pages |= form_pages(6169, yields({}))
+    assert "nothing is new" in cli.ok("fetch", "tbond").err
+    page = cli.home.parent / "report.html"
+    page.write_bytes(yields({})("2024-01-01", "2024-12-31"))
+    assert "nothing is stored" in cli.ok("ingest", "tbond", page).err
+    assert cli.json("deliveries") == []
+
+
+def test_a_repeat_of_auctions_is_recorded_once_their_month_has_ended(cli, server, monkeypatch):
+    found = []
+    for day in (date(2024, 3, 13), date(2024, 3, 20), date(2024, 4, 2), date(2024, 4, 3)):
+        monkeypatch.setattr(periods, "today", lambda day=day: day)
+        cli.ok("fetch", "tbond")
+        found.append(
+            (len(cli.json("deliveries")), "2024-03-01" in cli.series("tbond", "--monthly"))
+        )
+    assert found == [(1, False), (1, False), (2, True), (2, True)]
+
+
+def test_a_damaged_record_of_downloads_only_costs_a_download(cli, server):
+    cli.ok("fetch", "us_ppi")
+    (cli.home / "fetched.json").write_text('{"a": [')
+    assert [row["state"] for row in cli.json("fetch", "us_ppi")] == ["unchanged"]

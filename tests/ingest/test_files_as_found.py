@@ -93,6 +93,7 @@ def test_one_bulletin_gives_several_series(cli, tmp_path):
     assert january == [900, 800, 700]
 
 
+@pytest.mark.slow
 def test_a_filled_template_is_taken_from_the_inbox(own):
     path = own.home / "inbox" / "cida_labour.xlsx"
     own.ok("template", "cida_labour", "--out", path)

@@ -183,7 +183,7 @@ def test_no_row_with_a_number_is_dropped_without_a_word(row, position):
         ("Year,Month,AWPR\n2023,Dec,12.25\n,Jan,11.75", 3),
         ("Year,Month,AWPR\n2025,Feb,8.4\n,Jan,8.5\n,Dec,8.6", 4),
         ("Month,AWPR\nNov 2023,13\nDec,12\nJan,11", 4),
-        ("Year,Month,AWPR\n2023,Mar,12\n2024 Provisional,,\n,Apr,11", 4),
+        ("Year,Month,AWPR\n2023,Mar,12\n2024 to date,,\n,Apr,11", 4),
         ("Year Month AWPR\n2023 Nov 13.5\nDec 12.25", 3),
         ("Year,Janu,Feb,Mar\n2023,13.9,13.5,12.25", 2),
         ("Year,Jan,Febuary,Mar\n2023,13.9,13.5,12.25", 2),
@@ -294,11 +294,11 @@ def test_random_series_in_random_forms(
     assert read(content, "cida_steel") == {str(day): value for day, value in series.items()}
 
 
-@pytest.mark.parametrize("heading", ["Euro", "value", "USD", "usd_lkr"])
+@pytest.mark.parametrize("heading", ["Spot", "value", "USD", "usd_lkr"])
 def test_a_heading_that_does_not_name_the_series_is_shown(heading):
     notes = reading(f"date,{heading}\n2022-05,372\n2022-06,375", "usd_lkr").notes
-    assert notes == ("read from 'Euro' (column B), which does not name usd_lkr",) * (
-        heading == "Euro"
+    assert notes == ("read from 'Spot' (column B), which does not name usd_lkr",) * (
+        heading == "Spot"
     )
 
 

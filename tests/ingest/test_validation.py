@@ -45,6 +45,25 @@ def test_two_values_for_one_period_fail_and_cannot_be_accepted(cli):
     assert "cannot be accepted" in cli.fails("accept", "awpr", "--reason", "why not")
 
 
+@pytest.mark.parametrize(("known_on", "code"), [("2024-02-28", 1), ("2024-02-29", 0)])
+def test_a_month_has_a_figure_only_from_its_last_day(cli, known_on, code):
+    result = cli.ingest("awpr", months(2024, 11, 11.5), "--known-on", known_on)
+    assert result.code == code
+    assert ("line 3: February 2024 had not ended" in result.err) == bool(code)
+
+
+def test_days_of_a_month_that_has_not_ended_are_stored(cli):
+    days = {"2024-02-01": 310, "2024-02-02": 311}
+    assert cli.ingest("usd_lkr", days, "--known-on", "2024-02-02").code == 0
+
+
+def test_a_spike_that_is_not_the_known_misprint_is_quarantined(cli):
+    prices = {"2001-12-01": 27.5, "2001-12-28": 16.5, "2002-02-01": 26}
+    assert "stands out" in cli.ingest("diesel", prices | {"2001-12-28": 15.5}).err
+    assert "16.5 for 2001-12-28" in cli.ingest("diesel", prices).err
+    assert cli.series("diesel") == {"2001-12-01": 27.5, "2002-02-01": 26}
+
+
 def test_warnings_let_data_through(cli):
     crisis = {"2022-02-01": 8.5, "2022-03-01": 12.3, "2022-04-01": 24.1, "2022-07-01": 29.0}
     assert cli.ingest("tbill_12m", crisis).code == 0

@@ -6,13 +6,17 @@ file size. Each line of output is the exit code and the files that the command r
 
 import json
 import os
+import pkgutil
 import resource
 import signal
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import great_expectations  # noqa: F401
 
+import feedin
+import pipelines.recompute
 import pipelines.refresh  # noqa: F401
 from pipelines.cli.app import main
 
@@ -34,6 +38,10 @@ def harmed(order, report):
         resource.setrlimit(resource.RLIMIT_FSIZE, (order["file_size"], resource.RLIM_INFINITY))
     main(order["arguments"])
 
+
+for module in pkgutil.walk_packages(feedin.__path__, "feedin."):
+    import_module(module.name)
+import_module("plotly.graph_objects").Figure({"data": [{"type": "bar"}, {"type": "scatter"}]})
 
 for line in sys.stdin:
     (written, report), (said, errors) = os.pipe(), os.pipe()

@@ -2,8 +2,8 @@ import hashlib
 
 import pytest
 
+from feedin.methods.rooftop.cases import rooftop_case
 from feedin.periods import Quarter
-from feedin.results.quarterly import rooftop_case
 
 
 def evaluate(text):
@@ -24,7 +24,7 @@ def test_a_rate_is_traced_to_every_parameter_and_file(steady):
     assert dollar["snapshot"] == hashlib.sha256(source.read_bytes()).hexdigest()
     assert source.read_text().splitlines()[dollar["line"] - 1] == "2023-02-01,220"
     assert dollar["known_on"] == "2024-01-20"
-    assert "eq. 8" in steady.ok("explain", "2023Q3", "--band", "0-20").out
+    assert "eq. 8" in steady.ok("explain", "2023Q3", "--band", "0-20", "--full").out
 
 
 @pytest.mark.parametrize(

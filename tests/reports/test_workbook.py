@@ -49,6 +49,7 @@ def export(cli, period, path, *options):
 
 
 @pytest.mark.parametrize("period", ["2022Q4", "2016", "2026"])
+@pytest.mark.slow
 def test_every_formula_gives_its_cached_value(demo, tmp_path, period):
     path = export(demo, period, tmp_path / "annex.xlsx")
     cached = cells(path)
@@ -109,7 +110,8 @@ def test_a_published_period_is_exported_as_it_was_and_without_the_designs(own, t
     assert not named(then, "lcoe", "lcoe")
 
 
-def test_a_solved_value_says_when_it_no_longer_holds(demo, tmp_path):
+@pytest.mark.slow
+def test_a_solved_value_follows_its_inputs(demo, tmp_path):
     own = demo.copy(tmp_path / "workspace")
     path = export(own, "2026", tmp_path / "before.xlsx")
     theirs = recalculated(
@@ -120,10 +122,11 @@ def test_a_solved_value_says_when_it_no_longer_holds(demo, tmp_path):
     assert named(theirs, "bess-2026", "bess_component")[0] == pytest.approx(
         27.570884 * 200_000 / 182_520, abs=1e-6
     )
-    assert set(named(theirs, "bess-2026", "check")) == {"ok"}
-    (stale,) = set(named(theirs, "plant-2026", "check")) - {"ok"}
-    assert stale.startswith("roe is out of date: Goal Seek")
-    assert stale in [value for (sheet, _), value in theirs.items() if sheet == "Tariffs"]
+    assert set(named(theirs, "bess-2026", "check") + named(theirs, "plant-2026", "check")) == {"ok"}
+    own.override("plant-2026", "technology.wind.degradation = 0.01", start="2026-01-01")
+    ours = named(cells(export(own, "2026", tmp_path / "after.xlsx")), "plant-2026", "roe")
+    assert named(theirs, "plant-2026", "roe") == pytest.approx(ours, abs=1e-9)
+    assert ours != pytest.approx(named(cells(path), "plant-2026", "roe"), abs=1e-6)
 
 
 def test_a_life_longer_than_the_columns_fails_visibly(steady, tmp_path):

@@ -3,8 +3,8 @@ from datetime import date
 
 import pytest
 
+from feedin.methods.rooftop.cases import rooftop_case
 from feedin.periods import Quarter, add_months
-from feedin.results.quarterly import rooftop_case
 from feedin.risk.outlook import forecast
 from tests.cases import EXAMPLES
 
@@ -23,6 +23,7 @@ def test_indices_that_have_always_grown_steadily_leave_no_doubt(demo):
     for row in rows:
         outcome = rooftop_case(basis, Quarter.parse(row["quarter"]), row["band"]).sheet["tariff"]
         assert (row["q05"], row["q95"]) == pytest.approx((outcome, outcome))
+        assert (row["stress_2012"], row["stress_2022"]) == (pytest.approx(outcome), None)
 
 
 def test_a_back_test_cannot_see_the_future(demo):
@@ -45,9 +46,30 @@ def test_the_asset_widens_with_distance(demo):
     assert [row["width"] for row in rows] == sorted(row["width"] for row in rows)
 
 
+def test_a_stress_case_replays_its_year_from_todays_levels(demo):
+    months = [add_months(date(2010, 1, 1), n) for n in range(150)]
+    flat = {
+        n: dict.fromkeys(months, 10.0) for n in ("usd_lkr", "us_ppi", "ccpi", "awpr", "tbill_12m")
+    }
+
+    def doubling(*steps):
+        dollar = {m: 10.0 * 2 ** sum(m >= step for step in steps) for m in months}
+        return replace(demo.basis(), imagined=flat | {"usd_lkr": dollar})
+
+    # The origin's months end in June 2021, so February's jump comes again in August.
+    again = doubling(date(2012, 2, 1), date(2021, 8, 1))
+    for row in forecast(doubling(date(2012, 2, 1)), ORIGIN, blind=True):
+        outcome = rooftop_case(again, Quarter.parse(row["quarter"]), row["band"]).sheet["tariff"]
+        assert row["stress_2012"] == pytest.approx(outcome)
+
+
 def test_the_documented_back_test(real):
-    counts = {row["forecasts"]: row for row in real.json("outlook", "--back-test")}
+    rows = {row["forecasts"]: row for row in real.json("outlook", "--back-test")}
     page = (EXAMPLES.parent / "docs" / "risk.md").read_text(encoding="utf-8")
-    for name in ("all", "for 2022", "for 2023"):
-        count, narrow, wide = (counts[name][key] for key in ("count", "inside_80", "inside_90"))
-        assert f"| {count} | {narrow} ({narrow / count:.0%}) | {wide} (" in page
+    for prefix in ("", "plain_", "no_change_"):
+        inside, width, score = (rows["all"][prefix + n] for n in ("coverage", "width", "score"))
+        assert f"| {inside:.0%} | {width:.1f} | {score:.1f} |" in page
+    assert 0.7 <= rows["all"]["coverage"] <= 0.9
+    assert rows["all"]["score"] < rows["all"]["plain_score"]
+    assert rows["for 2021"]["width"] < rows["for 2023"]["width"] > rows["for 2026"]["width"]
+    assert "It held 70% of 118 past outcomes, and at worst 6%, for 2022" in real.ok("outlook").err

@@ -8,15 +8,17 @@ import pytest
 from distributed import LocalCluster
 
 import feedin
+from feedin.basis.rates import rates_of
+from feedin.methods.plant_design import cases
+from feedin.methods.plant_design.designs import designs_of
+from feedin.methods.registry import installed
 from feedin.periods import Quarter
-from feedin.results.methods import METHODS
-from feedin.results.plants import cases
-from feedin.results.rates import rates_of
 from feedin.risk.draws import Study, blocks
 from feedin.risk.specification import parse_variations
 from feedin.risk.variations import Variations
 from feedin.risk.workers import workers
 from tests.cases import BESS, EXAMPLES, LCOE, ROOFTOP, as_settings
+from tests.methods.test_project import beyond_sam
 
 ROOF = ["sweep", "rooftop", "--params", EXAMPLES / "rooftop.toml"]
 PLANT = ["sweep", "lcoe", "--params", EXAMPLES / "lcoe.toml"]
@@ -151,19 +153,27 @@ def test_refusals(cli, options, says):
     assert says in cli.fails(*ROOF, *options.split())
 
 
-def test_every_method_sweeps_to_what_calc_gives(demo):
+def inputs_of_every_method(demo):
     basis = demo.basis()
     tops = [
         out.case for year in (2016, 2026) for rate in rates_of(basis, year) for out in rate.outputs
     ]
-    design = basis.designs["string"]
+    design = designs_of(basis)["string"]
     tops += [
         cases.safety_case(design),
         cases.lcoe_case(basis, design, Quarter(2024, 1), "best", "corrected", "base"),
     ]
     found = {case.method.name: case.given() for top in tops for case in top.upstream}
-    found["escalation-with-idc"] = dict.fromkeys(METHODS["escalation-with-idc"].quantities, 0.1)
-    for name, method in METHODS.items():
+    found["escalation-with-idc"] = dict.fromkeys(
+        installed().methods["escalation-with-idc"].quantities, 0.1
+    )
+    numbers = {n: float(v) for n, v in beyond_sam(2).items() if isinstance(v, int)}
+    return found | {"project": beyond_sam(2) | numbers | {"construction_years": "2"}}
+
+
+def test_every_method_sweeps_to_what_calc_gives(demo):
+    found = inputs_of_every_method(demo)
+    for name, method in installed().methods.items():
         numbers = [n for n, value in found[name].items() if isinstance(value, float)]
         for varied in numbers:
             levels = np.array([found[name][varied], found[name][varied] * 2])
@@ -181,7 +191,10 @@ def test_every_method_sweeps_to_what_calc_gives(demo):
 
 def study_of(inputs, name, *varied):
     return Study(
-        name, inputs, parse_variations(METHODS[name], varied, [], None), METHODS[name].headline
+        name,
+        inputs,
+        parse_variations(installed().methods[name], varied, [], None),
+        installed().methods[name].headline,
     )
 
 
@@ -202,8 +215,9 @@ def test_threads_do_not_change_the_result():
     )
 
 
+@pytest.mark.slow
 def test_dask_survives_a_killed_worker_with_the_same_result():
-    study = study_of(ROOFTOP, "rooftop", "awpr=uniform(0.1,0.2)")
+    study, _ = study_of(ROOFTOP, "rooftop", "awpr=uniform(0.1,0.2)").on_engine("compiled", 0)
     with LocalCluster(
         n_workers=2,
         threads_per_worker=1,
@@ -218,3 +232,20 @@ def test_dask_survives_a_killed_worker_with_the_same_result():
         )
         assert victim not in [worker.pid for worker in cluster.workers.values()]
     assert np.array_equal(remote, results_with(study, 800_000))
+
+
+def test_a_scenario_file_takes_the_decimal_mark(cli, tmp_path):
+    (tmp_path / "s.csv").write_text("name;base_capital_per_kw\na;250.000\n")
+    (row,) = cli.json(*ROOF, "--scenarios", tmp_path / "s.csv", "--decimal", "comma")
+    assert row["base_capital_per_kw"] == 250_000
+
+
+def test_debt_sized_to_a_cover_never_breaches_it_and_its_cautious_end_is_low(cli):
+    sweep = ["sweep", "project", "--params", EXAMPLES / "plant-10mw.toml", "--draws", 512]
+    sweep += ["--vary", "interest_rate=uniform(0.11,0.14)", "--output", "debt"]
+    sweep += ["--below", "min_dscr=1.3", "--below", "equity_irr=10%"]
+    found = {(row["output"], row["statistic"]): row["value"] for row in cli.json(*sweep)}
+    assert found["min_dscr", "max"] == pytest.approx(1.3)
+    assert [found["min_dscr", name] for name in ("below", "sd", "total_order")] == [0, 0, 0]
+    assert found["debt", "p90"] == found["debt", "q10"] < found["debt", "median"]
+    assert "Chance of equity_irr < 10.0%" in cli.ok(*sweep).out

@@ -1,9 +1,13 @@
 """A workspace of format 1, built from sample files. Every later version must open it whole."""
 
+import json
 import shutil
 from pathlib import Path
 
+import pytest
+
 FIXTURE = Path(__file__).parent.parent / "fixtures" / "format-1.zip"
+EVERY_METHOD = FIXTURE.with_name("format-1-every-method.zip")
 
 
 def test_format_1_opens_whole(cli):
@@ -22,3 +26,25 @@ def test_format_1_opens_whole(cli):
         cli.value("SELECT min(raised_at)::DATE FROM alerts WHERE kind = 'quarantine'")
         == "2026-12-20"
     )
+
+
+@pytest.mark.parametrize("fixture", [FIXTURE, EVERY_METHOD], ids=lambda path: path.stem)
+def test_a_user_who_skips_to_corrected_formulas_keeps_every_publication(
+    cli, fixture, correct_formula, tmp_path
+):
+    shutil.unpack_archive(fixture, cli.home)
+    correct_formula()
+    rows = cli.json("verify")
+    assert {(r["intact"], r["reproduced"], r["agrees_today"]) for r in rows} == {
+        (True, True, False)
+    }
+    for row in rows:
+        name = f"{row['period']}-r{row['revision']}"
+        rates = json.loads((cli.home / "publications" / f"{name}.json").read_text())["rates"]
+        rate = next(rate for rate in rates if rate["component"] == "total")
+        filters = [
+            x for n in ("method", "technology", "band", "option") for x in (f"--{n}", rate[n])
+        ]
+        assert cli.json("explain", name, *filters)[0]["value"] == float(rate["rate"])
+    cli.ok("bundle", name, "--out", tmp_path / "old.zip")
+    cli.ok("verify", tmp_path / "old.zip", "--fingerprint", row["fingerprint"])

@@ -15,11 +15,13 @@ def vintages(*deliveries, as_of="2026-01-01"):
     """Each delivery is (series, frequency, known_on, values)."""
     built = Vintages(Catalogue.load(), day(as_of))
     rows = [
-        (series, period, value, known_on, "", frequency, number, 0)
+        (series, period, value, known_on, "", frequency, number, 0, number)
         for number, (series, frequency, known_on, values) in enumerate(deliveries)
         for period, value in values.items()
     ]
-    built.connection.executemany("INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?, ?)", rows)
+    built.connection.executemany(
+        "INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, false)", rows
+    )
     return built
 
 

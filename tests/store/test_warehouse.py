@@ -1,3 +1,6 @@
+import pytest
+
+
 def test_every_table_view_and_column_is_described(demo):
     columns = demo.sql(
         "SELECT table_name, column_name, data_type AS type, comment FROM duckdb_columns() "
@@ -13,15 +16,20 @@ def test_every_table_view_and_column_is_described(demo):
         )
 
 
+@pytest.mark.slow
 def test_the_rate_in_force_is_the_published_one(own):
     query = "SELECT period, rate, revision FROM rate_in_force('{}') WHERE band = '0-20'"
-    (computed,) = own.sql(query.format("2023-09-30"))
+    (computed,) = own.sql(
+        "SELECT period, rate FROM rates WHERE period = '2023Q3' AND band = '0-20'"
+    )
     own.ok("publish", "2023Q3", "--accept-estimates")
     own.ingest("usd_lkr", {"2023-02-01": 235}, "--known-on", "2024-03-01")
     own.ok("refresh", "--offline", "--from", "2023Q3", "--to", "2023Q3")
     assert own.sql(query.format("2023-07-01")) == [computed | {"revision": 1}]
-    assert own.sql(query.format("2023-10-01"))[0]["period"] == "2023Q4"
-    assert own.sql("SELECT DISTINCT period FROM current_rates ORDER BY 1") == [
+    assert own.sql(query.format("2023-10-01")) == []
+    assert own.sql(
+        "SELECT DISTINCT period FROM current_rates WHERE period LIKE '%Q%' ORDER BY 1"
+    ) == [
         {"period": "2024Q2"},
     ]
     february = "SELECT value FROM series_as_of('usd_lkr', '{}') WHERE period = '2023-02-01'"

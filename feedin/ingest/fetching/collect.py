@@ -1,163 +1,146 @@
 """Fetches every route and ingests what is new. A route that fails takes no other with it."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from datetime import date, timedelta
+from dataclasses import dataclass, field
+from pathlib import Path
 
 import httpx
+from pydantic import TypeAdapter, ValidationError
 
-from feedin import periods
 from feedin.catalogue import Catalogue, Route
 from feedin.errors import FeedinError
 from feedin.ingest import intake
+from feedin.ingest.fetching.answers import take_answer
+from feedin.ingest.fetching.attempts import Attempt, summed_up
 from feedin.ingest.fetching.routes import Download, Validators, api_key, downloads
-from feedin.ingest.fetching.web import Client, UnreachableError
-from feedin.ingest.reader import read_series
+from feedin.ingest.fetching.wants import Holding, Span, spans_wanted
+from feedin.ingest.fetching.web import Client
 from feedin.progress import Progress, silent
-from feedin.records import parse_record
 from feedin.store.files import write_whole
-from feedin.store.ledger import Ledger, ReadOptions
-from feedin.store.vintages import known_values
+from feedin.store.ledger import Ledger
 from feedin.store.workspace import Workspace
 
-NO_NETWORK = (
-    "No publisher could be reached. Check the connection; or download the files elsewhere and "
-    "run `feedin ingest`; or try `feedin demo`, which needs no network."
-)
-# A search form is asked for this much before the newest stored value, to pick up revisions.
-OVERLAP = timedelta(days=400)
-FIRST_SEARCH = timedelta(days=7 * 366)
+
+@dataclass
+class _Visit:
+    """One route: what it is asked for, and the files that came before any error."""
+
+    route: Route
+    series: list[str]
+    spans: list[Span] = field(default_factory=list)
+    files: list[Download] = field(default_factory=list)
+    error: FeedinError | None = None
 
 
 def fetch(
     workspace: Workspace, names: Sequence[str] = (), progress: Progress = silent
 ) -> intake.Collected:
     workspace.require_kind(sample=False)
-    catalogue = Catalogue.load(workspace.home)
+    catalogue, ledger = Catalogue.load(workspace.home), Ledger.read(workspace)
     wanted = {source for name in names for source in catalogue.sources_of(name)}
     usable = [
         r for r in catalogue.routes.values() if r.enabled and (r.kind != "vintages" or api_key())
     ]
-    routes = [route for route in usable if not wanted or wanted & route.series.keys()]
     for name in names:
-        if name not in catalogue.chains and not any(name in route.series for route in routes):
+        if name not in catalogue.chains and not any(name in route.series for route in usable):
             raise FeedinError(
                 f"{name} has no download route. `feedin template {name}` writes a sheet to fill in."
             )
-    path = workspace.home / "fetched.json"
-    seen: Validators = json.loads(path.read_bytes()) if path.exists() else {}
-    progress(f"Downloading from {len(routes)} sources")
-    results = _download_all(workspace, catalogue, routes, seen)
 
-    collected = intake.Collected()
-    if results and all(isinstance(result, UnreachableError) for result in results.values()):
-        collected.failures["network"] = f"{NO_NETWORK} First cause: {next(iter(results.values()))}"
-        return collected
-    with workspace.writing(progress):
-        # Routes that only add newer periods go last, once the others have been stored.
-        for route in sorted(routes, key=lambda route: route.extends_only):
-            result = results[route.name]
-            if isinstance(result, FeedinError):
-                collected.failures[route.name] = _failure(route, result)
-                continue
-            for name in (name for name in route.series if not wanted or name in wanted):
-                progress(f"Validating {name} from {route.name}")
-                try:
-                    collected.receipts += _ingest(workspace, catalogue, route, name, result)
-                except FeedinError as error:
-                    advice = FeedinError(
-                        f"{error}\nIt may be an error page, or the layout may have changed."
-                    )
-                    collected.failures[f"{route.name} ({name})"] = _failure(route, advice)
-            seen |= {
-                download.origin: download.validators for download in result if download.validators
-            }
-        write_whole(path, json.dumps(seen, indent=2).encode())
+    def is_due(route: Route, name: str) -> bool:
+        if route.second_to or (wanted and name not in wanted):
+            return False
+        return not (
+            catalogue[name].last_month and Holding(ledger, catalogue, name).is_complete(route)
+        )
+
+    firsts = [_Visit(r, [name for name in r.series if is_due(r, name)]) for r in usable]
+    attempts = _visit_all(workspace, catalogue, firsts, progress)
+    failed = {(a.route.name, a.series) for a in attempts if not a.succeeded}
+    seconds = [_Visit(r, [n for n in r.series if (r.second_to, n) in failed]) for r in usable]
+    attempts += _visit_all(workspace, catalogue, seconds, progress)
+    collected = summed_up(attempts, catalogue)
+    collected.notes += [
+        f"{name}: it is closed and complete, so it is not fetched again."
+        for name in names
+        if name in catalogue and catalogue[name].last_month
+        if not any(attempt.series == name for attempt in attempts)
+    ]
     return collected
 
 
-def _failure(route: Route, error: FeedinError) -> str:
-    cause = str(error).replace(api_key(), "[key]") if api_key() else str(error)
-    return f"{cause} The last good data stay. The source: {route.url}"
+def _visit_all(
+    workspace: Workspace, catalogue: Catalogue, visits: list[_Visit], progress: Progress
+) -> list[Attempt]:
+    visits = [visit for visit in visits if visit.series]
+    if not visits:
+        return []
+    path, ledger = workspace.home / "fetched.json", Ledger.read(workspace)
+    seen: Validators = _seen(path)
+    for visit in (visit for visit in visits if visit.route.kind in ("form", "query")):
+        holdings = [Holding(ledger, catalogue, name) for name in visit.series]
+        searched = seen.get(visit.route.name) == _reach(visit.route)
+        visit.spans = spans_wanted(visit.route, holdings, searched_in_full=searched)
+    progress(f"Downloading from {len(visits)} source{'s' * (len(visits) > 1)}")
+    _download(workspace, visits, seen)
+
+    attempts = []
+    with workspace.writing(progress):
+        progress("Validating what came")
+        # Routes that only add newer periods go last, once the others have been stored.
+        for visit in sorted(visits, key=lambda visit: visit.route.extends_only):
+            made = [_ingest(workspace, catalogue, visit, name) for name in visit.series]
+            seen |= {file.origin: file.validators for file in visit.files if file.validators}
+            if visit.spans and visit.route.earliest and all(a.succeeded for a in made):
+                seen[visit.route.name] = _reach(visit.route)
+            attempts += made
+        write_whole(path, json.dumps(seen, indent=2).encode())
+    return attempts
 
 
-def _download_all(
-    workspace: Workspace, catalogue: Catalogue, routes: list[Route], seen: Validators
-) -> dict[str, list[Download] | FeedinError]:
+def _seen(path: Path) -> Validators:
+    """It only spares downloads, so a lost or damaged one counts as empty."""
+    try:
+        return TypeAdapter(Validators).validate_json(path.read_bytes())
+    except (FileNotFoundError, ValidationError):
+        return {}
+
+
+def _reach(route: Route) -> dict[str, str]:
+    return {"searched_from": str(route.earliest)}
+
+
+def _download(workspace: Workspace, visits: list[_Visit], seen: Validators) -> None:
     """Publishers in parallel, but each one's routes in turn. No lock is held meanwhile."""
-    hosts: dict[bytes, list[tuple[Route, date]]] = {}
-    for route in routes:
-        newest = [
-            _newest(workspace, catalogue, name) for name in route.series if route.kind == "form"
-        ]
-        since = min(
-            (day - OVERLAP if day else periods.today() - FIRST_SEARCH for day in newest),
-            default=date.min,
-        )
-        hosts.setdefault(httpx.URL(route.url).netloc, []).append((route, since))
+    hosts: dict[bytes, list[_Visit]] = {}
+    for visit in visits:
+        hosts.setdefault(httpx.URL(visit.route.url).netloc, []).append(visit)
 
-    def visit(wanted: list[tuple[Route, date]]) -> dict[str, list[Download] | FeedinError]:
-        results: dict[str, list[Download] | FeedinError] = {}
+    def in_turn(of_one_host: list[_Visit]) -> None:
         with closing(Client()) as client:
-            for route, since in wanted:
+            for visit in of_one_host:
                 try:
-                    results[route.name] = list(downloads(client, route, workspace, seen, since))
+                    for file in downloads(client, visit.route, workspace, seen, visit.spans):
+                        visit.files.append(file)
                 except FeedinError as error:
-                    results[route.name] = error
-        return results
+                    visit.error = error
 
-    with ThreadPoolExecutor(max(len(hosts), 1)) as pool:
-        return {
-            name: result
-            for found in pool.map(visit, hosts.values())
-            for name, result in found.items()
-        }
+    with ThreadPoolExecutor(len(hosts)) as pool:
+        list(pool.map(in_turn, hosts.values()))
 
 
-def _newest(workspace: Workspace, catalogue: Catalogue, name: str) -> date | None:
-    known = known_values(Ledger.read(workspace), catalogue, name)
-    return max((row["period"] for row in known), default=None)
-
-
-def _ingest(
-    workspace: Workspace, catalogue: Catalogue, route: Route, name: str, files: list[Download]
-) -> Iterator[intake.Receipt]:
-    series = catalogue[name]
-    after = {"after": _newest(workspace, catalogue, name)} if route.extends_only else {}
-    options = parse_record(ReadOptions, route.series[name] | after, f"route {route.name}")
-    for download in files:
-        reading = read_series(
-            download.content, "the answer", series, catalogue, options, named=True
-        )
-        offer = intake.Offer(
-            series, download.content, download.origin, periods.today(), options, reading
-        )
-        ledger = Ledger.read(workspace)
-        receipt = intake.judge(ledger, catalogue, offer)
-        if repeat := _already_held(ledger, receipt):
-            yield repeat
-        else:
-            intake.commit(ledger, receipt)
-            yield receipt
-
-
-def _already_held(ledger: Ledger, receipt: intake.Receipt) -> intake.Receipt | None:
-    """A daily download that brings nothing is not recorded, unless it confirms a step's value."""
-    new, points = receipt.delivery, receipt.offer.reading.points
-    earlier = [d for d in ledger.deliveries if d.series == new.series]
-    for old in reversed(earlier):
-        same = old.snapshot == new.snapshot and old.options == new.options
-        state = ledger.state(old)
-        if (state == "withdrawn" and same) or (
-            state == "quarantined" and old.verdict_key == new.verdict_key
-        ):
-            return intake.Receipt(receipt.offer, old, state, 0, ())
-    has_vintages = any(point.known_on for point in points)
-    brings_news = (
-        new.failed or receipt.new or receipt.revised or (new.frequency == "step" and points)
-    )
-    if has_vintages:
-        brings_news = not any(old.snapshot == new.snapshot for old in earlier)
-    return None if brings_news else intake.Receipt(receipt.offer, earlier[-1], "unchanged", 0, ())
+def _ingest(workspace: Workspace, catalogue: Catalogue, visit: _Visit, name: str) -> Attempt:
+    attempt = Attempt(visit.route, name, error=visit.error)
+    if visit.error and not visit.spans:
+        return attempt
+    # Spans are asked for newest first, and stored in the order of time.
+    for file in reversed(visit.files) if visit.spans else visit.files:
+        try:
+            if receipt := take_answer(Ledger.read(workspace), catalogue, visit.route, name, file):
+                attempt.receipts.append(receipt)
+        except FeedinError as error:
+            attempt.error, attempt.unreadable = error, True
+    return attempt

@@ -3,16 +3,15 @@
 import json
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date
 from urllib.parse import unquote
 
 import httpx
 
-from feedin import periods
 from feedin.catalogue import Route
 from feedin.errors import FeedinError
+from feedin.ingest.fetching.wants import Span
 from feedin.ingest.fetching.web import Answer, Client, same_host
 from feedin.ingest.grids.documents import parse_html
 from feedin.store.files import sha256
@@ -23,6 +22,7 @@ KEY_VARIABLE = "FRED_API_KEY"
 MAX_PAGES = 20
 
 # For each address: its ETag and Last-Modified, and the snapshot that they describe.
+# For each search that has been made in full, under its route's name: the day it reached back to.
 Validators = dict[str, dict[str, str]]
 
 
@@ -38,11 +38,13 @@ def api_key() -> str:
 
 
 def downloads(
-    client: Client, route: Route, workspace: Workspace, seen: Validators, since: date
+    client: Client, route: Route, workspace: Workspace, seen: Validators, spans: Sequence[Span]
 ) -> Iterator[Download]:
     url = httpx.URL(route.url)
     if route.kind == "form":
-        yield Download(route.url, _body(_submit(client, route, url, since)), {})
+        yield from _searches(client, route, url, spans)
+    elif route.kind == "query":
+        yield from _queries(client, route, url, spans)
     elif route.kind == "vintages":
         yield from _vintages(client, route, url)
     else:
@@ -91,20 +93,42 @@ def _newest_link(route: Route, listing: Answer) -> httpx.URL:
     return max(own, key=lambda link: re.findall(r"\d{8}", link.path.rpartition("/")[2]))
 
 
-def _submit(client: Client, route: Route, url: httpx.URL, since: date) -> Answer:
+def _searches(
+    client: Client, route: Route, url: httpx.URL, spans: Sequence[Span]
+) -> Iterator[Download]:
     """An ASP.NET search: its cookie and every hidden field must come back with the dates."""
     page = client.request(route, url)
-    fields = parse_html(decode(_body(page), "the page")).iter("input")
-    hidden = {
-        f.get("name"): f.get("value", "")
-        for f in fields
-        if f.get("type", "").lower() == "hidden" and f.get("name")
-    }
-    if not hidden:
+    for form in parse_html(decode(_body(page), "the page")).iter("form"):
+        hidden = {
+            f.name: f.get("value", "") for f in form.iter("input") if f.type == "hidden" and f.name
+        }
+        if hidden:
+            break
+    else:
         raise FeedinError("the page has no search form. It may be an error page, or have changed.")
-    days = {"{from}": str(since), "{to}": str(periods.today())}
-    filled = {name: days.get(value, value) for name, value in route.form.items()}
-    return client.request(route, page.url, form=hidden | filled)
+    action = page.url.join(form.get("action", "").strip())
+    if not same_host(action, url):
+        raise FeedinError(f"the form leads to {action.host}, not the publisher, and is not sent.")
+    for span in spans:
+        values = hidden | span.filled(route.form)
+        post = (
+            {"files": {name: (None, value) for name, value in values.items()}}
+            if form.get("enctype", "").lower() == "multipart/form-data"
+            else {"data": values}
+        )
+        yield Download(route.url, _body(client.request(route, action, post=post)), {})
+
+
+def _queries(
+    client: Client, route: Route, url: httpx.URL, spans: Sequence[Span]
+) -> Iterator[Download]:
+    for span in spans:
+        asked = url.copy_merge_params(span.filled(route.query))
+        post = {"json": span.filled(route.body)} if route.body else None
+        answer = client.request(route, asked, post=post)
+        # A span before the publisher's first figure may come back as no bytes at all.
+        if span == spans[0] or (answer.content or b"").strip():
+            yield Download(str(asked), _body(answer), {})
 
 
 def _vintages(client: Client, route: Route, url: httpx.URL) -> Iterator[Download]:

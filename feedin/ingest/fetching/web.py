@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
+from typing import Any
 
 import httpx
 import tenacity
@@ -19,13 +20,18 @@ CONNECT_SECONDS = 5
 MAX_RETRY_AFTER_SECONDS = 120
 MAX_REDIRECTS = 5
 _RETRIED = (408, 429, 500, 502, 503, 504)
+_REFUSALS = (401, 403, 451)
 
 # httpx logs each address, and FRED's holds the key.
 for _name in ("httpx", "httpcore"):
     logging.getLogger(_name).setLevel(logging.WARNING)
 
 
-class UnreachableError(FeedinError):
+class RefusedError(FeedinError):
+    """The publisher turned the request away, in words or by silence."""
+
+
+class UnreachableError(RefusedError):
     """No connection could be made."""
 
 
@@ -33,6 +39,10 @@ class _PassingError(FeedinError):
     def __init__(self, message: str, retry_after: float = 0) -> None:
         super().__init__(message)
         self.retry_after = retry_after
+
+
+class _SilenceError(_PassingError, RefusedError):
+    """No answer began, which is also how a firewall refuses."""
 
 
 @dataclass(frozen=True)
@@ -65,8 +75,10 @@ class Client:
         url: httpx.URL,
         *,
         headers: Mapping[str, str] | None = None,
-        form: Mapping[str, str] | None = None,
+        post: Mapping[str, Any] | None = None,
     ) -> Answer:
+        """`post` is a body as httpx takes it: `data`, `files` or `json`."""
+
         def pause(state: tenacity.RetryCallState) -> float:
             error = state.outcome.exception() if state.outcome else None
             backoff: float = route.backoff_seconds * 2 ** (state.attempt_number - 1)
@@ -78,14 +90,14 @@ class Client:
             wait=pause,
             reraise=True,
         )
-        return retrying(self._attempt, route, url, headers, form)
+        return retrying(self._attempt, route, url, headers, post or {})
 
     def _attempt(
         self,
         route: Route,
         url: httpx.URL,
         headers: Mapping[str, str] | None,
-        form: Mapping[str, str] | None,
+        post: Mapping[str, Any],
     ) -> Answer:
         if self._unreachable:
             raise self._unreachable
@@ -93,7 +105,7 @@ class Client:
             time.sleep(max(self._last_request + route.pause_seconds - time.monotonic(), 0))
         timeout = httpx.Timeout(route.timeout_seconds, connect=CONNECT_SECONDS)
         request = self._http.build_request(
-            "POST" if form else "GET", url, headers=headers, data=form, timeout=timeout
+            "POST" if post else "GET", url, headers=headers, timeout=timeout, **post
         )
         try:
             return self._follow(route, request)
@@ -105,7 +117,7 @@ class Client:
             self._unreachable = UnreachableError(f"cannot reach {url.host} ({error}).")
             raise self._unreachable from None
         except httpx.TimeoutException:
-            raise _PassingError(
+            raise _SilenceError(
                 f"{url.host} did not answer in {route.timeout_seconds:g} s."
             ) from None
         except (httpx.HTTPError, httpx.InvalidURL) as error:
@@ -116,7 +128,10 @@ class Client:
     def _follow(self, route: Route, request: httpx.Request) -> Answer:
         origin = request.url
         for _ in range(MAX_REDIRECTS + 1):
-            response = self._http.send(request, stream=True)
+            try:
+                response = self._http.send(request, stream=True)
+            except (httpx.ReadError, httpx.WriteError, httpx.RemoteProtocolError) as error:
+                raise _SilenceError(f"{origin.host} hung up without an answer ({error}).") from None
             try:
                 if response.next_request is None:
                     return _answer(route, response)
@@ -124,7 +139,7 @@ class Client:
                 response.close()
             request = response.next_request
             if not same_host(request.url, origin):
-                raise FeedinError(
+                raise RefusedError(
                     f"{origin.host} redirects to {request.url.host}, which is not followed."
                 )
         raise FeedinError(f"{origin.host} redirects without end.")
@@ -135,6 +150,8 @@ def _answer(route: Route, response: httpx.Response) -> Answer:
     if status == httpx.codes.NOT_MODIFIED:
         return Answer(response.url, None, response.headers)
     said = f"{host} answered {status} {response.reason_phrase}."
+    if status in _REFUSALS:
+        raise RefusedError(said)
     if status in _RETRIED:
         wait = _retry_after(response.headers.get("Retry-After", ""))
         if wait > MAX_RETRY_AFTER_SECONDS:

@@ -1,31 +1,29 @@
-"""Dates as people write them. A column is read in one order of day and month, or not at all."""
+"""One cell's date, as people write it."""
 
 import contextlib
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 from functools import lru_cache
-from itertools import pairwise
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from feedin.errors import FeedinError
-from feedin.ingest.grids.grid import Cell, text_of, without_marks
-from feedin.periods import TIME_ZONE, months_between
+from feedin.ingest.grids.grid import MARK, Cell, plain, text_of, without_marks
+from feedin.ingest.grids.month_names import MONTHS, WORD
+from feedin.periods import TIME_ZONE
 
 ORDERS = ("dmy", "mdy", "ymd")
-_NAMES = "january february march april may june july august september october november december"
-_MONTHS = {
-    spelling: number
-    for number, name in enumerate(_NAMES.split(), start=1)
-    for spelling in (name, name[:3], name[:4] if name == "september" else name)
-}
+_MONTH_CODES = {f"m{number:02d}": number for number in range(1, 13)}
 _TIME = re.compile(
     r"(?<=\d)(?:[t ]|, )\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]\.?m\.?)? ?"
     r"(?:z|utc|[-+]\d\d:?\d\d)?$"
     r"|(?<=\d) ?\([^()]*(?:[ap]\.?m|midnight|noon|\d:\d\d)[^()]*\)$"
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+_IN_EFFECT = re.compile(
+    r"^(?:w\.? ?e\.? ?f\b|with effect|effective|in effect|as from|from|since|revised on)"
+    r"(?: from| on)?[.: ]*| onwards?$|^wef(?=\d)"
+)
 _EXCEL_EPOCH = date(1899, 12, 30)
 
 
@@ -36,7 +34,19 @@ class Day(NamedTuple):
 
 
 def month_named(cell: Cell) -> int | None:
-    return _MONTHS.get(without_marks(cell).rstrip(".")) if isinstance(cell, str) else None
+    """It may be named in several languages at once."""
+    text = without_marks(cell).rstrip(".") if isinstance(cell, str) else ""
+    if text.isascii():
+        return MONTHS.get(text) or _MONTH_CODES.get(text)
+    named = {MONTHS.get(word) for word in re.findall(rf"{WORD}|\d+", text)}
+    return named.pop() if len(named) == 1 else None
+
+
+def mentioned(cell: Cell) -> bool:
+    """Whether some words hold a date, or a month's name."""
+    text = plain(cell) if isinstance(cell, str) else ""
+    numeric = re.search(r"\b\d+([-/.])\d\d?\1\d+\b", text)
+    return bool(numeric) or any(word in MONTHS for word in re.findall(WORD, text))
 
 
 def whole_number(cell: Cell, low: int, high: int) -> int | None:
@@ -54,8 +64,9 @@ def readings(cell: Cell, serials: bool = False) -> Mapping[str, Day]:
     if isinstance(cell, date):
         return dict.fromkeys(ORDERS, Day(cell, True))
     text = without_marks(text_of(cell))
-    if len(text) > 45:
+    if len(text) > 60:
         return {}
+    text = _IN_EFFECT.sub("", " ".join(MARK.sub(_unless_a_month, text).split()))
     if re.fullmatch(r"\d{4}-\d\d-\d\d[t ](?!00:00)[\d:.]+(?:z|\+00:00)", text):
         # Local midnight, exported in UTC, falls on the day before.
         with contextlib.suppress(ValueError):
@@ -66,11 +77,15 @@ def readings(cell: Cell, serials: bool = False) -> Mapping[str, Day]:
     if found := re.fullmatch(r"(\d{1,2})([-/. ]) ?(\d{1,2})\2 ?(\d{4}|\d\d)", text):
         first, second, last = found[1], found[3], found[4]
         days = {"dmy": _day(last, second, first), "mdy": _day(last, first, second)}
-        if found[2] == "-" and len(first) == len(last) == 2:
+        if len(first) == len(last) == 2:
             days["ymd"] = _day(first, second, last)
         return {order: day for order, day in days.items() if day}
     day = _unordered(text, serials)
     return dict.fromkeys(ORDERS, day) if day else {}
+
+
+def _unless_a_month(mark: re.Match[str]) -> str:
+    return mark[0] if mark[0][1:-1] in MONTHS else " "
 
 
 def _unordered(text: str, serials: bool) -> Day | None:
@@ -82,10 +97,10 @@ def _unordered(text: str, serials: bool) -> Day | None:
         return _day(found[2], found[1])
     if serials and re.fullmatch(r"[\d.,]+", text):
         return _from_number(text)
-    words = re.findall(r"[a-z]+|\d+", re.sub(r"(?<=\d)(?:st|nd|rd|th)\b|\bof\b", "", text))
-    months = [str(_MONTHS[word]) for word in words if word in _MONTHS]
+    words = re.findall(rf"{WORD}|\d+", re.sub(r"(?<=\d)(?:st|nd|rd|th)\b|\bof\b", "", text))
+    months = [str(MONTHS[word]) for word in words if word in MONTHS]
     numbers = [word for word in words if word.isdecimal()]
-    if len(months) != 1 or len(words) != len(numbers) + 1 or len(numbers) not in (1, 2):
+    if len(set(months)) != 1 or len(words) != len(numbers + months) or len(numbers) not in (1, 2):
         return None
     year, *day = numbers if len(numbers[0]) == 4 else numbers[::-1]
     return _day(year, months[0], *day)
@@ -109,47 +124,3 @@ def _day(year: str, month: str, day: str = "") -> Day | None:
         return Day(date(number, int(month), int(day or 1)), bool(day))
     except (ValueError, OverflowError):
         return None
-
-
-def read_dates(cells: Sequence[Cell], lines: Sequence[int], order: str | None) -> list[Day | None]:
-    """None for a cell that is no date. Without an `order`, the column must settle it."""
-    distinct = {cell: readings(cell, True) for cell in dict.fromkeys(cells)}
-    if order is None:
-        order = _settled_order(
-            {cell: days for cell, days in distinct.items() if days}, cells, lines
-        )
-    return [distinct[cell].get(order) for cell in cells]
-
-
-def _settled_order(
-    dated: Mapping[Cell, Mapping[str, Day]], cells: Sequence[Cell], lines: Sequence[int]
-) -> str:
-    def place(cell: Cell) -> str:
-        return f"'{cell}' on line {lines[cells.index(cell)]}"
-
-    possible = [order for order in ORDERS if all(order in days for days in dated.values())]
-    if not possible:
-        one, other = (
-            next(cell for cell in dated if order not in dated[cell]) for order in ORDERS[:2]
-        )
-        raise FeedinError(
-            f"it puts the month first in {place(one)} and the day first in {place(other)}. "
-            "Correct one of them."
-        )
-    doubtful = [cell for cell, days in dated.items() if len({days[o] for o in possible}) > 1]
-    if not doubtful:
-        return possible[0]
-    for order in possible:
-        days = sorted(found[order].date for found in dated.values())
-        if all(day.day == 1 for day in days):
-            # Month after month into a new year cannot be the first days of January; and
-            # no country writes month.day.year.
-            monthly = all(months_between(a, b) == 1 for a, b in pairwise(days))
-            dotted = order == "dmy" and all("." in str(cell) for cell in doubtful)
-            if dotted or (monthly and days[0].year < days[-1].year):
-                return order
-    meanings = {order: dated[doubtful[0]][order].date for order in possible}
-    choices = " or ".join(
-        f"{day:%d %B %Y} (--date-order {order})" for order, day in meanings.items()
-    )
-    raise FeedinError(f"{place(doubtful[0])} could be {choices}. Add the option that is right.")

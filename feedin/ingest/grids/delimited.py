@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from sys import intern
 
 from feedin.errors import FeedinError
 from feedin.ingest.grids.grid import Cell, Grid, require_cells
@@ -24,6 +25,12 @@ def read_delimited(text: str) -> Grid:
             rows.append(list(re.split(r"\s{2,}" if "  " in line.strip() else r"\s", line.strip())))
             lines.append(number)
         return Grid("", rows, lines, spaced=True)
+    if (
+        not declared
+        and not any(mark in text for mark in '" \t\x0b\x0c'.replace(separator, ""))
+        and text.isascii()
+    ):
+        return _read_bare(text, separator)
     reader = csv.reader(_lines(text), delimiter=separator, skipinitialspace=True)
     # Long tables repeat their dates and names, so each text is held once.
     shared: dict[str, str] = {}
@@ -38,6 +45,14 @@ def read_delimited(text: str) -> Grid:
             start = reader.line_num + 1
     except csv.Error as error:
         raise FeedinError(f"line {start} cannot be read: {error}. Correct that line.") from None
+    return Grid("", rows, lines, comma_separated=separator == ",")
+
+
+def _read_bare(text: str, separator: str) -> Grid:
+    """With no quotation marks or spaces, splitting is all there is to do, and is far faster."""
+    texts = text.split("\n")
+    lines = [number for number, line in enumerate(texts, start=1) if line.strip(separator)]
+    rows: list[list[Cell]] = [[*map(intern, texts[n - 1].split(separator))] for n in lines]
     return Grid("", rows, lines, comma_separated=separator == ",")
 
 

@@ -6,13 +6,23 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 
 from feedin.errors import FeedinError
-from feedin.ingest.grids.grid import Cell, PerCent, folded, without_marks
+from feedin.ingest.grids.grid import Cell, PerCent, folded, text_of, without_marks
 
 MARKS = ("point", "comma")
 # Headings of columns that hold words.
 REMARKS = re.compile("(?:note|remark|comment|source|status)s?")
 _MISSING = {"", "na", "nan", "nd", "nil", "none", "null", "missing", "notavailable", "x", "n"}
-_UNITS = re.compile(r"^(?:rs\.?|lkr|inr)\s*|\s*(?:lkr|rs\.?|/[-=]|(?<=\d) ?[pr]|(?<=\d) e)$")
+# Eurostat's letters after a figure. "bn" is billions.
+FLAGS = re.compile(r"(?<=[\d:])(?: ?[pr]| (?!bn)[bcdefnprsuz]{1,3})$")
+_UNITS = re.compile(
+    r"^(?:rs\.?|lkr|inr)\s*"
+    r"|\s*(?:lkr|rs\.?|/[-=])?\s*(?:(?:per |a |/ ?)(?:l|ltr|lit(?:re|er)|kwh))?$"
+)
+_DITTOS = (
+    *('"', '""', "''", ",,", '-"-', "\u201c", "\u201d", "\u201e", "\u3003", "\u2033", "\u2019" * 2),
+    *("do", "do.", "-do-", "- do -", "ditto", "-ditto-", "same as above", "as above"),
+)
+DITTOS = frozenset(case for d in _DITTOS for case in (d, d.title(), d.capitalize(), d.upper()))
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -22,12 +32,16 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     return re.compile(rf"([-+]?)({whole}|(?=[{decimal}]\d))(?:[{decimal}](\d*))?(e[-+]?\d+)?")
 
 
+# The commonest form, which no thousands separator could give.
+_PLAIN = re.compile(r"[0-9]{1,15}(\.[0-9]{1,2})?")
 _PATTERNS = (_pattern(".", ","), _pattern(",", "."))
 
 
 def is_missing(cell: Cell) -> bool:
     """Empty, a dash, dots, n.a. and their kin. ### stands for a figure too wide to show."""
-    return isinstance(cell, str) and "##" not in cell and folded(without_marks(cell)) in _MISSING
+    if not isinstance(cell, str) or "##" in cell or cell in DITTOS:
+        return False
+    return not cell or folded(FLAGS.sub("", without_marks(cell))) in _MISSING
 
 
 @lru_cache(maxsize=100_000, typed=True)
@@ -37,7 +51,9 @@ def readings(cell: Cell) -> tuple[float | None, float | None]:
         return (cell, cell) if math.isfinite(cell) else (None, None)
     if not isinstance(cell, str) or len(cell) > 60:
         return None, None
-    text = _UNITS.sub("", without_marks(cell))
+    if plain := _PLAIN.fullmatch(cell):
+        return float(cell), None if plain[1] else float(cell)
+    text = _UNITS.sub("", FLAGS.sub("", without_marks(cell)))
     kind = PerCent if text.endswith("%") else float
     text = re.sub(r"^\((.*)\)$", r"-\1", text.removesuffix("%").strip())
 
@@ -52,13 +68,18 @@ def readings(cell: Cell) -> tuple[float | None, float | None]:
     return under(_PATTERNS[0]), under(_PATTERNS[1])
 
 
+def is_error(cell: Cell) -> bool:
+    """A spreadsheet's error, or a formula that was saved without its result."""
+    return isinstance(cell, str) and bool(re.fullmatch(r"#[A-Z][A-Z/0 ]+[!?]?|Err:\d+", cell))
+
+
 def is_number(cell: Cell) -> bool:
     return readings(cell) != (None, None)
 
 
 def spills(row: Sequence[Cell], column: int, next_heading: Cell) -> bool:
-    """Whether an unquoted comma has put a number's last digits under a heading for words."""
-    halves = (str(cell) for cell in row[column : column + 2])
+    """Whether a number's last digits stand in the next cell, under no heading for figures."""
+    halves = (text_of(cell) for cell in row[column : column + 2])
     wordy = not folded(next_heading) or REMARKS.fullmatch(folded(next_heading))
     return bool(wordy) and sum(map(str.isdecimal, halves)) == 2
 

@@ -1,11 +1,14 @@
 """Divides a list's rows into headings and the rows under them. A sheet may stack several."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from feedin.ingest.grids import numbers
-from feedin.ingest.grids.grid import Cell, cell_at, folded
+from feedin.ingest.grids import dates, numbers
+from feedin.ingest.grids.grid import Cell, cell_at, folded, text_of
 from feedin.ingest.shapes.calendar import DATE_HEADINGS, Calendar, Rows
+from feedin.ingest.shapes.column import is_summary
+from feedin.ingest.shapes.headings import NOTE, REMARK, numbers_the_columns
 from feedin.ingest.shapes.naming import Naming
 
 
@@ -26,7 +29,10 @@ class Stack:
         blocks, undated = [Block()], list[int]()
         for n, when in enumerate(self.whens):
             if when is None:
-                undated += [n] if any(cell != "" for cell in self.rows[n]) else []
+                numbering = any(map(self._is_heading, undated[-1:])) and numbers_the_columns(
+                    self.rows[n]
+                )
+                undated += [n] if any(cell != "" for cell in self.rows[n]) and not numbering else []
                 continue
             if undated and not blocks[-1].body:
                 blocks[-1] = self._first(undated)
@@ -38,7 +44,13 @@ class Stack:
         return [block for block in blocks if any(self.whens[n] is not None for n in block.body)]
 
     def _has_numbers(self, n: int) -> bool:
-        return any(map(numbers.is_number, self.rows[n]))
+        """In figures, or in a row of words that is meant as one: it has a date and digits."""
+        row = self.rows[n]
+        if any(numbers.is_number(cell) or numbers.is_error(cell) for cell in row):
+            return True
+        others = (text_of(cell) for c, cell in enumerate(row) if c not in self.calendar.columns)
+        dated = n > 0 and dates.mentioned(cell_at(row, self.calendar.date))
+        return dated and any(re.search(r"\d(?!.*= ?100)", text) for text in others)
 
     def _is_heading(self, n: int) -> bool:
         others = (cell for c, cell in enumerate(self.rows[n]) if c not in self.calendar.columns)
@@ -54,18 +66,30 @@ class Stack:
         """The block that these rows begin, if they begin one."""
         heads = [n for n in undated if self._is_heading(n)]
         titles = [n for n in undated if not self._has_numbers(n) and self._named([n])]
+        # Where only a title names the series, any other title ends it.
+        entitled = self._named(block.head[:-1]) - self._named(block.head[-1:])
+        others = [n for n in undated if entitled and self._is_title(n)]
+        titles += others
         marks = sorted({*heads, *titles})
         start = max(
             (n for n in undated if marks and n < marks[0] and self._has_numbers(n)), default=-1
         )
         head = [n for n in undated if marks and start < n <= marks[-1]]
-        if not head or not self._differs(block, head, when):
+        if not head or not (others or self._differs(block, head, when)):
             block.body += undated
             return []
         block.body += [n for n in undated if n <= start]
         # Under a title alone, the columns keep their headings.
         kept = [] if heads or self._named(block.head[-1:]) else block.head[-1:]
         return [Block(head + kept, [n for n in undated if n > head[-1]])]
+
+    def _is_title(self, n: int) -> bool:
+        cells = [text_of(cell) for cell in self.rows[n] if cell != ""]
+        words = re.sub(r"(?:19|20)\d\d", "", cells[0]).strip()
+        remark = (
+            not words or REMARK.fullmatch(words) or NOTE.match(words.lower()) or is_summary(cells)
+        )
+        return len(cells) == 1 and not (remark or self._has_numbers(n) or self._named([n]))
 
     def _named(self, rows: list[int]) -> frozenset[str]:
         return self.naming(cell for n in rows for cell in self.rows[n])

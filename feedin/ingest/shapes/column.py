@@ -5,22 +5,51 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from feedin.ingest.grids.grid import Cell, Grid, text_of
+from feedin.ingest.grids.grid import Cell, Grid, letters, text_of
 
 MAX_CHOICES = 40
-_SUMMARY = re.compile(r"\b(?:averages?|avg|annual|mean|total|year(?:ly)?|quarter|q[1-4]|sum)\b")
+# BLS calls a year's average M13.
+_SUMMARY = re.compile(r"\b(?:averages?|avg|annual|mean|total|year(?:ly)?|quarter|q[1-4]|sum|m13)\b")
+WEEK = re.compile(r"(?<![a-z])week(?:.?end(?:ed|ing)?)?(?![a-z])", re.IGNORECASE)
 
 
 class Entry(NamedTuple):
     """`when` is the text or cell that gives the date; `row` is shown if something is unreadable."""
 
+    grid: Grid
     line: int
+    column: int
     when: Cell
     cell: Cell
     row: Sequence[Cell]
 
+    @property
+    def address(self) -> str:
+        return f"{letters(self.column)}{self.line}"
 
-EntryReader = Callable[[list[str]], list[Entry]]
+    @property
+    def is_hidden(self) -> bool:
+        return self.line in self.grid.hidden_lines or self.column in self.grid.hidden_columns
+
+
+@dataclass
+class Account:
+    """What a reading has to say, and why each cell that it passed over was left out."""
+
+    notes: list[str] = field(default_factory=list)
+    skipped: list[tuple[Entry, str]] = field(default_factory=list)
+
+    def skip(self, entry: Entry, reason: str, *, quietly: bool = False) -> None:
+        self.skipped.append((entry, reason))
+        if not quietly:
+            self.notes.append(f"line {entry.line} is left out as {reason}: {shown(entry.row)}")
+
+
+EntryReader = Callable[[Account], list[Entry]]
+
+
+def joined(readers: Sequence[EntryReader], account: Account) -> list[Entry]:
+    return [entry for read in readers for entry in read(account)]
 
 
 @dataclass
@@ -33,12 +62,17 @@ class Column:
     groups: list[str]
     # The sheet's name and the titles.
     context: list[str]
-    # Built on demand: a wide sheet has many columns and only one is read. It adds to the list
-    # a note for each row with a number that it leaves out.
+    # Built on demand: a wide sheet has many columns and only one is read.
     entries: EntryReader
     has_numbers: bool
     # Other columns of the same rows, by heading, for telling the series of a long table apart.
     beside: dict[str, int] = field(default_factory=dict)
+    date_heading: str = ""
+    # Headed, with nothing under its headings.
+    is_blank: bool = False
+    hidden: bool = False
+    # Its year comes from a title or the sheet's name, so the next sheet may continue it.
+    titled_year: bool = False
 
     @property
     def label(self) -> str:
@@ -47,7 +81,7 @@ class Column:
     @property
     def described(self) -> str:
         sheet = f" in sheet '{self.grid.name}'" if self.grid.name else ""
-        return f"'{self.label[:70]}' ({self.place}{sheet})"
+        return f"'{self.label[:70]}' ({'hidden ' * self.hidden}{self.place}{sheet})"
 
 
 def shown(row: Sequence[Cell]) -> str:
@@ -56,9 +90,3 @@ def shown(row: Sequence[Cell]) -> str:
 
 def is_summary(row: Sequence[Cell]) -> bool:
     return any(isinstance(cell, str) and _SUMMARY.search(cell.lower()) for cell in row)
-
-
-def letters(column: int) -> str:
-    """A spreadsheet's name for a column: A, B, ... AA."""
-    rest, last = divmod(column, 26)
-    return (letters(rest - 1) if rest else "") + chr(65 + last)

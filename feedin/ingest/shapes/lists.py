@@ -1,24 +1,26 @@
 """Tables with a date on each row or, turned on their side, on each column."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import islice, zip_longest
 
 from feedin.ingest.grids import dates, numbers
-from feedin.ingest.grids.grid import Cell, Grid, cell_at, folded, require_cells, text_of
-from feedin.ingest.shapes.blocks import Block, Stack
-from feedin.ingest.shapes.calendar import DATE_HEADINGS, Calendar, Rows, find_calendar
-from feedin.ingest.shapes.column import Column, Entry, EntryReader, is_summary, letters, shown
+from feedin.ingest.grids.grid import Cell, Grid, cell_at, folded, letters, require_cells, text_of
+from feedin.ingest.grids.shorthand import with_cents, without_dittos
+from feedin.ingest.grids.surveys import NOT_CALCULATED
+from feedin.ingest.shapes.blocks import Stack
+from feedin.ingest.shapes.calendar import DATE_HEADINGS, Calendar, Rows, find_calendar, sampled
+from feedin.ingest.shapes.column import Column, joined
 from feedin.ingest.shapes.naming import Naming
+from feedin.ingest.shapes.rows import Listing
+from feedin.store.ledger import ReadOptions
 
-_SMALL = re.compile(r"\W*[0-2]?\d\W*")
 
-
-def dates_down(grid: Grid, date_column: str | None, naming: Naming) -> list[Column]:
-    panels = [grid.rows] if date_column else _side_by_side(grid.rows)
-    return [c for rows in panels for c in _columns(grid, rows, date_column, naming, across=False)]
+def dates_down(grid: Grid, options: ReadOptions, naming: Naming) -> list[Column]:
+    whole = with_cents(without_dittos(grid.rows))
+    panels = [whole] if options.date_column else _side_by_side(whole)
+    return [c for rows in panels for c in _columns(grid, rows, options, naming, across=False)]
 
 
 def _side_by_side(rows: Rows) -> list[Rows]:
@@ -34,23 +36,24 @@ def _side_by_side(rows: Rows) -> list[Rows]:
     return [rows]
 
 
-def dates_across(grid: Grid, naming: Naming) -> list[Column]:
+def dates_across(grid: Grid, options: ReadOptions, naming: Naming) -> list[Column]:
     def is_dated(cell: Cell) -> bool:
         return bool(dates.readings(cell, True) or dates.month_named(cell))
 
-    counts = [sum(map(is_dated, row[:400])) for row in grid.rows[:50]]
+    counts = [sum(map(is_dated, sampled(row))) for row in grid.rows[:50]]
     if max(counts, default=0) < 2 and sum(counts) != 1:
         return []
     require_cells(len(grid.rows) * max(map(len, grid.rows)))
     found: list[Column] = []
     for section in _sections(grid):
         earlier = {column.label: column for column in found if naming([column.label])}
-        turned = list(zip_longest(*section.rows, fillvalue=""))
-        for column in _columns(section, turned, None, naming, across=True):
+        turned = with_cents(list(zip_longest(*section.rows, fillvalue="")))
+        for column in _columns(section, turned, options, naming, across=True):
             column.grid = grid
             if same := earlier.get(column.label):
-                same.entries = partial(_joined, same.entries, column.entries)
+                same.entries = partial(joined, [same.entries, column.entries])
                 same.has_numbers |= column.has_numbers
+                same.is_blank &= column.is_blank
             else:
                 found.append(column)
     return found
@@ -67,33 +70,38 @@ def _sections(grid: Grid) -> list[Grid]:
     return [replace(grid, rows=grid.rows[a:b], lines=grid.lines[a:b]) for a, b in spans]
 
 
-def _joined(first: EntryReader, second: EntryReader, notes: list[str]) -> list[Entry]:
-    return first(notes) + second(notes)
-
-
 def _columns(
-    grid: Grid, rows: Rows, date_column: str | None, naming: Naming, *, across: bool
+    grid: Grid, rows: Rows, options: ReadOptions, naming: Naming, *, across: bool
 ) -> list[Column]:
-    calendar = find_calendar(rows, date_column)
+    calendar = find_calendar(rows, None if across else options.date_column)
     if calendar is None:
         return []
-    whens = list(calendar.dates(rows))
+    whens = calendar.dates(rows, grid.name, options.year)
     columns: list[Column] = []
     for block in Stack(rows, whens, calendar, naming).blocks():
-        heads = [rows[n] for n in block.head]
+        heads, listing = (
+            [rows[n] for n in block.head],
+            Listing(grid, rows, whens, block, calendar, across),
+        )
         titles = [
             text_of(cell)
             for row in heads
             for c, cell in enumerate(row)
-            if cell != "" and c <= max(calendar.columns) and not any(row[c + 1 :])
+            if cell != "" and (c <= max(calendar.columns) or row is not heads[-1])
+            if not any(row[c + 1 :]) and (c <= max(calendar.columns) or not any(row[:c]))
         ]
-        dated = [n for n in block.body if whens[n] is not None]
-        width = max(len(rows[n]) for n in dated)
+        width = max(len(rows[n]) for n in (*listing.dated, *block.head))
+        # Titles stand alone on their rows.
+        over_dates = [cell_at(row, calendar.date) for row in heads if len(set(row) - {""}) > 1]
+        date_heading = " ".join(map(text_of, dict.fromkeys(filter(None, over_dates))))
         beside = {
-            text_of(cell): c for row in heads[-1:] for c, cell in enumerate(row) if cell != ""
+            text_of(cell): c
+            for row in heads[-1:]
+            for c, cell in enumerate(row)
+            if cell != "" and c not in calendar.columns and not across
         }
         for c in sorted(set(range(width)) - calendar.columns):
-            cells = (cell_at(rows[n], c) for n in dated)
+            cells = (cell_at(rows[n], c) for n in listing.dated)
             filled = list(islice((cell for cell in cells if not numbers.is_missing(cell)), 200))
             columns.append(
                 Column(
@@ -102,30 +110,18 @@ def _columns(
                     [text_of(cell_at(row, c)) for row in heads if cell_at(row, c) != ""],
                     list(dict.fromkeys(_spanning(heads, c, calendar))),
                     [*filter(None, [grid.name]), *titles],
-                    partial(_entries, grid, rows, whens, block, calendar, c, across),
-                    any(map(numbers.is_number, filled)),
-                    {}
-                    if across
-                    else {name: n for name, n in beside.items() if n not in calendar.columns},
+                    partial(listing.entries, c),
+                    any(numbers.is_number(cell) or cell == NOT_CALCULATED for cell in filled),
+                    beside,
+                    date_heading,
+                    all(numbers.is_missing(cell_at(rows[n], c)) for n in block.body)
+                    and any(cell_at(row, c) != "" for row in heads),
+                    grid.hidden
+                    or (grid.lines[c] in grid.hidden_lines if across else c in grid.hidden_columns),
+                    calendar.titled,
                 )
             )
     return columns
-
-
-def _hides_a_figure(row: Sequence[Cell], column: int, calendar: Calendar) -> bool:
-    """The row was typed with another separator, lacks a cell, or has words after its figure."""
-    first, *rest = re.split(r"[;,|\s]+", text_of(cell_at(row, calendar.date)))
-    if rest and dates.readings(first) and numbers.is_number(rest[0]):
-        return True
-    # A year, a footnote's number and a page's are no figures.
-    misplaced = any(
-        numbers.is_number(cell)
-        and not dates.year_named(cell)
-        and not _SMALL.fullmatch(text_of(cell))
-        for cell in (cell_at(row, c) for c in calendar.columns)
-    )
-    wordy = re.match(r"\d+[.,]\d", text_of(cell_at(row, column)))
-    return bool(misplaced or wordy) and not is_summary(row)
 
 
 def _spanning(heads: Rows, column: int, calendar: Calendar) -> Iterator[str]:
@@ -139,55 +135,3 @@ def _spanning(heads: Rows, column: int, calendar: Calendar) -> Iterator[str]:
         spans = left and all(any(cell_at(r, c) != "" for r in lower) for c in (left[-1], column))
         if own != "" or spans:
             yield text_of(own if own != "" else row[left[-1]])
-
-
-def _entries(
-    grid: Grid,
-    rows: Rows,
-    whens: Sequence[Cell | None],
-    block: Block,
-    calendar: Calendar,
-    column: int,
-    across: bool,
-    notes: list[str],
-) -> list[Entry]:
-    entries = []
-    width = max((len(rows[n]) for n in block.head), default=0)
-    for n in block.head[:-1]:
-        if not across and numbers.is_number(cell_at(rows[n], column)):
-            notes.append(
-                f"line {grid.lines[n]} is above the headings and is left out: {shown(rows[n])}"
-            )
-    dated = [n for n in block.body if whens[n] is not None]
-    full = max(len(rows[n]) for n in dated)
-    headings = [cell_at(rows[n], column) for n in block.head]
-    next_heading = "".join(text_of(cell_at(rows[n], column + 1)) for n in block.head)
-    for n in block.body:
-        row, when = rows[n], whens[n]
-        cell, line = cell_at(row, column), grid.lines[column if across else n]
-        if when is not None:
-            # An unquoted decimal comma splits a number across two cells.
-            split = (
-                grid.comma_separated
-                and width
-                and (
-                    any(map(numbers.is_number, row[width:]))
-                    or (not across and numbers.spills(row, column, next_heading))
-                )
-            )
-            # With only spaces between them, the cells after a blank one move left.
-            shifted = grid.spaced and len(calendar.columns) < len(row) < full
-            entries.append(Entry(line, when, "unreadable" if split or shifted else cell, row))
-        elif any(numbers.is_number(c) for at, c in enumerate(row) if at not in calendar.columns):
-            given = cell_at(row, calendar.date)
-            year_only = any(dates.year_named(cell_at(row, c)) for c in calendar.columns)
-            is_total = is_summary(row) or (year_only and (given == "" or dates.year_named(given)))
-            if numbers.is_number(cell) and not is_total:
-                entries.append(Entry(line, "", cell, row))
-            elif not across or numbers.is_number(cell):
-                notes.append(f"line {line} has no date and is left out: {shown(row)}")
-        elif _hides_a_figure(row, column, calendar):
-            entries.append(Entry(line, "", "unreadable", row))
-        elif n < dated[-1] and not numbers.is_missing(cell) and cell not in headings:
-            notes.append(f"line {line} has no date and is left out: {shown(row)}")
-    return entries

@@ -9,6 +9,7 @@ from feedin.ingest.grids import dates, numbers
 from feedin.ingest.grids.grid import Cell, Grid, cell_at, folded, text_of
 from feedin.ingest.shapes.column import MAX_CHOICES, Column, Entry
 from feedin.ingest.shapes.naming import names, series_named
+from feedin.ingest.shapes.wording import strange_words
 
 
 def rows_where(grids: Sequence[Grid], condition: str) -> list[Grid]:
@@ -53,12 +54,22 @@ def rows_where(grids: Sequence[Grid], condition: str) -> list[Grid]:
 
 
 def own_rows(
-    column: Column, entries: list[Entry], series: Series, catalogue: Catalogue, notes: list[str]
+    column: Column,
+    entries: list[Entry],
+    series: Series,
+    catalogue: Catalogue,
+    notes: list[str],
+    *,
+    chosen: bool,
 ) -> list[Entry]:
+    """`chosen`: --where has already picked the rows."""
     dated = [entry for entry in entries if entry.when != ""]
-    repeats = len({entry.when for entry in dated}) < len(dated)
+    days = len({entry.when for entry in dated})
+    repeats = days < len(dated)
     for heading, position in column.beside.items():
         keys = dict.fromkeys(cell_at(entry.row, position) for entry in dated)
+        # The other series of a date that is given once.
+        keys |= {key: None for e in entries if keys and (key := cell_at(e.row, position)) != ""}
         words = [
             k
             for k in keys
@@ -68,7 +79,8 @@ def own_rows(
         if len(words) < len(keys) - 1 or not words:
             continue
         ours = [word for word in words if folded(word) == folded(series.name)]
-        ours = ours or [word for word in words if names(series, word)]
+        loose = [word for word in words if names(series, word)]
+        ours = ours or [word for word in loose if not strange_words(series, word)]
         # A sparse column is more likely remarks, unless it starts with a name given once.
         is_key = cell_at(dated[0].row, position) != ""
         others = is_key and series_named(catalogue, words) - {series.name}
@@ -76,9 +88,10 @@ def own_rows(
             notes.append(f"only the rows where {heading} is '{ours[0]}' are read")
             return _under(ours[0], position, entries)
         if (
-            (others and not ours)
+            (not ours and (others or (loose and "" not in keys and not chosen)))
             or (repeats and 1 < len(words) <= len(dated) / 2)
-            or (repeats and len(words) == len(dated) > 1)
+            # A name for each row is only its id, unless most rows share their dates.
+            or (repeats and len(words) == len(dated) > 1.25 * days)
         ):
             raise FeedinError(
                 f'it holds other or several series. Add --where "{heading}=VALUE", with one of: '

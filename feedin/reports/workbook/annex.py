@@ -2,72 +2,60 @@
 
 import io
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import xlsxwriter
 
-from feedin.errors import FeedinError
+from feedin.basis.basis import Basis, Grounds
+from feedin.basis.schedules import TOTAL, Rate, cases_of
+from feedin.decisions.sides import Side
+from feedin.errors import FeedinError, MissingDataError
+from feedin.methods.registry import installed
 from feedin.model.case import Case, Parameter
-from feedin.periods import Period, Quarter
 from feedin.reports.caveats import caveats
 from feedin.reports.workbook.block import OK, Block
 from feedin.reports.workbook.givens import Indices, Inputs
 from feedin.reports.workbook.page import Page
-from feedin.results import escalation
-from feedin.results.basis import Basis
-from feedin.results.plants import cases as plant_cases
-from feedin.results.rates import rates_of
-from feedin.results.schedules import TOTAL, Rate, cases_of
-from feedin.tariffs import capital_escalation
 from feedin.version import VERSION
 
-_ESCALATION = ("capital-escalation", "escalation-annual", "indexation")
 
-
-def write_annex(basis: Basis, period: Period, *, with_plants: bool = True) -> bytes:
-    rates = rates_of(basis, period)
+def write_annex(side: Side) -> bytes:
+    basis, period, rates, extras = side.grounds, side.period, side.rates, []
     if not rates:
         raise FeedinError(f"No method is in force in {period}.")
+    standing = side.description
+    if isinstance(basis, Basis):
+        kind = "A what-if" if any(vars(basis.trial).values()) else "An estimate"
+        standing = f"{kind} by feedin {VERSION}, not a publication"
+        for owner in reversed([*installed()]):
+            # The rates are handed over even if what is shown beside them lacks its data.
+            with suppress(MissingDataError):
+                extras += list(owner.annex(basis, period))
     tariffs = cases_of(rates)
-    extras = _quarter_extras(basis, period, with_plants) if isinstance(period, Quarter) else []
     cases = list(dict.fromkeys(case for top in (*tariffs, *extras) for case in top.upstream))
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         summary = Page(book, "Tariffs", [15, 17, 13, 22, 15, 8, 9, 11, 14, 12, 30])
         inputs, indices = Inputs(book), Indices(book, basis, cases)
-        names = sorted(dict.fromkeys(map(_page_name, cases)), key=lambda name: name != "Escalation")
+        shared = {method: page for owner in installed() for method, page in owner.pages.items()}
+        page_of = {case: shared.get(case.method.name, case.method.name[:31]) for case in cases}
+        names = sorted(dict.fromkeys(page_of.values()), key=lambda n: n not in shared.values())
         pages = {name: Page(book, name, [26, 52, 14, 16]) for name in names}
         blocks: dict[Case, Block] = {}
         for case in cases:
-            blocks[case] = Block(case, pages[_page_name(case)], inputs, indices, blocks)
-        _summary(summary, basis, period, rates, blocks)
+            blocks[case] = Block(case, pages[page_of[case]], inputs, indices, blocks)
+        _summary(summary, basis, standing, rates, blocks)
         _sources(book, basis, cases, indices.deliveries)
     return content.getvalue()
 
 
-def _page_name(case: Case) -> str:
-    return "Escalation" if case.method.name in _ESCALATION else case.method.name
-
-
-def _quarter_extras(basis: Basis, quarter: Quarter, with_plants: bool) -> list[Case]:
-    base = escalation.base_quarter(basis, quarter)
-    technologies = basis.parameters.scopes(capital_escalation.METHOD, quarter.start)
-    designs = plant_cases.priced_by(basis, quarter) if with_plants else []
-    return [
-        *(escalation.quarter_escalation(basis, name, quarter, base) for name in technologies),
-        *(
-            plant_cases.lcoe_case(basis, d, quarter, "average", "corrected", "base")
-            for d in designs
-        ),
-    ]
-
-
 def _summary(
-    page: Page, basis: Basis, period: Period, rates: Sequence[Rate], blocks: dict[Case, Block]
+    page: Page, basis: Grounds, standing: str, rates: Sequence[Rate], blocks: dict[Case, Block]
 ) -> None:
-    page.line(f"Feed-in tariffs for {period}", style="title")
+    page.line(f"Feed-in tariffs for {rates[0].schedule.period}", style="title")
     page.line(
-        f"Data as of {basis.as_of}; feedin {VERSION}. Every rate is a live formula.",
+        f"{standing}. Data as of {basis.as_of}. Every rate is a live formula.",
         style="note",
     )
     for caveat in caveats([basis.provenance(*cases_of(rates))]):
@@ -115,7 +103,7 @@ def _summary(
         page.row += 1
 
 
-def _sources(book: Any, basis: Basis, cases: Sequence[Case], numbers: set[int]) -> None:
+def _sources(book: Any, basis: Grounds, cases: Sequence[Case], numbers: set[int]) -> None:
     page = Page(book, "Sources", [22, 16, 12, 44, 70])
     page.line("Sources", style="title")
     page.line("Delivery", "Series", "Known on", "File or address", "SHA-256", style="heading")
@@ -129,5 +117,5 @@ def _sources(book: Any, basis: Basis, cases: Sequence[Case], numbers: set[int]) 
         page.line(*row)
     page.row += 1
     page.line("Method", "Publication", "", "", "", style="heading")
-    for method in dict.fromkeys(case.method for case in cases):
-        page.line(method.name, method.publication)
+    for cited in dict.fromkeys((case.method.name, case.method.publication) for case in cases):
+        page.line(*cited)

@@ -4,11 +4,16 @@ from collections.abc import Hashable, Sequence
 from datetime import date
 from typing import Any
 
+from feedin.basis.basis import Grounds
 from feedin.model.case import Case, Fixed, IndexMean, Parameter
 from feedin.reports.workbook.page import Page, number_format
-from feedin.results.basis import Basis
 
 VALUE, FIRST_OF_LIST = 2, 7
+_MOVED = " (what-if)"
+
+
+def _name(mean: IndexMean) -> str:
+    return mean.series + _MOVED * bool(mean.moved_by)
 
 
 class Inputs:
@@ -19,7 +24,7 @@ class Inputs:
         self._rows: dict[Hashable, int] = {}
         self.page.line("Inputs", style="title")
         self.page.line(
-            "Change a blue cell and the tariffs follow. Options are fixed at export, and "
+            "Change a blue cell and the results follow. Options are fixed at export, and "
             "no row here follows another.",
             style="note",
         )
@@ -38,14 +43,14 @@ class Inputs:
             status, cited = source.status, source.source
         elif isinstance(source, Fixed):
             key, scope, status, cited = (
-                (case.method, name, source),
+                (case.method.name, name, source),
                 case.method.name,
                 "fixed",
                 source.reason,
             )
         else:
             key, scope, status, cited = (
-                (case.method, name),
+                (case.method.name, name),
                 case.method.name,
                 "default",
                 "The method's default",
@@ -73,7 +78,7 @@ class Inputs:
 class Indices:
     """Each month that is used, in order, so that a mean is one range."""
 
-    def __init__(self, book: Any, basis: Basis, cases: Sequence[Case]) -> None:
+    def __init__(self, book: Any, basis: Grounds, cases: Sequence[Case]) -> None:
         self.page = Page(book, "Indices", [16, 12, 14, 16, 12, 14, 40])
         self._rows: dict[tuple[str, date], int] = {}
         self.deliveries: set[int] = set()
@@ -97,9 +102,12 @@ class Indices:
         uses: dict[tuple[str, date], set[str]] = {}
         for mean in means:
             for month in mean.months:
-                uses.setdefault((mean.series, month), set()).update({mean.wanted} - {mean.series})
+                uses.setdefault((_name(mean), month), set()).update({mean.wanted} - {mean.series})
+        levels = {
+            (_name(m), month): x for m in means for group in m.groups for month, x in group.items()
+        }
         for (series, month), stands_in in sorted(uses.items()):
-            behind = basis.vintages.behind(series, month)
+            behind = basis.behind(stored := series.removesuffix(_MOVED), month)
             numbers = sorted({o["delivery"] for o in behind})
             self.deliveries.update(numbers)
             self._rows[series, month] = self.page.row
@@ -108,17 +116,20 @@ class Indices:
                 series,
                 f"{month:%Y-%m}",
                 "",
-                basis.unit_of(series),
+                basis.unit_of(stored),
                 known,
                 ", ".join(map(str, numbers)),
             )
             for column, value in enumerate((*row, ", ".join(sorted(stands_in)))):
                 self.page.put(column, value)
-            self.page.put(VALUE, basis.monthly[series][month], "input", "0.0000")
+            self.page.put(VALUE, levels[series, month], "input", "0.0000")
             self.page.row += 1
 
     def formula(self, mean: IndexMean, seen_from: Page) -> str:
-        first, last = (self._rows[mean.series, mean.months[end]] for end in (0, -1))
-        start = self.page.cell(first, VALUE, seen_from=seen_from)
-        end = self.page.cell(last, VALUE, seen_from=self.page)
-        return f"AVERAGE({start}:{end})" + (" / 100" if mean.per_cent else "")
+        ranges = []
+        for group in mean.groups:
+            first, last = (self._rows[_name(mean), end(group)] for end in (min, max))
+            start = self.page.cell(first, VALUE, seen_from=seen_from)
+            ranges.append(f"AVERAGE({start}:{self.page.cell(last, VALUE, seen_from=self.page)})")
+        whole = f"AVERAGE({', '.join(ranges)})" if ranges[1:] else ranges[0]
+        return whole + (" / 100" if mean.per_cent else "")

@@ -1,0 +1,1 @@
+"""The public Python interface. Each call imports late, so that a short command stays short."""

@@ -1,0 +1,102 @@
+"""The folder that a workspace's calls work on."""
+
+import warnings
+from collections.abc import Callable
+from datetime import date
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from feedin import periods
+from feedin.errors import FeedinError
+from feedin.progress import Progress, silent
+from feedin.store.files import write_whole
+from feedin.store.workspace import Workspace, default_home, exists
+
+if TYPE_CHECKING:
+    from feedin.basis.basis import Basis
+    from feedin.store.ledger import Ledger
+
+File = str | PathLike[str]
+Day = date | str | None
+
+
+class Home:
+    def __init__(
+        self,
+        home: File | None = None,
+        *,
+        create: bool = False,
+        progress: Progress = silent,
+        notify: Callable[[str], object] = warnings.warn,
+    ) -> None:
+        folder = default_home() if home is None else Path(home)
+        # A notebook may change its folder later; a command names it as the user did.
+        self._folder = folder if folder.is_absolute() or create else folder.expanduser().resolve()
+        self._progress, self._notify = progress, notify
+        self._named: set[str] = set()
+        if not create:
+            Workspace.open(folder)
+
+    def _mended(self, workspace: Workspace) -> Workspace:
+        from feedin.ingest.upkeep import mend
+
+        self._name_unread_files()
+        return mend(workspace, self._say)
+
+    def _name_unread_files(self) -> None:
+        from feedin.text_files import unread_files
+
+        if unread := [name for name in unread_files(self._folder) if name not in self._named]:
+            self._named.update(unread)
+            self._say(
+                f"Warning: not used: {', '.join(unread)}. Settings are TOML files or, in data/ "
+                "itself, sheets like that of `feedin parameters --out`."
+            )
+
+    def _say(self, notice: str) -> None:
+        self._notify(notice)
+
+    def _open(self) -> Workspace:
+        return self._mended(Workspace.open(self._folder))
+
+    def _ledger(self) -> "Ledger":
+        from feedin.store.ledger import Ledger
+
+        return Ledger.read(self._open())
+
+    def _basis(self, as_of: Day = None) -> "Basis":
+        from feedin.methods.loading import load_basis
+
+        return load_basis(self._open(), past_day(as_of))
+
+    def _basis_if_any(self, as_of: Day = None, *, quiet: bool = False) -> "Basis":
+        from feedin.methods.loading import basis_of, every_file
+
+        if exists(self._folder):
+            return self._basis(as_of)
+        self._name_unread_files()
+        if not quiet:
+            self._say(f"There is no workspace at {self._folder}, so no index series are used.")
+        return basis_of(every_file(self._folder), past_day(as_of))
+
+
+def any_day(day: Day) -> date:
+    """By default, today."""
+    if isinstance(day, date):
+        return date(day.year, day.month, day.day)
+    return periods.parse_day(day) if day else periods.today()
+
+
+def past_day(day: Day) -> date:
+    if (found := any_day(day)) > periods.today():
+        raise FeedinError(f"{found} is in the future. Give today or earlier.")
+    return found
+
+
+def save(file: File, suffixes: tuple[str, ...], content: bytes) -> str:
+    path = Path(file)
+    if path.suffix.lower() not in suffixes:
+        raise FeedinError(f"--out must end in {suffixes[0]}, so {path} was not written.")
+    write_whole(path, content)
+    return f"Wrote {path}."

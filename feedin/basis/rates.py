@@ -1,0 +1,81 @@
+"""Every rate that is computed for a period, whichever method sets it."""
+
+from collections.abc import Iterator
+
+from feedin.basis.basis import Basis, once
+from feedin.basis.methodology import Cadence
+from feedin.basis.schedules import TOTAL, Rate, Schedule, cases_of
+from feedin.errors import FeedinError, MissingDataError, unknown
+from feedin.periods import Period, Quarter
+from feedin.records import Row
+
+
+def cadence_of(period: Period) -> Cadence:
+    return "quarterly" if isinstance(period, Quarter) else "annual"
+
+
+@once
+def schedules(basis: Basis, method: str, period: Period) -> list[Schedule]:
+    return list(basis.installed.tariffs[method].schedules(basis, period))
+
+
+def methods_of(basis: Basis, period: Period) -> list[str]:
+    names = (tariff.method.name for tariff in basis.installed.of_cadence(cadence_of(period)))
+    return [name for name in names if basis.uses(name)]
+
+
+def rates_of(basis: Basis, period: Period, method: str | None = None) -> list[Rate]:
+    names = (name for name in methods_of(basis, period) if method in (None, name))
+    offered = (schedule for name in names for schedule in schedules(basis, name, period))
+    return [rate for schedule in offered for rate in schedule.rates()]
+
+
+def totals_of(basis: Basis, period: Period) -> tuple[list[Rate], list[str]]:
+    """The total rates in force, and why any method has none."""
+    found, lacking = list[Rate](), list[MissingDataError]()
+    notes = []
+    for method in methods_of(basis, period):
+        try:
+            own = [
+                r
+                for r in rates_of(basis, period, method)
+                if r.component == TOTAL and r.schedule.in_force
+            ]
+            cases_of(own)
+            found += own
+        except MissingDataError as error:
+            lacking.append(error)
+            notes.append(f"{method} is left out: {error}")
+    if not found:
+        raise lacking[0] if lacking else FeedinError(f"No method is in force in {period}.")
+    return found, notes
+
+
+def lead_schedules(basis: Basis, period: Period) -> dict[str, Schedule]:
+    """Those of the tariff that is shown first, by band."""
+    found = schedules(basis, basis.installed.lead.method.name, period)
+    return {schedule.band: schedule for schedule in found}
+
+
+def lead_schedule(basis: Basis, period: Period, band: str, where: str = "") -> Schedule:
+    if band not in (found := lead_schedules(basis, period)):
+        raise unknown("tariff_band", band, found, where)
+    return found[band]
+
+
+def rate_row(basis: Basis, rate: Rate) -> Row:
+    schedule = rate.schedule
+    return {
+        **rate.key,
+        "rate": rate.payable,
+        "formula_rate": rate.unrounded,
+        "in_force": rate.schedule.in_force,
+        "offered_as": basis.installed.offered_as(schedule.method, schedule.band, schedule.option),
+        "apart": basis.installed.is_apart(schedule.method),
+        **basis.provenance(*cases_of([rate])),
+    }
+
+
+def period_rows(method: str, basis: Basis, period: Period) -> Iterator[Row]:
+    when = {"year": period} if isinstance(period, int) else {"quarter": str(period)}
+    return (when | rate_row(basis, rate) for rate in rates_of(basis, period, method))

@@ -1,0 +1,61 @@
+"""Coverage and staleness of each series."""
+
+from datetime import date
+
+from feedin.basis.basis import Basis
+from feedin.basis.products import compute, periods_of, products
+from feedin.catalogue import Series
+from feedin.periods import Quarter, month_end
+from feedin.records import Row
+from feedin.store.ledger import Ledger
+
+
+def series_status(basis: Basis, ledger: Ledger) -> list[Row]:
+    return [_status(basis, ledger, series) for series in basis.catalogue]
+
+
+def _status(basis: Basis, ledger: Ledger, series: Series) -> Row:
+    known = basis.vintages.known(series.name)
+    months = basis.monthly.get(series.name, {})
+    newest = max(map(_current_until, known), default=None)
+    age = max((basis.as_of - newest).days, 0) if newest else None
+    if age is None:
+        state = "absent"
+    elif series.last_month:
+        state = "closed" if series.last_month in months else "cannot link"
+    else:
+        limit = series.stale_after_days
+        state = "stale" if limit is not None and age > limit else "current"
+    return {
+        "series": series.name,
+        "first": min(months, default=None),
+        "last": max(months, default=None),
+        "months": len(months),
+        "state": state,
+        "age_days": None if series.last_month else age,
+        "stand_in": series.stand_in if state in ("absent", "stale") else None,
+        "quarantined": len(ledger.in_state("quarantined", series=series.name)),
+        "sample": basis.sample,
+    }
+
+
+def _current_until(observation: Row) -> date:
+    if observation["frequency"] == "monthly":
+        return month_end(observation["period"])
+    day: date = observation["confirmed_on" if observation["frequency"] == "step" else "period"]
+    return day
+
+
+def waiting_for(basis: Basis) -> str:
+    """Why the quarter after the last computable one must wait."""
+    product = products(basis.installed)[basis.installed.lead.asset]
+    until = Quarter.of(basis.as_of).shifted(1).start
+    reason = ""
+    for quarter in reversed(periods_of(basis, "quarterly", until)):
+        gaps = compute(basis, product, [quarter]).gaps
+        if not gaps:
+            return reason
+        reason = f"{quarter} waits: {gaps[quarter]}"
+    current = Quarter.of(basis.as_of)
+    cause = compute(basis, product, [current]).gaps.get(current)
+    return f"No quarter can be computed. {current}: {cause}"

@@ -1,0 +1,164 @@
+"""A user's table with named columns, such as a register or a list of readings."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
+from functools import cache
+from operator import itemgetter
+from pathlib import Path
+
+import numpy as np
+
+from feedin.columns import Coded, coded
+from feedin.errors import FeedinError
+from feedin.ingest.grids import date_orders, numbers
+from feedin.ingest.grids.formats import read_grids
+from feedin.ingest.grids.grid import Cell, Grid, PerCent, folded, text_of, without_marks
+from feedin.store.ledger import ReadOptions
+from feedin.text_files import read_bytes
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"))
+
+
+def spelt(spellings: Mapping[str, str]) -> Callable[[Cell], str | None]:
+    """Gives a heading's column. A unit in brackets is passed over."""
+    names = {word: name for name, words in spellings.items() for word in words.split()}
+    return lambda cell: names.get(folded(cell)) or names.get("".join(words_of(cell)))
+
+
+def words_of(heading: Cell) -> list[str]:
+    return re.findall(r"[a-z0-9]+", re.sub(r"[(\[].*[)\]]", "", text_of(heading).lower()))
+
+
+def reference(cell: Cell) -> str:
+    """A contract's id, the same however a spreadsheet kept it."""
+    text = text_of(cell)
+    if not text.isascii():
+        text = " ".join(text.translate(_INVISIBLE).split())
+    return text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
+
+
+@cache
+def word(cell: Cell) -> str:
+    return "" if numbers.is_missing(cell) else without_marks(text_of(cell))
+
+
+class Sheet:
+    """Each column's distinct cells are read once. `faults` has each bad row's first cause."""
+
+    def __init__(
+        self,
+        path: Path,
+        options: ReadOptions,
+        column_of: Callable[[Cell], str | None],
+        required: Sequence[str],
+    ) -> None:
+        self.options, self.notes, self.faults = options, list[str](), dict[int, str]()
+        grids = read_grids(read_bytes(path), options.sheet)
+        found = [(g, top) for g in grids if (top := _heading_row(g, column_of, required)) >= 0]
+        if not found:
+            raise FeedinError(f"no row has the headings {', '.join(required)}. Add those.")
+        if len(found) > 1:
+            raise FeedinError(f"choose one with --sheet: {', '.join(g.name for g, _ in found)}.")
+        grid, top = found[0]
+        self._commas, headings = grid.comma_separated, grid.rows[top]
+        self.headings, places = dict[str, str](), dict[str, int]()
+        for place, heading in enumerate(headings):
+            if (name := column_of(heading)) in places:
+                raise FeedinError(f"two columns are headed {name}. Keep one.")
+            if name:
+                places[name], self.headings[name] = place, text_of(heading)
+            elif heading:
+                self.notes.append(f"The column '{heading}' is not used.")
+        rows, self.lines = self._body(grid, top, places, required)
+        self._cells = {
+            name: coded([*map(itemgetter(place), rows)]) for name, place in places.items()
+        }
+
+    def _body(
+        self, grid: Grid, top: int, places: Mapping[str, int], required: Sequence[str]
+    ) -> tuple[list[list[Cell]], list[int]]:
+        headings, rows, lines = grid.rows[top], list[list[Cell]](), []
+        width, key, when = len(headings), places[required[0]], places[required[1]]
+        # A figure before a column of words may have spilled into it.
+        wordy = [
+            place
+            for place in places.values()
+            if self._commas and place + 1 < width and place + 1 not in places.values()
+        ]
+        for row, line in zip(grid.rows[top + 1 :], grid.lines[top + 1 :], strict=True):
+            if len(row) < width:
+                row = [*row, *[""] * (width - len(row))]
+            if row[when] == "" and _is_remark(row, key):
+                if text := " ".join(text_of(cell) for cell in row if cell != ""):
+                    self.notes.append(f"Line {line} is a note or a total, and is left out: {text}")
+                continue
+            if row[when] == headings[when] and row[key] == headings[key]:
+                continue
+            if (len(row) > width and any(row[width:])) or (
+                wordy and any(numbers.spills(row, place, headings[place + 1]) for place in wordy)
+            ):
+                self.faults[len(rows)] = "it has a comma that splits a cell in two. Quote it."
+            rows.append(row)
+            lines.append(line)
+        if not rows:
+            raise FeedinError("it has headings but no rows.")
+        return rows, lines
+
+    def cells(self, name: str) -> Coded:
+        return self._cells.get(name) or Coded([""], np.zeros(len(self.lines), np.int32))
+
+    def fault(self, column: Coded, causes: Mapping[int, str]) -> None:
+        """Marks the rows that hold those of the column's distinct cells."""
+        for row in np.flatnonzero(np.isin(column.codes, list(causes))).tolist() if causes else ():
+            self.faults.setdefault(row, causes[int(column.codes[row])])
+
+    def _first_lines(self, column: Coded) -> list[int]:
+        return [self.lines[row] for row in np.unique(column.codes, return_index=True)[1].tolist()]
+
+    def days(self, *names: str) -> list[Coded]:
+        """The columns share one order of day and month. None for a cell that is no date."""
+        columns = [self.cells(name) for name in names]
+        cells = [cell for column in columns for cell in column.values]
+        lines = [line for column in columns for line in self._first_lines(column)]
+        days = iter(date_orders.read_dates(cells, lines, self.options.date_order))
+        return [Coded([next(days) for _ in column.values], column.codes) for column in columns]
+
+    def amounts(self, name: str, most: float, least: float = 0, *, share: bool = False) -> Coded:
+        """Decimals, or None for an empty cell. Any other cell marks its row."""
+        column, causes = self.cells(name), {}
+        read = numbers.read_numbers(
+            column.values,
+            self._first_lines(column),
+            self.options.decimal,
+            comma_separated=self._commas,
+        )
+        values: list[Decimal | None] = []
+        for code, (cell, number) in enumerate(zip(column.values, read, strict=True)):
+            value = None if number is None else Decimal(f"{number:.15g}")
+            if (
+                value is not None
+                and share
+                and (isinstance(number, PerCent) or "%" in self.headings[name])
+            ):
+                value /= 100
+            elif isinstance(number, PerCent):
+                causes[code] = f"{name} is an amount. Remove its per cent sign."
+            if not (numbers.is_missing(cell) if value is None else least <= value <= most):
+                causes[code] = f"{name} '{text_of(cell)}' must be from {least:,g} to {most:,.0f}."
+            values.append(None if code in causes else value)
+        self.fault(column, causes)
+        return Coded(values, column.codes)
+
+
+def _heading_row(
+    grid: Grid, column_of: Callable[[Cell], str | None], required: Sequence[str]
+) -> int:
+    tops = (n for n, row in enumerate(grid.rows[:100]) if set(required) <= {*map(column_of, row)})
+    return next(tops, -1)
+
+
+def _is_remark(row: Sequence[Cell], key: int) -> bool:
+    filled = [cell for cell in row if cell != ""]
+    is_total = any(re.match(r"(grand|sub)?total", folded(cell)) for cell in filled[:2])
+    return is_total or not filled or (len(filled) == 1 and (row[key] == "" or " " in str(row[key])))

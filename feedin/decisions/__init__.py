@@ -1,0 +1,1 @@
+"""Publishing a period, and proving what was published."""

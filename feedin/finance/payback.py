@@ -1,0 +1,20 @@
+"""When an outlay has come back, undiscounted."""
+
+import numpy as np
+
+from feedin.finance.years import cumulative, total
+from feedin.model.tracing import Num
+from feedin.model.worksheet import Worksheet
+
+
+def payback_line(sheet: Worksheet, outlay: Num, earned: Num, meaning: str, of: str = "") -> Num:
+    """The time for which the balance is negative, if it does not end so."""
+    prefix, whose = f"{of}_" * bool(of), of or "project"
+    closing = cumulative(earned) - outlay
+    closing = sheet.line(f"{prefix}balance", closing, "currency", f"Cumulative {whose} flow")
+    opening = closing - earned
+    waited = total(np.where(closing < 0, 1, np.where(opening < 0, -opening / earned, 0)))
+    shortfall = outlay - total(earned)
+    sheet.warn(shortfall > 0, f"The {whose} never pays back its capital.")
+    years = np.where(shortfall > 0, np.nan, waited)
+    return sheet.line(f"{prefix}payback_years", years, "years", meaning, optional=True)

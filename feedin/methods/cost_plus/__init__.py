@@ -1,0 +1,22 @@
+"""Cost-plus orders, such as Manipur's of 2016."""
+
+from feedin.basis.filing import Filing
+from feedin.basis.methodology import Methodology, Tariff, parameters_of
+from feedin.methods.cost_plus.cases import first_years, order_schedules
+from feedin.methods.cost_plus.formulas import METHOD
+
+METHODOLOGY = Methodology(
+    "cost_plus",
+    (METHOD,),
+    {METHOD.name: Filing("band", orders=True)},
+    (
+        Tariff(
+            METHOD,
+            "annual",
+            order_schedules,
+            (parameters_of("cost_plus"),),
+            title="Cost-plus orders",
+        ),
+    ),
+    first_periods=first_years,
+)

@@ -1,0 +1,55 @@
+"""The 2011 method year by year: annex 01 for 2010, then indexed by sections 4.1 to 4.9."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from feedin.basis.basis import Basis, once
+from feedin.basis.parameters import required, split
+from feedin.basis.schedules import Part, Schedule
+from feedin.methods.escalation import years as indexing
+from feedin.methods.ncre_2011.formulas import METHOD, TIER_1, TIER_2, TIER_3
+from feedin.model.case import Case, Source
+
+
+@once
+def ncre_case(basis: Basis, year: int, technology: str) -> Case:
+    label = f"ncre-2011 {year}, {technology}"
+    values = basis.parameters.values(METHOD, basis.day_of(year), technology)
+    parameters, settings = split(METHOD, values)
+    inputs: dict[str, Source] = indexing.risk_free_rate(basis, values, year)
+    notes: tuple[str, ...] = ()
+    cost = required(values, "capital_per_kw", label)
+    if year > indexing.first_year_of(cost):
+        inputs["capital_escalation"], notes = indexing.capital_index(
+            basis, values, cost, technology, year
+        )
+    if "interest_rate" not in values:
+        inputs |= {name: basis.mean(name, basis.input_year(year)) for name in ("awdr", "awfdr")}
+    if "om_escalation" not in values:
+        inputs["om_escalation"] = indexing.yearly_escalation(basis, year).output("om_escalation")
+    inputs |= parameters
+    for name in ("fuel_per_kwh", "incentive_per_kwh"):
+        if name in values:
+            inputs[name] = indexing.carried_forward(basis, values[name], year, "fuel_escalation")
+    return Case(METHOD, label, inputs, settings, notes)
+
+
+def ncre_schedules(basis: Basis, year: int) -> Iterator[Schedule]:
+    day = basis.day_of(year)
+    for technology in basis.parameters.scopes(METHOD, day):
+        values = basis.parameters.values(METHOD, day, technology)
+        if "last_year" in values and year > values["last_year"].whole:
+            continue
+        case = partial(ncre_case, basis, year, technology)
+        tiered = [
+            Part("tier1_fixed", 1, TIER_1, case),
+            Part("tier2_fixed", TIER_1 + 1, TIER_2, case),
+            Part("om_base", 1, TIER_2, case),
+            Part("om_late", TIER_2 + 1, TIER_3, case),
+            Part("incentive", TIER_2 + 1, TIER_3, case),
+        ]
+        for name in ("fuel", "royalty"):
+            if f"{name}_per_kwh" in values:
+                tiered.append(Part(name, 1, TIER_3, case))
+        for option, parts in (("tiered", tiered), ("flat", [Part("flat", 1, TIER_3, case)])):
+            yield Schedule(year, METHOD.name, technology, "all", option, tuple(parts), values)

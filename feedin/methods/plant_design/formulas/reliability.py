@@ -1,0 +1,91 @@
+"""Availability and expected energy: section 5.4 of the thesis, with crews and the first years."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+
+from feedin.finance.years import total
+from feedin.methods.plant_design.formulas.upfront_cost import THESIS
+from feedin.model import glossary as terms
+from feedin.model.method import Method, default
+from feedin.model.quantity import FRACTION, Quantity, amount
+from feedin.model.tracing import Num, plain, recorded
+from feedin.model.worksheet import Worksheet
+
+DAYS_A_YEAR = 365
+
+
+@dataclass(frozen=True, kw_only=True)
+class Inputs:
+    inverters: terms.Inverters
+    failures_per_year: Annotated[Num, Quantity("a year", "Failures of one inverter", high=100)]
+    repair_days: Annotated[Num, Quantity("days", "Mean time to repair", high=3650, positive=True)]
+    energy_kwh: Annotated[Num, amount("kWh", "First year's energy with no failures")]
+    crews: (
+        Annotated[
+            Num, Quantity("count", "Crews, each on one inverter at a time", 1, 1e6, whole=True)
+        ]
+        | None
+    ) = None
+    project_years: terms.ProjectYears = default(20)
+
+
+def reliability(given: Inputs, sheet: Worksheet) -> None:
+    line, year = sheet.line, sheet.timeline(given.project_years)
+    failure = given.failures_per_year
+    repair = line(
+        "repairs_per_year", DAYS_A_YEAR / given.repair_days, "a year", "Repair rate, eq. 1"
+    )
+    if given.crews is None:
+        # Each inverter is then a two-state chain of its own, whatever their number, and eq. 2
+        # and 4 reduce to this.
+        both = failure + repair
+        settled = repair / both
+        yearly = (
+            settled + (1 - settled) * (np.exp(-both * (year - 1)) - np.exp(-both * year)) / both
+        )
+    else:
+        settled, yearly = _with_crews(given, repair, sheet)
+    settled = line("availability", settled, FRACTION, "Long-run share of inverters working, eq. 4")
+    line("expected_energy_kwh", given.energy_kwh * settled, "kWh", "At that availability, eq. 4")
+    yearly = line("yearly_availability", yearly, FRACTION, "Mean of the year, from a new plant")
+    first = line("first_year_availability", total(yearly * (year <= 1)), FRACTION, "Mean of year 1")
+    line("first_year_energy_kwh", given.energy_kwh * first, "kWh", "Expected in year 1")
+    lifetime = total(yearly * (year <= given.project_years)) / given.project_years
+    line("lifetime_availability", lifetime, FRACTION, "Mean over the project")
+
+
+def _with_crews(given: Inputs, repair: Num, sheet: Worksheet) -> tuple[Num, Num]:
+    from feedin.methods.plant_design.formulas.markov import Chain, availability
+
+    inputs = (given.inverters, given.failures_per_year, repair, given.crews)
+    scenarios = np.broadcast_arrays(*map(plain, inputs))
+    settled = np.full(len(scenarios[0]), np.nan)
+    yearly = np.full((sheet.last_year, len(settled)), np.nan)
+    for n in np.flatnonzero(~sheet.failed(len(settled))):
+        count, failing, repairing, crews = (float(values[n]) for values in scenarios)
+        chain = Chain(int(count), failing, repairing, int(crews))
+        settled[n], yearly[:, n] = availability(chain, sheet.last_year)
+    return recorded("markov", settled, *inputs), recorded("markov", yearly, *inputs)
+
+
+def state_probabilities(sheet: Worksheet) -> list[dict[str, float]]:
+    """The long-run probability of each number of working inverters, most first (eq. 3)."""
+    from feedin.methods.plant_design.formulas.markov import Chain, steady_state
+
+    given = {name: value.item() for name, value in sheet.inputs.items()}
+    count, crews = int(given["inverters"]), int(given.get("crews", 0)) or None
+    chain = Chain(count, given["failures_per_year"], sheet["repairs_per_year"], crews)
+    states = enumerate(steady_state(chain).tolist())
+    return [{"working": count - failed, "probability": chance} for failed, chance in states]
+
+
+METHOD = Method(
+    "reliability",
+    THESIS,
+    Inputs,
+    reliability,
+    ("availability", "expected_energy_kwh"),
+    details={"states": state_probabilities},
+)

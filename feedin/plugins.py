@@ -1,0 +1,20 @@
+"""Finds the methods that other packages register, without importing them."""
+
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+from importlib.util import find_spec
+from pathlib import Path
+
+GROUP = "feedin.methods"
+
+
+@cache
+def registered() -> tuple[EntryPoint, ...]:
+    return tuple(sorted(entry_points(group=GROUP), key=lambda entry: entry.name))
+
+
+def locations() -> list[Path]:
+    """Each one's package folder, which may hold `data/` and `sources/`; or else its one file."""
+    specs = (find_spec(entry.module.partition(".")[0]) for entry in registered())
+    paths = (Path(spec.origin) for spec in specs if spec and spec.origin)
+    return list(dict.fromkeys(p.parent if p.name == "__init__.py" else p for p in paths))

@@ -1,1 +1,0 @@
-"""The annual methods, each joined to its year's parameters and series."""

@@ -1,1 +1,0 @@
-"""Plant designs, and their results at each quarter's costs, rates and tariff."""

@@ -1,1 +1,0 @@
-"""One module for each regulator's method. Nothing here reads or writes a file."""
