@@ -26,7 +26,7 @@ def _sender(url: str) -> "Apprise | None":
     import apprise
 
     # Its messages can quote the address.
-    logging.getLogger("apprise").setLevel(logging.CRITICAL)
+    logging.getLogger("apprise").propagate = False
     # The default images are links to Apprise's own site.
     sender = apprise.Apprise(
         asset=apprise.AppriseAsset(app_id="feedin", image_url_mask="", image_url_logo="")
@@ -85,9 +85,23 @@ def faults(urls: Sequence[str]) -> Iterator[str]:
             yield f"Alert address {_named(number, url)} cannot work: {fault}"
 
 
+def _fault_in_sending(url: str, sample: bool) -> str:
+    """Apprise gives the cause only in its log, which can hold a password and so is never quoted."""
+    import apprise
+
+    with apprise.LogCapture(level=logging.DEBUG) as log:  # type: ignore[no-untyped-call]
+        if notify(url, TEST, sample=sample):
+            return ""
+        said = log.getvalue()
+    if status := re.search(r"\berror=([1-5]\d\d)\b", said):
+        remedy = "Try again later" if status[1] >= "500" else "Check its path and password"
+        return f"its server answered with HTTP status {status[1]}. {remedy}"
+    if re.search("Connection refused|actively refused", said):
+        return "nothing listens at its host and port. Check both"
+    return "its server did not take the alert. Check the host, port and password"
+
+
 def send_test(urls: Sequence[str], *, sample: bool) -> Iterator[Row]:
     for number, url in enumerate(urls, 1):
-        fault = _fault(url)
-        if not fault and not notify(url, TEST, sample=sample):
-            fault = "its server did not take the alert. Check the host, port and password"
+        fault = _fault(url) or _fault_in_sending(url, sample)
         yield {"address": _named(number, url), "sent": not fault, "problem": fault or None}

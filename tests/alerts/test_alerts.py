@@ -1,4 +1,6 @@
+import io
 import json
+import logging
 
 import pytest
 
@@ -7,7 +9,7 @@ from feedin.bundled import bundled
 from feedin.periods import today
 from feedin.store.workspace import Workspace
 from tests.conftest import ROOFTOP_ONLY
-from tests.servers import http_server, mail_server
+from tests.servers import free_port, http_server, mail_server
 
 
 def kinds(cli):
@@ -89,6 +91,24 @@ def test_a_test_alert_says_which_address_took_it(cli):
     assert "address 2" not in said
     assert "secret" not in said
     assert [mail["Subject"] for mail in mailbox] == ["feedin: a test alert"] * 2
+
+
+def test_a_test_alert_tells_a_closed_port_from_a_servers_refusal(cli, monkeypatch):
+    log = io.StringIO()
+    monkeypatch.setattr(logging.root, "handlers", [logging.StreamHandler(log)])
+    with http_server({"/down": (500, {}, b""), "/locked": (401, {}, b"")}) as hook:
+        served = hook.url.replace("http://", "json://me:secret@")
+        causes = {
+            f"{served}/down": "HTTP status 500. Try again later",
+            f"{served}/locked": "HTTP status 401. Check its path and password",
+            f"json://127.0.0.1:{free_port()}/secret": "nothing listens",
+            f"mailto://127.0.0.1:{free_port()}?from=a@example.org": "nothing listens",
+        }
+        cli.configure("feedin.toml", f"[alerts]\nurls = {json.dumps(list(causes))}")
+        result = cli.run("test-alert", "--format", "json")
+    for row, cause in zip(json.loads(result.out), causes.values(), strict=True):
+        assert cause in row["problem"]
+    assert "secret" not in result.out + result.err + log.getvalue()
 
 
 def test_status_names_an_address_that_cannot_work(steady, monkeypatch):
