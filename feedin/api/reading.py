@@ -146,7 +146,7 @@ class Reading(Home):
             return Answer(rows, notes=notes, shown=shown)
         from feedin.alerts import outbox
         from feedin.basis.dating import put_off
-        from feedin.basis.status import series_status, waiting_for
+        from feedin.basis.status import holes, series_status, waiting_for
         from feedin.decisions.tables import current_offer_rows
         from feedin.ingest.quality import listed
         from feedin.ingest.rereading import notices
@@ -166,7 +166,7 @@ class Reading(Home):
             answer.notes += [SAMPLE_NOTICE] * workspace.sample
             answer.notes += ["There is no warehouse yet. Build it with `feedin refresh --offline`."]
         answer.shown = [*offered(list(current_offer_rows(basis, ledger))), *answer.shown]
-        answer.notes += filter(None, [waiting_for(basis), *put_off(basis)])
+        answer.notes += filter(None, [*holes(basis), waiting_for(basis), *put_off(basis)])
         answer.notes += outbox.troubles(workspace)
         return answer
 

@@ -185,7 +185,7 @@ class Basis:
                     )
                     for span, months in zip(spans, found, strict=True)
                 ]
-            complaints.append(self._complaint(series, missing))
+            complaints.append(self.lack(series, missing))
         remedy = (
             f"That is as known on {self.as_of}: a file counts from the day that it was ingested, "
             "or from its --known-on day"
@@ -226,7 +226,7 @@ class Basis:
     def behind(self, series: str, month: date) -> list[Row]:
         return self.vintages.behind(series, month)
 
-    def _complaint(self, series: str, missing: list[date]) -> str:
+    def lack(self, series: str, missing: list[date]) -> str:
         shown = ", ".join(f"{month:%Y-%m}" for month in missing[:3])
         more = f" and {len(missing) - 3} more months" if len(missing) > 3 else ""
         bases = self.catalogue.chains.get(series, [])

@@ -1,11 +1,12 @@
 """Coverage and staleness of each series."""
 
+from collections.abc import Iterator
 from datetime import date
 
 from feedin.basis.basis import Basis
 from feedin.basis.products import compute, periods_of, products
 from feedin.catalogue import Series
-from feedin.periods import Quarter, month_end
+from feedin.periods import Quarter, month_end, months_between, months_ending
 from feedin.records import Row
 from feedin.store.ledger import Ledger
 
@@ -37,6 +38,17 @@ def _status(basis: Basis, ledger: Ledger, series: Series) -> Row:
         "quarantined": len(ledger.in_state("quarantined", series=series.name)),
         "sample": basis.sample,
     }
+
+
+def holes(basis: Basis) -> Iterator[str]:
+    """A series can be current at its end, and still lack a month that results need."""
+    for series in basis.catalogue:
+        months = basis.monthly.get(series.name)
+        if not months or series.frequency != "monthly" or series.sparse:
+            continue
+        span = months_ending(max(months), months_between(min(months), max(months)) + 1)
+        if missing := [month for month in span if month not in months]:
+            yield f"Gap: {basis.lack(series.name, missing)}."
 
 
 def _current_until(observation: Row) -> date:
