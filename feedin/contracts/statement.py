@@ -17,7 +17,7 @@ from feedin.contracts.terms import Terms
 from feedin.contracts.working import rounded
 from feedin.records import Row
 
-NOT_PAID = "not paid"
+_STATUSES = ("not paid", "provisional", "settled", "due")
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ def statement(
         "arrears": Scaled(now.cents - paid, priced & known),
         "currency": by_price([money_of(row["unit"])[0] for row in facts]),
         "unit": fact("unit"),
-        "status": by_price(["provisional" if cause else "due" for cause in late], NOT_PAID),
+        "status": _statuses(now, late, known & (paid == now.cents)),
         "provisional": by_price(
             [bool(cause or row["provisional"]) for cause, row in zip(late, facts, strict=True)],
             False,
@@ -84,6 +84,12 @@ def statement(
     ]
     used = [facts[place] for place in np.unique(now.places[priced]).tolist()]
     return Statement(Columns(len(priced), columns), used, problems)
+
+
+def _statuses(now: Due, late: Sequence[str | None], paid_in_full: Array) -> Coded:
+    """The first of `_STATUSES` that holds."""
+    provisional = np.array([*map(bool, late), False])[now.places]
+    return Coded(_STATUSES, np.select([now.places < 0, provisional, paid_in_full], [0, 1, 2], 3))
 
 
 def _paid(now: Due, matched: Matched, as_of: date | None) -> tuple[Array, Array, dict[int, str]]:

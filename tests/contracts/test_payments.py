@@ -156,3 +156,9 @@ def test_the_example_finds_a_step_that_was_missed_for_over_a_year(cli):
     late, *right = cli.json("payments", EXAMPLES / "register.csv", EXAMPLES / "readings.csv")
     assert (late["arrears"], late["cause"]) == (-3965, "missed step: paid at the rate of 2024-11")
     assert [(row["rate"], row["arrears"]) for row in right] == [(27.06, 0), (19.15, 0)]
+    assert [row["status"] for row in (late, *right)] == ["due", "settled", "settled"]
+
+
+def test_a_provisional_row_is_not_settled_by_paying_it(indexed):
+    (row,) = indexed("id,month,kwh,paid", "A,2018-04,2000,220")
+    assert (row["arrears"], row["status"]) == (0, "provisional")
