@@ -78,6 +78,8 @@ class Columns(Sequence[Row]):
             for name, column in self.columns.items():
                 if isinstance(column, Coded):
                     cells.append(texts[name].take(column.codes[rows]))
+                elif not column.known[rows].any():
+                    cells.append(cell(name, None))
                 else:
                     lead = cell(name, 0).removesuffix("0")
                     figures = pc.binary_join_element_wise(lead, _figures(column, rows), "")

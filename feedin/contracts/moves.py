@@ -29,7 +29,10 @@ def _cycle(move: Move, after: date, until: date) -> Iterator[date]:
 
 
 def _last_review(move: Move, day: date) -> date:
-    return max(_cycle(move, day - timedelta(days=367), day))
+    last, year = max(move.reviews), day.year - 1
+    if passed := [review for review in move.reviews if review <= day.isoformat()[5:]]:
+        last, year = max(passed), day.year
+    return date(year, int(last[:2]), int(last[3:]))
 
 
 def _reviews(move: Move, after: date, until: date) -> list[date]:

@@ -1,15 +1,15 @@
 """A user's table with named columns, such as a register or a list of readings."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from decimal import Decimal
 from functools import cache
-from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
 
-from feedin.columns import Coded, coded
+from feedin.columns import Coded
+from feedin.contracts.sheet_body import Body, Flags, body_of
 from feedin.errors import FeedinError
 from feedin.ingest.grids import date_orders, numbers
 from feedin.ingest.grids.formats import read_grids
@@ -17,6 +17,7 @@ from feedin.ingest.grids.grid import Cell, Grid, PerCent, folded, text_of, witho
 from feedin.store.ledger import ReadOptions
 from feedin.text_files import read_bytes
 
+_HEADING_WITHIN = 100
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"))
 
 
@@ -54,7 +55,7 @@ class Sheet:
         required: Sequence[str],
     ) -> None:
         self.options, self.notes, self.faults = options, list[str](), dict[int, str]()
-        grids = read_grids(read_bytes(path), options.sheet)
+        grids = read_grids(read_bytes(path), options.sheet, most_rows=_HEADING_WITHIN + 1)
         found = [(g, top) for g in grids if (top := _heading_row(g, column_of, required)) >= 0]
         if not found:
             raise FeedinError(f"no row has the headings {', '.join(required)}. Add those.")
@@ -70,40 +71,35 @@ class Sheet:
                 places[name], self.headings[name] = place, text_of(heading)
             elif heading:
                 self.notes.append(f"The column '{heading}' is not used.")
-        rows, self.lines = self._body(grid, top, places, required)
-        self._cells = {
-            name: coded([*map(itemgetter(place), rows)]) for name, place in places.items()
-        }
-
-    def _body(
-        self, grid: Grid, top: int, places: Mapping[str, int], required: Sequence[str]
-    ) -> tuple[list[list[Cell]], list[int]]:
-        headings, rows, lines = grid.rows[top], list[list[Cell]](), []
-        width, key, when = len(headings), places[required[0]], places[required[1]]
-        # A figure before a column of words may have spilled into it.
-        wordy = [
-            place
-            for place in places.values()
-            if self._commas and place + 1 < width and place + 1 not in places.values()
-        ]
-        for row, line in zip(grid.rows[top + 1 :], grid.lines[top + 1 :], strict=True):
-            if len(row) < width:
-                row = [*row, *[""] * (width - len(row))]
-            if row[when] == "" and _is_remark(row, key):
-                if text := " ".join(text_of(cell) for cell in row if cell != ""):
-                    self.notes.append(f"Line {line} is a note or a total, and is left out: {text}")
-                continue
-            if row[when] == headings[when] and row[key] == headings[key]:
-                continue
-            if (len(row) > width and any(row[width:])) or (
-                wordy and any(numbers.spills(row, place, headings[place + 1]) for place in wordy)
-            ):
-                self.faults[len(rows)] = "it has a comma that splits a cell in two. Quote it."
-            rows.append(row)
-            lines.append(line)
-        if not rows:
+        body = body_of(grid, top)
+        body = body.without(self._left_out(body, headings, *(places[n] for n in required[:2])))
+        if not len(body.lines):
             raise FeedinError("it has headings but no rows.")
-        return rows, lines
+        self.lines: list[int] = body.lines.tolist()
+        self._cells = {name: body.columns[place] for name, place in places.items()}
+        for row in np.flatnonzero(self._split(body, headings, places.values())).tolist():
+            self.faults[row] = "it has a comma that splits a cell in two. Quote it."
+
+    def _left_out(self, body: Body, headings: Sequence[Cell], key: int, when: int) -> Flags:
+        """Repeated headings, notes and totals."""
+        found = body.holds(when, headings[when]) & body.holds(key, headings[key])
+        for n in np.flatnonzero(body.holds(when, "")).tolist():
+            if _is_remark(row := body.row(n), key):
+                found[n] = True
+                if text := " ".join(text_of(cell) for cell in row if cell != ""):
+                    line = body.lines[n]
+                    self.notes.append(f"Line {line} is a note or a total, and is left out: {text}")
+        return found
+
+    def _split(self, body: Body, headings: Sequence[Cell], used: Collection[int]) -> Flags:
+        """Rows that run past the headings, or whose figure spilled into a column of words."""
+        found = np.zeros(len(body.lines), bool)
+        found[list(body.beyond)] = True
+        for place in used if self._commas else ():
+            after = place + 1
+            if after < len(headings) and after not in used and numbers.is_wordy(headings[after]):
+                found |= body.is_digits(place) & body.is_digits(after)
+        return found
 
     def cells(self, name: str) -> Coded:
         return self._cells.get(name) or Coded([""], np.zeros(len(self.lines), np.int32))
@@ -114,7 +110,9 @@ class Sheet:
             self.faults.setdefault(row, causes[int(column.codes[row])])
 
     def _first_lines(self, column: Coded) -> list[int]:
-        return [self.lines[row] for row in np.unique(column.codes, return_index=True)[1].tolist()]
+        firsts = np.full(len(column.values), len(self.lines))
+        np.minimum.at(firsts, column.codes, np.arange(len(self.lines)))
+        return [self.lines[row] for row in firsts.tolist()]
 
     def days(self, *names: str) -> list[Coded]:
         """The columns share one order of day and month. None for a cell that is no date."""
@@ -144,7 +142,9 @@ class Sheet:
                 value /= 100
             elif isinstance(number, PerCent):
                 causes[code] = f"{name} is an amount. Remove its per cent sign."
-            if not (numbers.is_missing(cell) if value is None else least <= value <= most):
+            if value is None and not numbers.is_missing(cell):
+                causes[code] = f"{name} '{text_of(cell)}' is not a number."
+            elif value is not None and not least <= value <= most:
                 causes[code] = f"{name} '{text_of(cell)}' must be from {least:,g} to {most:,.0f}."
             values.append(None if code in causes else value)
         self.fault(column, causes)
@@ -154,7 +154,11 @@ class Sheet:
 def _heading_row(
     grid: Grid, column_of: Callable[[Cell], str | None], required: Sequence[str]
 ) -> int:
-    tops = (n for n, row in enumerate(grid.rows[:100]) if set(required) <= {*map(column_of, row)})
+    tops = (
+        n
+        for n, row in enumerate(grid.rows[:_HEADING_WITHIN])
+        if set(required) <= {*map(column_of, row)}
+    )
     return next(tops, -1)
 
 

@@ -75,6 +75,7 @@ def test_what_cannot_be_paid_is_listed_and_the_rest_is_paid(cli, tmp_path):
         "home,2026-08,,5": "not commissioned",
         "home,2026-12,,-5": "must be from 0",
         "home,2027-01,,": "no kwh",
+        "home,2027-02,,#DIV/0!": "is not a number",
         "home,later,,5": "not a month",
         "=mill,2026-09,,5": "pays by hours",
     }

@@ -14,7 +14,7 @@ _SEPARATORS = "\t;|,"
 _SAMPLE = 64 * 1024
 
 
-def read_delimited(text: str) -> Grid:
+def read_delimited(text: str, most_rows: int | None = None) -> Grid:
     declared = re.match(r'"?sep=(.)"?[^\n]*\n', text, re.IGNORECASE)
     separator = declared[1] if declared else _separator(text[:_SAMPLE])
     require_cells(text.count(separator or " ") + text.count("\n"))
@@ -26,7 +26,7 @@ def read_delimited(text: str) -> Grid:
             lines.append(number)
         return Grid("", rows, lines, spaced=True)
     if (
-        not declared
+        not (declared or most_rows)
         and not any(mark in text for mark in '" \t\x0b\x0c'.replace(separator, ""))
         and text.isascii()
     ):
@@ -37,6 +37,8 @@ def read_delimited(text: str) -> Grid:
     start = 1
     try:
         for row in reader:
+            if len(rows) == most_rows:
+                return Grid("", rows, lines, separator == ",", whole=(text, separator))
             if reader.line_num - start > 5:
                 raise csv.Error("a quotation mark is never closed")
             if any(row) and not (declared and start == 1):

@@ -17,13 +17,16 @@ from feedin.periods import TIME_ZONE
 from feedin.text_files import decode
 
 
-def read_grids(content: bytes, sheet: str | None = None, *, hidden: bool = False) -> list[Grid]:
+def read_grids(
+    content: bytes, sheet: str | None = None, *, hidden: bool = False, most_rows: int | None = None
+) -> list[Grid]:
     """A hidden sheet is given only if it is named, or with `hidden`.
 
+    A delimited text stops at `most_rows`, and its grid then holds the `whole`.
     A message of failure reads on from the file's name: "it is empty".
     """
     try:
-        grids = _grids(content)
+        grids = _grids(content, most_rows)
     except (FeedinError, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:
@@ -45,7 +48,7 @@ def read_grids(content: bytes, sheet: str | None = None, *, hidden: bool = False
     return grids
 
 
-def _grids(content: bytes) -> list[Grid]:
+def _grids(content: bytes, most_rows: int | None) -> list[Grid]:
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return read_workbook(content)
     if content.startswith(b"PAR1"):
@@ -60,7 +63,7 @@ def _grids(content: bytes) -> list[Grid]:
         return read_html(text)
     if re.match(r"\{|\[\s*(?:\{|\]\s*$)", opening):
         return read_json(text)
-    return [read_delimited(text)]
+    return [read_delimited(text, most_rows)]
 
 
 def _read_parquet(content: bytes) -> Grid:

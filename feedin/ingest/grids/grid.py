@@ -39,6 +39,8 @@ class Grid:
     hidden_columns: Container[int] = ()
     # The lines and columns of each merged cell that holds a number.
     merged: Sequence[tuple[range, range]] = ()
+    # Where `rows` are only the first of a delimited text: all of it, and its separator.
+    whole: tuple[str, str] | None = None
 
     @classmethod
     def numbered(cls, name: str, rows: list[list[Cell]]) -> "Grid":

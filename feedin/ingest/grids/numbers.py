@@ -44,7 +44,6 @@ def is_missing(cell: Cell) -> bool:
     return not cell or folded(FLAGS.sub("", without_marks(cell))) in _MISSING
 
 
-@lru_cache(maxsize=100_000, typed=True)
 def readings(cell: Cell) -> tuple[float | None, float | None]:
     """The cell's value with a decimal point, and with a decimal comma."""
     if isinstance(cell, float):
@@ -53,6 +52,11 @@ def readings(cell: Cell) -> tuple[float | None, float | None]:
         return None, None
     if plain := _PLAIN.fullmatch(cell):
         return float(cell), None if plain[1] else float(cell)
+    return _written_readings(cell)
+
+
+@lru_cache(maxsize=100_000)
+def _written_readings(cell: str) -> tuple[float | None, float | None]:
     text = _UNITS.sub("", FLAGS.sub("", without_marks(cell)))
     kind = PerCent if text.endswith("%") else float
     text = re.sub(r"^\((.*)\)$", r"-\1", text.removesuffix("%").strip())
@@ -80,8 +84,11 @@ def is_number(cell: Cell) -> bool:
 def spills(row: Sequence[Cell], column: int, next_heading: Cell) -> bool:
     """Whether a number's last digits stand in the next cell, under no heading for figures."""
     halves = (text_of(cell) for cell in row[column : column + 2])
-    wordy = not folded(next_heading) or REMARKS.fullmatch(folded(next_heading))
-    return bool(wordy) and sum(map(str.isdecimal, halves)) == 2
+    return is_wordy(next_heading) and sum(map(str.isdecimal, halves)) == 2
+
+
+def is_wordy(heading: Cell) -> bool:
+    return not folded(heading) or bool(REMARKS.fullmatch(folded(heading)))
 
 
 def read_numbers(
