@@ -12,7 +12,6 @@ from feedin.store.database import (
     Connection,
     connect,
     create_small_table,
-    literal,
     parquet_source,
     rows_of,
 )
@@ -86,16 +85,27 @@ class Vintages:
 
     def known(self, series: str) -> list[Row]:
         """Each period's value, at the frequency it was given in."""
-        return self.rows(f"FROM known WHERE series = {literal(series)} ORDER BY period, frequency")
+        return [dict(row) for row in self._known.get(series, ())]
+
+    @cached_property
+    def _known(self) -> dict[str, list[Row]]:
+        found: dict[str, list[Row]] = {}
+        for row in self.rows("FROM known ORDER BY period, frequency"):
+            found.setdefault(row["series"], []).append(row)
+        return found
 
     def seen_until(self, series: str) -> date:
         """The last day that its files speak for. For auctions, the day that one was known."""
-        (row,) = self.rows(
-            "SELECT max(CASE frequency WHEN 'irregular' THEN known_on WHEN 'monthly' "
+        return self._seen_until.get(series, date.min)
+
+    @cached_property
+    def _seen_until(self) -> dict[str, date]:
+        rows = self.rows(
+            "SELECT series, max(CASE frequency WHEN 'irregular' THEN known_on WHEN 'monthly' "
             "THEN last_day(period) ELSE period END) AS day FROM readings, asked "
-            f"WHERE series = {literal(series)} AND known_on <= as_of"
+            "WHERE known_on <= as_of GROUP BY series"
         )
-        return row["day"] or date.min
+        return {row["series"]: row["day"] for row in rows}
 
     def rows(self, query: str) -> list[Row]:
         return rows_of(self.connection, query)

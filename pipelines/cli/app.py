@@ -1,5 +1,6 @@
 """The `feedin` command."""
 
+import atexit
 import gc
 import io
 import os
@@ -48,6 +49,7 @@ def _before_command(
 def main(arguments: Sequence[str] | None = None) -> None:
     # Imports and tables make many objects that live on; the collector need not rescan them.
     gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
     for stream in (sys.stdout, sys.stderr):
         # Windows would write a redirected result in its legacy code page.
