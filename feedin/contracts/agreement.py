@@ -48,6 +48,8 @@ class Problem(NamedTuple):
     line: int
     id: str
     cause: str
+    # Nothing is wrong with it: an index is not in yet.
+    waits: bool = False
 
     def __str__(self) -> str:
         return f"line {self.line}{f', contract {self.id}' if self.id else ''}: {self.cause}"

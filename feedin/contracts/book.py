@@ -156,11 +156,19 @@ def contract_rows(book: Book, months: Sequence[date]) -> tuple[Columns, list[Row
     places = book.priced(contracts, Coded(months, month_codes))
     pairs, kinds = np.nonzero(places >= 0)
     codes = places[pairs, kinds]
-    causes = [p.error or next((f"{late}." for late in p.working.late), "") for p in book.prices]
+    causes = [
+        p.error or next((late.removesuffix(".") + "." for late in p.working.late), "")
+        for p in book.prices
+    ]
     failed = np.array([bool(cause) for cause in causes], bool)[codes]
     bad, firsts = np.unique(contracts[pairs[failed]], return_index=True)
     problems = [
-        Problem(book.agreements[n].line, book.agreements[n].id, causes[code])
+        Problem(
+            book.agreements[n].line,
+            book.agreements[n].id,
+            causes[code],
+            not book.prices[code].error,
+        )
         for n, code in zip(bad.tolist(), codes[failed][firsts].tolist(), strict=True)
     ]
     pairs, codes = pairs[~failed], codes[~failed]

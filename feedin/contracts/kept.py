@@ -8,6 +8,8 @@ from feedin.errors import FeedinError
 from feedin.records import Row
 from feedin.store.ledger import Ledger, ReadOptions
 
+NOT_PRICED, WAITING = "not priced", "waiting"
+
 
 def kept_rows(basis: Basis, ledger: Ledger) -> list[Row]:
     """What cannot be priced becomes a row that says why, and stops no other table."""
@@ -18,16 +20,20 @@ def kept_rows(basis: Basis, ledger: Ledger) -> list[Row]:
         register = read_register(path, ReadOptions())
         priced, _, failed = contract_rows(Book(Market(basis, ledger), register.agreements), [month])
         rows += (row | {"problem": None} for row in priced)
-        problems = [(problem.id, str(problem)) for problem in sorted([*register.problems, *failed])]
+        problems = [
+            {"id": p.id, "status": WAITING if p.waits else NOT_PRICED, "problem": str(p)}
+            for p in sorted([*register.problems, *failed])
+        ]
     except FeedinError as error:
-        problems = [("", str(error))]
-    blank = dict.fromkeys(COLUMNS) | {"month": f"{month:%Y-%m}", "status": "not priced"}
+        problems = [{"id": "", "status": NOT_PRICED, "problem": str(error)}]
+    blank = dict.fromkeys(COLUMNS) | {"month": f"{month:%Y-%m}"}
     blank |= {"as_of": basis.as_of, "sample": basis.sample}
-    return rows + [blank | {"id": name, "problem": problem} for name, problem in problems]
+    return rows + [blank | problem for problem in problems]
 
 
 def unpriced(rows: list[Row]) -> str:
-    problems = [row["problem"] for row in rows if row["problem"]]
+    """Each quarter starts before its indices are out, so a row that waits is no fault."""
+    problems = [row["problem"] for row in rows if row["status"] == NOT_PRICED]
     listed = "`feedin show contract_rates --where status='not priced' --wide` lists them"
     return (
         f"{len(problems)} row(s) of the register are not priced; {listed}. The first: {problems[0]}"

@@ -110,6 +110,18 @@ def test_a_kept_register_is_refreshed_with_the_rest(own):
     assert rows == [{"id": "A", "rate": 20.9}, {"id": "B", "rate": None}]
 
 
+def test_a_kept_contract_that_waits_for_an_index_fails_no_refresh(small):
+    """The series end in 2023, so the third quarter of 2024 has no rate yet."""
+    small.configure(
+        "register.csv", "id,method,band,signed,cod\nA,rooftop,0-20,2023-07-10,2023-09-01"
+    )
+    small.ok("refresh", "--offline", "--as-of", "2024-07-02")
+    (row,) = small.sql("FROM contract_rates")
+    assert (row["month"], row["status"], row["rate"]) == ("2024-07", "waiting", None)
+    assert "the rate of 2024Q3 waits" in row["problem"]
+    assert ".." not in row["problem"]
+
+
 def test_agreements_that_share_a_price_are_priced_as_they_are_alone(demo, tmp_path):
     kinds = ("rooftop,,0-20,", "ncre-2011,dendro,,tiered")
     first, lines = periods.parse_day("2019-12-20"), []

@@ -35,7 +35,8 @@ def test_format_2_opens_whole_under_corrected_formulas(cli, correct_formula):
     ]
     assert [offer["standing"] for (offer,) in offers] == ["published", "announced"]
 
-    cli.ok("refresh", "--offline", "--from", "2024Q1", "--to", "2024Q1")
+    # On the day that it was made, since its register follows series that end there.
+    cli.ok("refresh", "--offline", "--from", "2024Q1", "--to", "2024Q1", "--as-of", "2026-12-21")
     assert cli.value("SELECT any_value(provisional) FROM tariffs_quarterly") == "us_ppi 2023-08"
     assert cli.value("SELECT id FROM contract_rates") == "R-1"
     assert cli.value("SELECT DISTINCT recorded_by FROM settings_changes") == "analyst"
