@@ -38,6 +38,10 @@ def months_ending(last: date, count: int) -> Months:
     return tuple(add_months(last, offset) for offset in range(1 - count, 1))
 
 
+def months_from(first: date, last: date) -> Months:
+    return months_ending(last, months_between(first, last) + 1)
+
+
 def first_year_from(day: date) -> int:
     """The first year that begins on or after `day`."""
     return day.year + ((day.month, day.day) != (1, 1))

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from feedin.api.answer import Answer, explained
-from feedin.api.home import File, save
+from feedin.api.home import File, require_suffix, save
 from feedin.errors import FeedinError, unknown
 from feedin.progress import Progress, silent
 from feedin.reports.sections import Section, Shown
@@ -181,8 +181,8 @@ def sweep(
 
     found = method_named(method.lower())
     file, table, kept = (Path(path) if path else None for path in (params, scenarios, out))
-    if kept and kept.suffix.lower() != ".parquet":
-        raise FeedinError(f"--out must end in .parquet, so {out} was not written.")
+    if out:
+        require_suffix(out, (".parquet",))
     variations = parse_variations(found, as_texts(vary), as_texts(correlate), table, decimal)
     limits = [split_setting(text, "--below") for text in as_texts(below)]
     thresholds = [(result, ANY_NUMBER.number(result, text)) for result, text in limits]

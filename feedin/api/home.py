@@ -94,9 +94,13 @@ def past_day(day: Day) -> date:
     return found
 
 
+def require_suffix(file: File, suffixes: tuple[str, ...]) -> None:
+    if Path(file).suffix.lower() not in suffixes:
+        raise FeedinError(f"--out must end in {suffixes[0]}, so {file} was not written.")
+
+
 def save(file: File, suffixes: tuple[str, ...], content: bytes) -> str:
     path = Path(file)
-    if path.suffix.lower() not in suffixes:
-        raise FeedinError(f"--out must end in {suffixes[0]}, so {path} was not written.")
+    require_suffix(path, suffixes)
     write_whole(path, content)
     return f"Wrote {path}."

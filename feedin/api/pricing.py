@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from feedin import periods
 from feedin.api.answer import Answer, done, explained, unless
-from feedin.api.home import Day, File, Home, any_day, past_day, save
+from feedin.api.home import Day, File, Home, any_day, past_day, require_suffix, save
 from feedin.api.intake import read_options
 from feedin.errors import FeedinError, unknown
 from feedin.reports.caveats import caveats
@@ -76,7 +76,7 @@ class Pricing(Home):
         final = periods.parse_month(last) if last else first
         if final < first:
             raise FeedinError(f"--to {last} is before {first:%Y-%m}. Give --from as well.")
-        months = periods.months_ending(final, periods.months_between(first, final) + 1)
+        months = periods.months_from(first, final)
         book, read, notes = self._book(register, day, publications, reading)
         rows, facts, failed = contract_rows(book, months)
         shown = [Section(rows, (*COLUMNS[:7], "standing", "parts"))] * bool(rows)
@@ -100,8 +100,8 @@ class Pricing(Home):
         from feedin.reports.workbook.statements import write_statements
 
         day, then = past_day(as_of), past_day(paid_as_of) if paid_as_of else None
-        if out and Path(out).suffix.lower() != ".xlsx":
-            raise FeedinError(f"--out must end in .xlsx, so {out} was not written.")
+        if out:
+            require_suffix(out, (".xlsx",))
         book, read, notes = self._book(register, day, publications, reading)
         self._progress(f"Reading {Path(readings).name}")
         metered = read_readings(Path(readings), read_options(reading))

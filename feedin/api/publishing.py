@@ -194,7 +194,7 @@ class Publishing(Home):
                 basis, ledger = self._basis(), Ledger.read(workspace)
                 for name, product in products(basis.installed).items():
                     # A warehouse of an earlier release lacks what the views now read.
-                    if name in GATHERED.values() and _is_older(workspace):
+                    if name in GATHERED.values() and warehouse.is_older(workspace):
                         assert product.cadence
                         rates = compute(basis, product, periods_of(basis, product.cadence)).all_rows
                         staging.replace(workspace, name, tables()[name], rates)
@@ -214,12 +214,6 @@ class Publishing(Home):
                 changes.carry_mark(workspace, before)
             except (OSError, FeedinError) as error:
                 self._say(f"It is recorded, but the warehouse could not be updated: {error}")
-
-
-def _is_older(workspace: Workspace) -> bool:
-    from feedin.store import staging
-
-    return workspace.warehouse.exists() and staging.held(workspace, "offers") is None
 
 
 def _terms(draft: "Draft") -> str:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import date
 
 from feedin.basis.basis import Basis, Dating, once
-from feedin.basis.rates import rates_of
+from feedin.basis.rates import cadence_of, rates_of
 from feedin.errors import FeedinError, MissingDataError
 from feedin.periods import Period, Quarter, add_months, first_day, last_day, months_ending
 
@@ -40,8 +40,8 @@ def _has_its_data(basis: Basis, year: int) -> bool:
 
 def deferred(basis: Basis, period: Period) -> list[str]:
     """The user's parameters that begin after the day that a period's rates are set on."""
-    day, quarterly = basis.day_of(period), isinstance(period, Quarter)
-    tariffs = basis.installed.of_cadence("quarterly" if quarterly else "annual")
+    day = basis.day_of(period)
+    tariffs = basis.installed.of_cadence(cadence_of(period))
     found = (p for t in tariffs for p in basis.parameters.own(t.method))
     late = dict.fromkeys((p.file, p.start) for p in found if day < p.start <= last_day(period))
     return [

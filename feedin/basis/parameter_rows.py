@@ -32,7 +32,7 @@ def _block(file: SettingsFile, row: dict[str, Any], installed: Installed) -> dic
     with at("method"):
         method = installed.method(str(needed("method")).lower())
         installed.filing(method.name, str(row.get("order", "")))
-    quantities = {**method.quantities, **method.settings}
+    quantities = method.settable
     with at("name"):
         if (name := str(needed("name")).lower()) not in quantities:
             raise unknown(f"parameter of {method.name}", name, quantities)

@@ -163,7 +163,7 @@ class Parameters:
         for change in self._overrides:
             if (change.method, change.scope or scope) == (method.name, scope) and change.day <= day:
                 currency = self.currency(method, order)
-                unit = unit_in({**method.quantities, **method.settings}[change.name].unit, currency)
+                unit = unit_in(method.settable[change.name].unit, currency)
                 if new := change.parameter(found.get(change.name), unit, currency):
                     passing = (n for n, unused in method.shortcuts.items() if new.name in unused)
                     gone = {n for n in passing if n in found and found[n].source != TRIED}
@@ -230,7 +230,7 @@ def split(
 def _entries(
     method: Method, filing: Filing, content: _File, file: SettingsFile
 ) -> Iterator[_Entry]:
-    quantities = {**method.quantities, **method.settings}
+    quantities = method.settable
     for block in content.parameters:
         for kind, scope, values in (
             ("", "", block.model_extra or {}),

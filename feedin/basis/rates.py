@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from feedin.basis.basis import Basis, once
 from feedin.basis.methodology import Cadence
-from feedin.basis.schedules import TOTAL, Rate, Schedule, cases_of
+from feedin.basis.schedules import Rate, Schedule, cases_of
 from feedin.errors import FeedinError, MissingDataError, unknown
 from feedin.periods import Period, Quarter
 from feedin.records import Row
@@ -30,17 +30,17 @@ def rates_of(basis: Basis, period: Period, method: str | None = None) -> list[Ra
     return [rate for schedule in offered for rate in schedule.rates()]
 
 
+def totals_in_force(basis: Basis, period: Period, method: str) -> list[Rate]:
+    return [rate for rate in rates_of(basis, period, method) if rate.is_total_in_force]
+
+
 def totals_of(basis: Basis, period: Period) -> tuple[list[Rate], list[str]]:
     """The total rates in force, and why any method has none."""
     found, lacking = list[Rate](), list[MissingDataError]()
     notes = []
     for method in methods_of(basis, period):
         try:
-            own = [
-                r
-                for r in rates_of(basis, period, method)
-                if r.component == TOTAL and r.schedule.in_force
-            ]
+            own = totals_in_force(basis, period, method)
             cases_of(own)
             found += own
         except MissingDataError as error:

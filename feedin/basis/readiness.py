@@ -6,8 +6,8 @@ from datetime import date, timedelta
 
 from feedin.basis.basis import Basis, Trial
 from feedin.basis.parameters import Override
-from feedin.basis.rates import methods_of, rates_of
-from feedin.basis.schedules import TOTAL, Rate, cases_of
+from feedin.basis.rates import methods_of, totals_in_force
+from feedin.basis.schedules import Rate, cases_of
 from feedin.catalogue import PER_CENT
 from feedin.errors import FeedinError, MissingDataError
 from feedin.model.case import IndexMean, Parameter
@@ -49,7 +49,9 @@ class _Hopeful(Basis):
 def readiness(basis: Basis, period: Period) -> tuple[list[Row], list[Row]]:
     """A row for each series and month; and for each assumed parameter, the weightiest first."""
     hopeful = _Hopeful(**{f.name: getattr(basis, f.name) for f in fields(basis) if f.init})
-    rates = {method: _totals(hopeful, period, method) for method in methods_of(basis, period)}
+    rates = {
+        method: totals_in_force(hopeful, period, method) for method in methods_of(basis, period)
+    }
     if not any(rates.values()):
         raise FeedinError(f"No method is in force in {period}.")
     cases_of(rate for own in rates.values() for rate in own)
@@ -67,12 +69,6 @@ def readiness(basis: Basis, period: Period) -> tuple[list[Row], list[Row]]:
 
 
 _GRAVITY = (HERE, PROVISIONAL, STOOD_IN, MISSING)
-
-
-def _totals(basis: Basis, period: Period, method: str) -> list[Rate]:
-    return [
-        r for r in rates_of(basis, period, method) if r.component == TOTAL and r.schedule.in_force
-    ]
 
 
 def _month(basis: Basis, mean: IndexMean, month: date, *, whole: bool) -> Row:
@@ -122,7 +118,9 @@ def _assumed(basis: Basis, period: Period, method: str, rates: list[Rate]) -> It
                 ):
                     found.setdefault(
                         (
-                            method if leaf.name in _names(basis, method) else case.method.name,
+                            method
+                            if leaf.name in basis.installed.method(method).settable
+                            else case.method.name,
                             leaf.name,
                         ),
                         [],
@@ -137,19 +135,17 @@ def _assumed(basis: Basis, period: Period, method: str, rates: list[Rate]) -> It
         yield {"kind": "parameter"} | dict(zip(ASSUMED, values, strict=True))
 
 
-def _names(basis: Basis, method: str) -> set[str]:
-    found = basis.installed.method(method)
-    return {*found.quantities, *found.settings}
-
-
 def _effect(
     basis: Basis, period: Period, method: str, rates: list[Rate], owner: str, parameter: Parameter
 ) -> tuple[str | None, float | None]:
     """The largest move of a rate for energy: a tenth more or less of it, or its next choice."""
-    if owner not in basis.installed.methods or parameter.name not in _names(basis, owner):
+    if (
+        owner not in basis.installed.methods
+        or parameter.name not in basis.installed.method(owner).settable
+    ):
         return None, None
     held, day = basis.installed.method(owner), basis.day_of(period)
-    quantity = {**held.quantities, **held.settings}[parameter.name]
+    quantity = held.settable[parameter.name]
     changes: list[tuple[str, Override]] = [
         (f"{choice}", Override(owner, "", parameter.name, day, choice))
         for choice in quantity.choices
@@ -168,7 +164,9 @@ def _effect(
         ]
     for tried, change in changes:
         try:
-            after = _totals(replace(basis, trial=Trial(overrides=(change,))), period, method)
+            after = totals_in_force(
+                replace(basis, trial=Trial(overrides=(change,))), period, method
+            )
             pairs = zip(rates, after, strict=True)
             moves = [
                 abs(b.unrounded - a.unrounded) for a, b in pairs if a.parts[0].unit.endswith("Wh")

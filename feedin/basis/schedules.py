@@ -80,6 +80,10 @@ class Rate:
     parts: tuple[Part, ...]
 
     @property
+    def is_total_in_force(self) -> bool:
+        return self.component == TOTAL and self.schedule.in_force
+
+    @property
     def outputs(self) -> list[Output]:
         return [part.output for part in self.parts]
 

@@ -6,7 +6,7 @@ from datetime import date
 from feedin.basis.basis import Basis
 from feedin.basis.products import compute, periods_of, products
 from feedin.catalogue import Series
-from feedin.periods import Quarter, month_end, months_between, months_ending
+from feedin.periods import Quarter, month_end, months_from
 from feedin.records import Row
 from feedin.store.ledger import Ledger
 
@@ -46,7 +46,7 @@ def holes(basis: Basis) -> Iterator[str]:
         months = basis.monthly.get(series.name)
         if not months or series.frequency != "monthly" or series.sparse:
             continue
-        span = months_ending(max(months), months_between(min(months), max(months)) + 1)
+        span = months_from(min(months), max(months))
         if missing := [month for month in span if month not in months]:
             yield f"Gap: {basis.lack(series.name, missing)}."
 

@@ -1,6 +1,5 @@
 """What a contract would earn over its life, by its clause, if its indices took a stated path."""
 
-from collections.abc import Iterator
 from datetime import date
 from statistics import fmean
 
@@ -13,7 +12,7 @@ from feedin.contracts.terms import Terms, terms_of
 from feedin.decisions.offers import ESTIMATE
 from feedin.errors import FeedinError
 from feedin.methods.loading import basis_of
-from feedin.periods import add_months, months_between
+from feedin.periods import add_months, months_between, months_from
 from feedin.store.database import create_small_table
 from feedin.store.ledger import Ledger
 from feedin.store.vintages import stored_readings
@@ -126,7 +125,7 @@ def _on_paths(basis: Basis, ledger: Ledger, deal: Deal, terms: Terms, notes: lis
         last = add_months(deal.commissioned_on, 12 * deal.life + 1)
         rows += (
             [series, m, level * (1 + rise) ** (months_between(since, m) / 12)]
-            for m in _months(first, last)
+            for m in months_from(first, last)
         )
     readings = stored_readings(ledger, basis.deliveries)
     create_small_table(
@@ -137,7 +136,3 @@ def _on_paths(basis: Basis, ledger: Ledger, deal: Deal, terms: Terms, notes: lis
         "'monthly' AS frequency, 0 AS arrival FROM path"
     )
     return basis_of(basis.files, basis.as_of, basis.deliveries, readings)
-
-
-def _months(first: date, last: date) -> Iterator[date]:
-    return (add_months(first, n) for n in range(months_between(first, last) + 1))

@@ -53,8 +53,9 @@ def body_of(grid: Grid, top: int) -> Body:
         if body := _of_even_text(*grid.whole, grid.lines[top + 1], width):
             return body
         grid = read_delimited(grid.whole[0])
-    rows = [row + [""] * (width - len(row)) if len(row) < width else row for row in grid.rows]
-    del rows[: top + 1]
+    rows = [
+        row + [""] * (width - len(row)) if len(row) < width else row for row in grid.rows[top + 1 :]
+    ]
     return Body(
         [coded([*map(itemgetter(place), rows)]) for place in range(width)],
         np.array(grid.lines[top + 1 :], np.int64),

@@ -10,6 +10,7 @@ import numpy as np
 
 from feedin.columns import Coded
 from feedin.contracts.sheet_body import Body, Flags, body_of
+from feedin.contracts.working import exact
 from feedin.errors import FeedinError
 from feedin.ingest.grids import date_orders, numbers
 from feedin.ingest.grids.formats import read_grids
@@ -133,7 +134,7 @@ class Sheet:
         )
         values: list[Decimal | None] = []
         for code, (cell, number) in enumerate(zip(column.values, read, strict=True)):
-            value = None if number is None else Decimal(f"{number:.15g}")
+            value = None if number is None else exact(number)
             if (
                 value is not None
                 and share

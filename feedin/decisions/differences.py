@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import fsum
 
-from feedin.basis.schedules import TOTAL, Rate, cases_of
+from feedin.basis.schedules import Rate, cases_of
 from feedin.decisions.attribution import DRIVERS, OTHER, Change, Pair, Pairs
 from feedin.errors import FeedinError
 from feedin.model.case import IndexMean, Output, Parameter, Source
@@ -39,7 +39,7 @@ def _identity(rate: Rate) -> tuple[object, ...]:
 
 
 def _totals(rates: Sequence[Rate]) -> dict[tuple[object, ...], Rate]:
-    return {_identity(r): r for r in rates if r.component == TOTAL and r.schedule.in_force}
+    return {_identity(r): r for r in rates if r.is_total_in_force}
 
 
 def _redating(before: Sequence[Rate], after: Sequence[Rate]) -> str:

@@ -7,7 +7,7 @@ from typing import Protocol
 
 from feedin.basis.basis import Basis
 from feedin.basis.rates import rates_of
-from feedin.basis.schedules import TOTAL, Rate
+from feedin.basis.schedules import Rate
 from feedin.decisions import archive, standing
 from feedin.decisions.differences import Difference, changed_inputs, differences
 from feedin.decisions.offers import Offer, in_force, scheme_of, sizes_of
@@ -41,7 +41,7 @@ class Proposal(Protocol):
 
 def rate_rows(draft: Proposal) -> list[Row]:
     offers = standing.offers_of(draft.basis, draft.ledger)
-    totals = (rate for rate in draft.rates if rate.component == TOTAL and rate.schedule.in_force)
+    totals = (rate for rate in draft.rates if rate.is_total_in_force)
     return [_row(draft, rate, offers) for rate in totals]
 
 

@@ -16,7 +16,7 @@ from feedin.periods import parse_period
 from feedin.records import Row
 from feedin.store import observations, publications
 from feedin.store.ledger import Delivery, Ledger, Published, ReadOptions
-from feedin.store.publications import Publication
+from feedin.store.publications import Publication, unrecorded_paths
 from feedin.store.vintages import given_readings
 
 COLUMNS = ("period", "revision", "rates", "intact", "reproduced", "agrees_today", "fingerprint")
@@ -149,11 +149,9 @@ def verify(ledger: Ledger, entries: Sequence[Published]) -> Iterator[Verdict]:
 
 def unrecorded(ledger: Ledger) -> Iterator[Verdict]:
     """A file with no entry is from an interrupted publish, or else the ledger has been cut."""
-    recorded = {entry.name for entry in ledger.publications}
-    for path in sorted((ledger.workspace.home / "publications").glob("[0-9]*.json")):
-        if path.stem not in recorded:
-            remedy = "Restore ledger/ from a backup; or, if its publish was cut short, redo it."
-            yield Verdict(path.stem, None, problems=[f"{path} is not in the ledger. {remedy}"])
+    remedy = "Restore ledger/ from a backup; or, if its publish was cut short, redo it."
+    for path in unrecorded_paths(ledger):
+        yield Verdict(path.stem, None, problems=[f"{path} is not in the ledger. {remedy}"])
 
 
 def damaged_deliveries(ledger: Ledger) -> Iterator[str]:

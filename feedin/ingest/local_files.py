@@ -32,7 +32,7 @@ def offers_from(
     series: Series | None = None,
     *,
     notes: list[str],
-    stored: Stored = lambda _: {},
+    stored: Stored,
 ) -> list[Offer]:
     """The series asked for; else the one that the file is named after; else all that it names."""
     content = read_bytes(path)
@@ -108,7 +108,7 @@ def offers_in(
     known_on: date,
     options: ReadOptions,
     notes: list[str],
-    stored: Stored = lambda _: {},
+    stored: Stored,
 ) -> list[Offer]:
     """All are read first, so one fault stores nothing."""
     offers, problems, named = [], [], False

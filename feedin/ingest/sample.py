@@ -11,7 +11,7 @@ import numpy as np
 from feedin.catalogue import Catalogue, Series
 from feedin.ingest.intake import Offer
 from feedin.ingest.reader import read_series
-from feedin.periods import add_months, months_between
+from feedin.periods import add_months, months_from
 from feedin.store.ledger import ReadOptions
 
 FIRST_MONTH = date(2003, 1, 1)
@@ -67,7 +67,7 @@ def sample_offers(catalogue: Catalogue, today: date) -> Iterator[Offer]:
 def _levels(series: Series, last: date) -> dict[date, float]:
     first = max(FIRST_MONTH, min(entry.start for entry in series.plausible))
     last = min(last, series.last_month or last)
-    months = [add_months(first, n) for n in range(months_between(first, last) + 1)]
+    months = months_from(first, last)
     if series.name not in _RECIPES:
         ranges = {month: series.range_on(month) for month in months}
         return {month: math.sqrt(span.min * span.max) for month, span in ranges.items()}

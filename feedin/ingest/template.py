@@ -5,7 +5,7 @@ from pathlib import Path
 
 from feedin.catalogue import Series
 from feedin.errors import FeedinError
-from feedin.periods import add_months, months_between
+from feedin.periods import Months, months_from
 from feedin.plain_text import csv_safe
 from feedin.store.files import replacing
 
@@ -16,7 +16,7 @@ def write_template(series: Series, path: Path, first: date, last: date) -> None:
     if path.suffix.lower() not in (".xlsx", ".csv"):
         raise FeedinError(f"{path} must end in .xlsx or .csv.")
     is_step = series.frequency == "step"
-    days = [] if is_step else [add_months(first, n) for n in range(months_between(first, last) + 1)]
+    days = () if is_step else months_from(first, last)
     advice = (
         "Enter each new value with the date from which it holds, like 2026-03-15."
         if is_step
@@ -32,7 +32,7 @@ def write_template(series: Series, path: Path, first: date, last: date) -> None:
             _write_workbook(scratch, series, lines, days)
 
 
-def _write_workbook(path: Path, series: Series, lines: list[str], days: list[date]) -> None:
+def _write_workbook(path: Path, series: Series, lines: list[str], days: Months) -> None:
     import xlsxwriter
 
     with xlsxwriter.Workbook(str(path), {"in_memory": True}) as book:

@@ -18,6 +18,7 @@ from feedin.store.chain import path_of
 from feedin.store.files import sha256
 from feedin.store.ledger import Delivery, Hashed, Ledger, Stored
 from feedin.store.marker import FORMAT
+from feedin.store.publications import unrecorded_paths
 from feedin.store.settings_history import awaits_first_record, record
 from feedin.store.workspace import Workspace
 
@@ -41,15 +42,8 @@ def mend(workspace: Workspace, notify: Progress) -> Workspace:
 
 def _orphans(ledger: Ledger) -> list[Path]:
     """Format 1 did not record where its ledger ends, so these are the only sign of a lost entry."""
-    home, recorded = ledger.workspace.home, {entry.name for entry in ledger.publications}
-    return [
-        *(
-            path
-            for path in (home / "publications").glob("[0-9]*.json")
-            if path.stem not in recorded
-        ),
-        *(home / "observations").glob(f"{ledger.next_number:08d}.*"),
-    ]
+    observed = (ledger.workspace.home / "observations").glob(f"{ledger.next_number:08d}.*")
+    return [*unrecorded_paths(ledger), *observed]
 
 
 def _in_doubt(ledger: Ledger) -> list[Delivery]:

@@ -59,6 +59,11 @@ class Method:
         return {name: replace(q, unit=unit_in(q.unit, self.currency)) for name, q in found.items()}
 
     @cached_property
+    def settable(self) -> dict[str, Quantity]:
+        """All that a parameter can give: the inputs and the settings."""
+        return {**self.quantities, **self.settings}
+
+    @cached_property
     def _priced(self) -> dict[str, "Method"]:
         return {self.currency: self}
 

@@ -12,7 +12,7 @@ from feedin.reports.figures import in_unit
 from feedin.reports.sections import Section, Shown
 from feedin.reports.workbook.parameters import parameter_rows
 from feedin.store import queries
-from feedin.store.database import column_names
+from feedin.store.database import rows_of
 from feedin.store.schema import Table, tables
 from feedin.store.workspace import Workspace
 
@@ -57,15 +57,13 @@ def of_warehouse(workspace: Workspace, basis: Basis) -> list[Row]:
 
 def of_table(workspace: Workspace, table: Table) -> list[Row]:
     with queries.reading(workspace) as connection:
-        result = connection.execute(f"FROM {table.name}")
-        names = column_names(result)
-        rows = [dict(zip(names, values, strict=True)) for values in result.fetchall()]
+        rows = rows_of(connection, f"FROM {table.name}")
     found: dict[tuple[str, str], dict[str, None]] = {}
     for row in rows:
         own = [(kind, text) for name, (kind, _) in LISTS.items() for text in parts(row, name)]
         own += [("assumed", "`feedin caveats PERIOD` lists them")] * bool(row.get("assumed"))
         for key in own:
-            found.setdefault(key, {})[str(row.get("decision") or row[names[0]])] = None
+            found.setdefault(key, {})[str(row.get("decision") or next(iter(row.values())))] = None
     return _rows(
         (*key, ", ".join([*labels][:3]) + f" and {len(labels) - 3} more" * (len(labels) > 3))
         for key, labels in found.items()
@@ -90,12 +88,12 @@ def _results(workspace: Workspace) -> Iterator[tuple[str, Row]]:
         held = {name for (name,) in connection.execute("SHOW TABLES").fetchall()}
         for table in (t for t in tables().values() if t.period and t.name in held):
             # A warehouse of an earlier release may lack one of the columns.
-            result = connection.execute(
+            rows = rows_of(
+                connection,
                 f"SELECT DISTINCT {table.period} AS period, COLUMNS('^({'|'.join(LISTS)})$') "
-                f"FROM {table.name} ORDER BY ALL"
+                f"FROM {table.name} ORDER BY ALL",
             )
-            names = column_names(result)
-            yield from ((table.name, dict(zip(names, r, strict=True))) for r in result.fetchall())
+            yield from ((table.name, row) for row in rows)
 
 
 def _where(periods_by_table: dict[str, set[str]]) -> str:

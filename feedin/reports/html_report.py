@@ -183,7 +183,6 @@ def _movement(basis: Basis, history: list[Row], quarter: str | None) -> Row | No
             "second": now,
             "ends": ends,
             "parts": change.parts(),
-            "rows": [held[quarter]],
         }
     except FeedinError:
         return None

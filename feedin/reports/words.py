@@ -42,6 +42,11 @@ def band(name: str) -> str:
     return "any size" if name == "all" else name
 
 
+def scope(name: str) -> str:
+    """A parameter's band or technology."""
+    return band(name) if name[:1].isdecimal() else spoken(name)
+
+
 def series_title(catalogue: Catalogue, name: str) -> str:
     bases: Iterable[str] = (base.title.partition(",")[0] for base in catalogue.chains.get(name, ()))
     return catalogue[name].title if name in catalogue else next(iter(bases), name)

@@ -99,7 +99,7 @@ class Reader:
     def _overrides(self, target: str, given: object) -> list[Override]:
         *limits, name = re.split(r"[:/]|(?<!\d)\.|\.(?!\d)|(?<=\d{4})\.", target.replace('"', ""))
         limits = [word for word in (*self._narrowed, *limits) if word not in _KINDS]
-        known = {n: None for m in self._methods for n in (*m.quantities, *m.settings)}
+        known = {n: None for m in self._methods for n in m.settable}
         if name not in known:
             hint = f" To move the series, use --series {name}=+10%." * (
                 name in self._basis.catalogue.index_names
@@ -112,7 +112,7 @@ class Reader:
         found = [
             self._override(method, scope, name, given)
             for method in self._methods
-            if name in {*method.quantities, *method.settings}
+            if name in method.settable
             if name not in self._basis.installed.filing(method.name).supplied
             for scope in self._scopes(method, name, set(limits))
         ]
@@ -137,7 +137,7 @@ class Reader:
         return sorted(chosen - spared)
 
     def _override(self, method: Method, scope: str, name: str, given: object) -> Override:
-        quantity, text = {**method.quantities, **method.settings}[name], str(given).strip()
+        quantity, text = method.settable[name], str(given).strip()
         relative = _SHIFT.fullmatch(text)
         if (
             relative

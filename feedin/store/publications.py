@@ -87,6 +87,12 @@ def path_of(workspace: Workspace, period: str, revision: int) -> Path:
     return workspace.home / "publications" / f"{period}-r{revision}.json"
 
 
+def unrecorded_paths(ledger: Ledger) -> list[Path]:
+    recorded = {entry.name for entry in ledger.publications}
+    paths = (ledger.workspace.home / "publications").glob("[0-9]*.json")
+    return sorted(path for path in paths if path.stem not in recorded)
+
+
 def append(ledger: Ledger, publication: Publication) -> Ledger:
     content = publication.model_dump_json(indent=1).encode()
     ledger.workspace.keep(

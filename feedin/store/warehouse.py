@@ -38,10 +38,15 @@ def rebuild(workspace: Workspace) -> dict[str, int]:
     return counts
 
 
+def is_older(workspace: Workspace) -> bool:
+    """Whether an earlier release built it."""
+    return workspace.warehouse.exists() and staging.held(workspace, "offers") is None
+
+
 def update(workspace: Workspace, name: str, rows: Sequence[Row]) -> None:
     """Replace one table outside a refresh. One of an earlier release waits for its refresh."""
     staging.replace(workspace, name, tables()[name], rows)
-    if not workspace.warehouse.exists() or staging.held(workspace, "offers") is not None:
+    if not is_older(workspace):
         rebuild(workspace)
 
 

@@ -8,8 +8,6 @@ from typing import Any
 
 from dash import dcc, html
 
-RISE, FALL, INK = "#c2571a", "#1f7a8c", "#1d2733"
-
 
 def field(label: str, control: Any, hint: str = "") -> Any:
     return html.Label([html.Span(label, title=hint), control], className="field")

@@ -9,6 +9,7 @@ from dash import Input, Output, State, dcc, html, no_update
 
 import feedin
 from feedin.periods import today
+from feedin.reports.charts import FALL, INK
 from pipelines.workbench import parts
 
 # Each input's label and opening value, which describe a household's roof. A list is a choice.
@@ -158,8 +159,8 @@ def _inputs(values: Sequence[str]) -> dict[str, object]:
 
 def _flows(years: feedin.Answer) -> Any:
     across = [row["year"] for row in years]
-    bars = {"type": "bar", "name": "Flow to the owner", "marker": {"color": parts.FALL}}
-    line = {"mode": "lines", "name": "Running total", "line": {"color": parts.INK}}
+    bars = {"type": "bar", "name": "Flow to the owner", "marker": {"color": FALL}}
+    line = {"mode": "lines", "name": "Running total", "line": {"color": INK}}
     traces = [
         style | {"x": across, "y": [row[name] for row in years]}
         for name, style in (("equity_flow", bars), ("equity_balance", line))

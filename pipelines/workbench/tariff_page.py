@@ -7,6 +7,7 @@ from dash import ALL, Input, Output, State, ctx, dcc, html, no_update
 
 import feedin
 from feedin.reports import words
+from feedin.reports.charts import FALL, INK, RISE
 from pipelines.workbench import parts
 
 SERIES = dict.fromkeys(("usd_lkr", "ccpi", "us_ppi", "diesel"), "such as +10%")
@@ -141,9 +142,7 @@ def _box(method: str, row: Any, typed: dict[str, str]) -> Any:
     value, scope = row["value"], row["scope"]
     if isinstance(value, float):
         value = f"{100 * value:.6g}%" if row["unit"] == "fraction" else f"{value:.10g}"
-    where = (
-        f", {words.band(scope) if scope[0].isdecimal() else words.spoken(scope)}" if scope else ""
-    )
+    where = f", {words.scope(scope)}" if scope else ""
     name = {"change": ":".join(filter(None, (method, scope, row["name"]))), "of": "parameter"}
     hint = f"{row['meaning']}, in {row['unit']}. {row['status'].capitalize()}: {row['source']}"
     return parts.field(
@@ -182,8 +181,8 @@ def _waterfall(row: Any) -> Any:
         "textposition": "outside",
         "cliponaxis": False,
         "hoverinfo": "skip",
-        "increasing": {"marker": {"color": parts.RISE}},
-        "decreasing": {"marker": {"color": parts.FALL}},
-        "totals": {"marker": {"color": parts.INK}},
+        "increasing": {"marker": {"color": RISE}},
+        "decreasing": {"marker": {"color": FALL}},
+        "totals": {"marker": {"color": INK}},
     }
     return parts.chart([trace], row["unit"])

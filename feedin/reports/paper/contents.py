@@ -226,7 +226,7 @@ def _parameters(paper: Document, cases: Sequence[Case]) -> None:
     for case in cases:
         for p in (p for p in (*case.inputs.values(), *case.settings) if isinstance(p, Parameter)):
             number = sources.setdefault(p.source, len(sources) + 1)
-            scope = words.band(p.scope) if p.scope[:1].isdecimal() else words.spoken(p.scope)
+            scope = words.scope(p.scope)
             row = (
                 words.heading(p.name),
                 scope,

@@ -21,7 +21,7 @@ def parameter_rows(basis: Basis, day: date, only: str | None = None) -> Iterator
     known, installed = basis.parameters, basis.installed
     filed = [name for owner in installed for name in owner.filings]
     for method in map(installed.method, [only] if only else filed):
-        quantities = {**method.quantities, **method.settings}
+        quantities = method.settable
         for order in known.orders(method):
             scopes = known.scopes(method, day, order) or [""]
             found = dict.fromkeys(
