@@ -33,7 +33,6 @@ Range = Mapping[str, float]
 class _Past:
     """A blind forecast of the first band, and what came."""
 
-    origin: Quarter
     quarter: Quarter
     ahead: int
     plain: Range
@@ -88,7 +87,6 @@ def _past(basis: Basis, until: Quarter) -> list[_Past]:
                 ranges = plain, _widened(plain, scale)
                 found.append(
                     _Past(
-                        origin,
                         origin.shifted(ahead),
                         ahead,
                         *ranges,

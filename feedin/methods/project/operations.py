@@ -18,7 +18,6 @@ DEVIATIONS = {"p50": 0.0, "p90": NormalDist().inv_cdf(0.9)}
 @dataclass(frozen=True)
 class Plant:
     year: Num
-    in_life: Num
     energy: Num
     first_tariff: Num
     # Revenue for each unit of the first year's tariff.
@@ -66,7 +65,7 @@ def operations(given: Inputs, sheet: Worksheet) -> Plant:
     recent = np.floor(year / every) - np.floor(np.maximum(year - spread, 0) / every)
     replaced = each * recent / spread * in_life
     return Plant(
-        *(year, in_life, energy, first, sales, cost, saving, fund),
+        *(year, energy, first, sales, cost, saving, fund),
         line(
             "written_off", in_life * (year <= spread) / spread, "ratio", "Of capital", working=True
         ),
