@@ -77,8 +77,7 @@ class Publishing(Home):
             if confirm and changes.fingerprint(workspace) != seen:
                 raise FeedinError("The workspace changed after the preview. Publish again.")
             entry = publishing.publish(workspace, request)
-        rows = publications.table_rows(self._ledger())
-        rows = [r for r in rows if (r["period"], r["revision"]) == (entry.period, entry.revision)]
+        rows = publications.entry_rows(self._ledger(), entry)
         totals = [row for row in rows if row["component"] == "total" and row["in_force"]]
         apart = ("method", "technology", "band", "option", "first_year", "hours")
         brief = [name for name in apart if len({row[name] for row in totals}) > 1] or ["band"]

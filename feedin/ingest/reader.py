@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
 from functools import cached_property
 
 from feedin.catalogue import Catalogue, Series
@@ -31,7 +32,12 @@ class Source:
                 self._grids = rows_where(self._grids, condition)
 
     def with_options(self, options: ReadOptions) -> "Source":
-        return Source(self._content, self._name, self._catalogue, options)
+        """The file is read again only if more than the pick differs."""
+        if options != self._options.model_copy(update={"pick": options.pick}):
+            return Source(self._content, self._name, self._catalogue, options)
+        other = copy(self)
+        other._options = options
+        return other
 
     @contextmanager
     def _named_in_errors(self) -> Iterator[None]:

@@ -163,17 +163,18 @@ def base_columns(base: Mapping[str, float]) -> Row:
 
 
 def table_rows(ledger: Ledger) -> list[Row]:
-    rows = []
-    for entry in ledger.publications:
-        publication = load(ledger.workspace, entry)
-        retraction = ledger.retractions.get(entry.number)
-        facts = publication.model_dump(exclude={"rates", "files", "deliveries", "by", "seal"})
-        facts |= base_columns(publication.base)
-        facts["published_at"] = publication.published_at.replace(tzinfo=None)
-        facts["published_by"] = publication.by
-        facts["superseded"] = state_of(ledger, entry) != "standing"
-        facts["fingerprint"] = fingerprint(entry.digest)
-        facts["withdrawn"] = retraction is not None
-        facts["withdrawal_reason"] = retraction.reason if retraction else None
-        rows += [facts | rate.model_dump() for rate in publication.rates]
-    return rows
+    return [row for entry in ledger.publications for row in entry_rows(ledger, entry)]
+
+
+def entry_rows(ledger: Ledger, entry: Published) -> list[Row]:
+    publication = load(ledger.workspace, entry)
+    retraction = ledger.retractions.get(entry.number)
+    facts = publication.model_dump(exclude={"rates", "files", "deliveries", "by", "seal"})
+    facts |= base_columns(publication.base)
+    facts["published_at"] = publication.published_at.replace(tzinfo=None)
+    facts["published_by"] = publication.by
+    facts["superseded"] = state_of(ledger, entry) != "standing"
+    facts["fingerprint"] = fingerprint(entry.digest)
+    facts["withdrawn"] = retraction is not None
+    facts["withdrawal_reason"] = retraction.reason if retraction else None
+    return [facts | rate.model_dump() for rate in publication.rates]

@@ -1,6 +1,7 @@
 """Column lineage of the tariff tables, read from the trace of their own calculation."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import dagster as dg
 
@@ -10,15 +11,17 @@ from feedin.basis.products import GATHERED, table_of
 from feedin.basis.rates import rates_of
 from feedin.model.case import Case, IndexMean, Output, Parameter
 from feedin.model.tracing import Traced
+from feedin.model.worksheet import Worksheet
 from feedin.periods import Period
+
+_RATES = ("rate", "formula_rate")
 
 
 def column_lineage(basis: Basis, product: Product, period: Period) -> dg.TableColumnLineage | None:
     columns = [column.name for column in table_of(product).columns]
     tariff = next((t for t in basis.installed.tariffs.values() if t.asset == product.name), None)
     if product.name in GATHERED.values():
-        found = {c: {(name, _column_in(basis, name, c)) for name in product.reads} for c in columns}
-        found = {column: found[column] for column in ("rate", "formula_rate")}
+        found = {c: {(name, _column_in(basis, name, c)) for name in product.reads} for c in _RATES}
     elif tariff:
         outputs = [out for r in rates_of(basis, period, tariff.method.name) for out in r.outputs]
         walk = _Walk(basis)
@@ -27,7 +30,7 @@ def column_lineage(basis: Basis, product: Product, period: Period) -> dg.TableCo
             found = {c: walk.origins(case, c) for c in columns if c in case.sheet.lines}
         else:
             behind = {origin for out in outputs for origin in walk.origins(out.case, out.name)}
-            found = dict.fromkeys(("rate", "formula_rate"), behind)
+            found = dict.fromkeys(_RATES, behind)
     else:
         return None
     return dg.TableColumnLineage(
@@ -46,6 +49,7 @@ def _column_in(basis: Basis, asset: str, column: str) -> str:
 class _Walk:
     def __init__(self, basis: Basis) -> None:
         self._basis = basis
+        self._traced = cache(lambda case: case.run(traced=True))
         self._found: dict[tuple[str, str], set[tuple[str, str]]] = {}
 
     def origins(self, case: Case, line: str) -> set[tuple[str, str]]:
@@ -53,7 +57,7 @@ class _Walk:
         key = (case.method.name, line)
         if key not in self._found:
             found = self._found[key] = set()
-            for name in _inputs_behind(case, line):
+            for name in _inputs_behind(self._traced(case), line):
                 source = case.inputs.get(name)
                 if isinstance(source, Output):
                     found |= self.origins(source.case, source.name)
@@ -68,8 +72,7 @@ class _Walk:
         return self._found[key]
 
 
-def _inputs_behind(case: Case, line: str) -> Iterator[str]:
-    sheet = case.run(traced=True)
+def _inputs_behind(sheet: Worksheet, line: str) -> Iterator[str]:
     waiting, seen = [sheet.lines[line].content], set()
     while waiting:
         node = waiting.pop()
