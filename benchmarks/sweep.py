@@ -144,7 +144,7 @@ def _project(scratch: Path) -> None:
     rows = pq.read_table(scratch / "draws.parquet").to_pylist()
     for row in rows:
         theirs = sam.run(model, plant | {name: row[name] for name in varied})
-        gap = max(gap, *(abs(row[n] / theirs[n] - 1) for n in ("debt", "min_dscr", "lcoe")))
+        gap = np.max([gap, *(abs(row[n] / theirs[n] - 1) for n in ("debt", "min_dscr", "lcoe"))])
     rate = len(rows) / (time.perf_counter() - started)
     print(f"{'PySAM, sculpted debt':<52}{rate:>12,.0f} a second")
     _agree("PySAM", gap)

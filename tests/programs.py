@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import subprocess
 
 import pytest
 
@@ -12,3 +13,13 @@ def program(*names):
         assert not os.environ.get("CI"), f"{names[0]} is not installed"
         pytest.skip(f"{names[0]} is not installed")
     return found
+
+
+def converted(path, kind):
+    """As LibreOffice saves it in that format."""
+    profile, out = (path.parent / "profile").as_uri(), path.parent / "converted"
+    office = [program("soffice", "libreoffice"), f"-env:UserInstallation={profile}", "--headless"]
+    subprocess.run(
+        [*office, "--convert-to", kind, "--outdir", out, path], check=True, capture_output=True
+    )
+    return out / f"{path.stem}.{kind}"

@@ -2,7 +2,6 @@
 
 import io
 import json
-import subprocess
 from datetime import date
 
 import openpyxl
@@ -17,6 +16,7 @@ from feedin.errors import FeedinError
 from feedin.periods import add_months, month_end
 from tests import documents
 from tests.ingest.test_reader import THREE, read, reading
+from tests.programs import converted
 
 
 def book(rows, change=lambda _: None, **other_sheets):
@@ -217,10 +217,7 @@ def as_seen(request, tmp_path_factory):
     ]
     folder = tmp_path_factory.mktemp("seen")
     (folder / "a.xlsx").write_bytes(book(rows, change, Draft=[["Month", "AWPR"], ["2023-11", 5]]))
-    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-    convert = ["soffice", profile, "--convert-to", request.param, "--outdir", "out", "a.xlsx"]
-    subprocess.run(convert, cwd=folder, check=True, capture_output=True)
-    return (folder / "out" / f"a.{request.param}").read_bytes()
+    return converted(folder / "a.xlsx", request.param).read_bytes()
 
 
 def test_what_is_hidden_merged_or_raised(as_seen):

@@ -1,14 +1,12 @@
 """A review, on series whose tariffs can be worked out by hand."""
 
-import subprocess
-
 import docx
 import openpyxl
 import pypdf
 import pytest
 
 from tests.contracts.test_real_contracts import written
-from tests.programs import program
+from tests.programs import converted
 
 
 def tariff(cli, *options, period="2023Q3"):
@@ -164,18 +162,8 @@ def test_whether_the_inputs_are_in(own):
 
 
 def pages(path):
-    profile = f"-env:UserInstallation={(path.parent / 'profile').as_uri()}"
-    command = [
-        program("soffice", "libreoffice"),
-        profile,
-        "--headless",
-        "--convert-to",
-        "pdf",
-        path,
-    ]
-    subprocess.run(command, cwd=path.parent, check=True, capture_output=True)
     return [
-        " ".join(p.extract_text().split()) for p in pypdf.PdfReader(path.with_suffix(".pdf")).pages
+        " ".join(p.extract_text().split()) for p in pypdf.PdfReader(converted(path, "pdf")).pages
     ]
 
 

@@ -1,11 +1,9 @@
 """LibreOffice recalculates each workbook from its formulas alone."""
 
-import subprocess
-
 import openpyxl
 import pytest
 
-from tests.programs import program
+from tests.programs import converted
 
 
 def cells(path):
@@ -21,26 +19,14 @@ def cells(path):
 
 def recalculated(path, changes=None):
     """openpyxl drops every cached value. `changes` maps a row's first cells to a value."""
-    book, folder = openpyxl.load_workbook(path), path.parent / "recalculated"
+    book = openpyxl.load_workbook(path)
     for (sheet, *key), value in (changes or {}).items():
         (row,) = (
             r for r in book[sheet].iter_rows() if [cell.value for cell in r[: len(key)]] == key
         )
         row[2].value = value
     book.save(path.with_name("changed.xlsx"))
-    profile = f"-env:UserInstallation={(path.parent / 'profile').as_uri()}"
-    convert = [
-        "--headless",
-        "--convert-to",
-        "xlsx",
-        "--outdir",
-        folder,
-        path.with_name("changed.xlsx"),
-    ]
-    subprocess.run(
-        [program("soffice", "libreoffice"), profile, *convert], check=True, capture_output=True
-    )
-    return cells(folder / "changed.xlsx")
+    return cells(converted(path.with_name("changed.xlsx"), "xlsx"))
 
 
 def export(cli, period, path, *options):
