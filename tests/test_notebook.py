@@ -14,6 +14,16 @@ def test_methods_is_a_function_though_a_package_shares_its_name():
     assert all(getattr(feedin, name) for name in feedin.__all__)
 
 
+@pytest.mark.parametrize("create", [False, True])
+def test_a_workspace_named_from_the_users_home_has_its_settings(cli, monkeypatch, create):
+    cli.ingest("awdr", {"2023-01-01": 7, "2023-02-01": 7})
+    cli.override("rooftop", "plant_factor = 0.155")
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(cli.home.parent))
+    rows = feedin.open_workspace("~/workspace", create=create).parameters("rooftop")
+    assert 0.155 in [row["value"] for row in rows if row["name"] == "plant_factor"]
+
+
 @pytest.mark.slow
 def test_python_does_what_the_command_line_does(steady, tmp_path):
     workspace = feedin.open_workspace(tmp_path / "new", create=True)

@@ -30,9 +30,9 @@ class Home:
         progress: Progress = silent,
         notify: Callable[[str], object] = warnings.warn,
     ) -> None:
-        folder = default_home() if home is None else Path(home)
+        folder = (default_home() if home is None else Path(home)).expanduser()
         # A notebook may change its folder later; a command names it as the user did.
-        self._folder = folder if folder.is_absolute() or create else folder.expanduser().resolve()
+        self._folder = folder if folder.is_absolute() or create else folder.resolve()
         self._progress, self._notify = progress, notify
         self._named: set[str] = set()
         if not create:
