@@ -258,4 +258,10 @@ def once(build: Callable[Concatenate[Basis, P], T]) -> Callable[Concatenate[Basi
 
 @once
 def _doubts(basis: Basis, case: Case) -> Sequence[str]:
-    return basis.ranges.doubts(case.leaves())
+    doubts = (doubt for upstream in case.upstream for doubt in _own_doubts(basis, upstream))
+    return list(dict.fromkeys(doubts))
+
+
+@once
+def _own_doubts(basis: Basis, case: Case) -> Sequence[str]:
+    return basis.ranges.doubts([*case.inputs.values(), *case.settings])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from feedin.finance.years import compound
+from feedin.finance.years import FEW_SCENARIOS, compound
 from feedin.model.tracing import Num, primitive
 
 
@@ -13,7 +13,10 @@ def discount_factors(rate: Num, year: Num) -> Num:
 
 @primitive
 def present_value(flow: Num, factors: Num) -> Num:
-    # A row at a time, so that a scenario's sum does not depend on how many run beside it.
+    # The years are added in order, so that a scenario's sum does not depend on how many run
+    # beside it.
+    if flow.ndim == factors.ndim == 2 and max(flow.shape[1], factors.shape[1]) <= FEW_SCENARIOS:
+        return np.asarray(np.add.accumulate(flow * factors, axis=0)[-1], dtype=float)
     value: Num = flow[0] * factors[0]
     for amount, factor in zip(flow[1:], factors[1:], strict=True):
         value += amount * factor

@@ -4,6 +4,10 @@ import numpy as np
 
 from feedin.model.tracing import Num, primitive
 
+# Up to this many scenarios, one call down the years beats a call for each year. Both give the
+# same bits, since each takes the years in order.
+FEW_SCENARIOS = 64
+
 
 @primitive
 def total(flow: Num) -> Num:
@@ -16,6 +20,9 @@ def compound(factor: Num, year: Num) -> Num:
     """`factor` to the power `year - 1`, by running products, which beat `**` several times."""
     grown = np.empty((len(year), np.size(factor)))
     grown[0] = 1
+    if np.size(factor) <= FEW_SCENARIOS:
+        grown[1:] = factor
+        return np.multiply.accumulate(grown, axis=0)
     for row in range(1, len(year)):
         np.multiply(grown[row - 1], factor, out=grown[row])
     return grown
@@ -49,8 +56,9 @@ def after_outlay(outlay: Num, flow: Num, idle_years: int) -> Num:
 
 
 def _running(operation: np.ufunc, flow: Num) -> Num:
-    # Row by row is several times faster than ufunc.accumulate down a short axis.
     running: Num = flow.astype(float)
+    if running[0].size <= FEW_SCENARIOS:
+        return operation.accumulate(running, axis=0)
     for row in range(1, len(running)):
         operation(running[row - 1], running[row], out=running[row])
     return running

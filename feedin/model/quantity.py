@@ -48,8 +48,9 @@ class Quantity:
             return tuple(self.number(name, item) for item in given)
         return self.number(name, given)
 
-    def allows(self, value: Num) -> Num:
-        allowed: Num = np.isfinite(value) & (value >= self.low) & (value <= self.high)
+    def allows(self, value: Any) -> Num:
+        """Whether each value is in range. It takes a float too, and is much quicker with one."""
+        allowed: Num = (abs(value) < math.inf) & (value >= self.low) & (value <= self.high)
         if self.positive:
             allowed &= value > 0
         if self.whole:
@@ -75,9 +76,9 @@ class Quantity:
                 f"{name} = {given!r} is not a number. Write it with a decimal point and no "
                 "thousands separator."
             ) from None
-        if not self.allows(np.asarray(number)):
+        if not self.allows(number):
             hint = ""
-            if self.unit == FRACTION and self.allows(np.asarray(number / 100)):
+            if self.unit == FRACTION and self.allows(number / 100):
                 hint = f" It is a fraction: for {number:g}%, write {number / 100:g}."
             raise FeedinError(f"{name} = {number:g} is out of range: it must be {self.rule}.{hint}")
         return number

@@ -21,8 +21,8 @@ def solve_for(
     if result == "payable_tariff":
         raise FeedinError("payable_tariff is rounded, so many values give it. Aim at tariff.")
 
-    def miss(values: Num) -> Num:
-        sheet = method.run({**given, name: values}, tolerant=True)
+    def miss(values: Num, wanted: list[str] | None = None) -> Num:
+        sheet = method.run({**given, name: values}, tolerant=True, wanted=wanted)
         line, failed = sheet.result_line(result, method.name), sheet.failed(len(values))
         line.refuse_per_cent(target)
         if failed.all() and len(values) > POINTS:
@@ -44,7 +44,7 @@ def solve_for(
         # Each pass narrows the bracket 128 times, in one call on arrays.
         for _ in range(7):
             points = np.linspace(ends[0], ends[1], POINTS)
-            found = miss(points)
+            found = miss(points, wanted=[result])
             for crossing in np.flatnonzero(found[:-1] * found[1:] <= 0)[:1]:
                 ends, gaps = points[crossing : crossing + 2], found[crossing : crossing + 2]
         best = int(np.argmin(np.abs(gaps)))

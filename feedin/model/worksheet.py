@@ -107,11 +107,11 @@ class Worksheet:
 
     def insist(self, holds: Num, message: str) -> None:
         """As `require`, for what every runner of a trace checks by itself."""
-        broken = ~np.asarray(holds, dtype=bool)
-        if broken.any():
+        held = np.asarray(holds, dtype=bool)
+        if np.count_nonzero(held) < held.size:
             if not self.tolerant:
                 raise FeedinError(message)
-            self.failures[message] = _by_scenario(broken)
+            self.failures[message] = _by_scenario(~held)
 
     def warn(self, applies: Num | Traced | bool, message: str) -> None:
         if isinstance(applies, Traced):
@@ -122,7 +122,7 @@ class Worksheet:
     def remark(self, applies: Num, message: str) -> None:
         """As `warn`, for what every runner of a trace finds by itself."""
         affected = np.asarray(applies, dtype=bool)
-        if affected.any():
+        if np.count_nonzero(affected):
             self.warnings[message] = _by_scenario(affected)
 
     def _note_trace(self, truth: object) -> None:
@@ -144,7 +144,10 @@ class Worksheet:
         return replace(
             self,
             inputs={name: own(value) for name, value in self.inputs.items()},
-            lines={n: replace(x, content=own(x.value)) for n, x in self.lines.items()},
+            lines={
+                name: Line(name, own(x.value), x.unit, x.meaning, x.optional, x.working)
+                for name, x in self.lines.items()
+            },
             warnings={text: own(mask) for text, mask in self.warnings.items() if own(mask)[0]},
             failures={},
         )

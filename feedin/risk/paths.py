@@ -68,10 +68,13 @@ class Future:
 
     def drawn(self) -> dict[str, Num]:
         """Each series' monthly log changes, a row for each path."""
-        runs = (
-            [add_months(month, n) for n in range(BLOCK_MONTHS)] for month in sorted(self._shared)
-        )
-        blocks = [run for run in runs if self._shared.issuperset(run)]
+        months = sorted(self._shared)
+        # A block is a run of months with none missing, given by their places in `months`.
+        blocks = [
+            range(first, first + BLOCK_MONTHS)
+            for first, last in enumerate(months[BLOCK_MONTHS - 1 :])
+            if months_between(months[first], last) == BLOCK_MONTHS - 1
+        ]
         if len(blocks) < MIN_HISTORY_MONTHS - BLOCK_MONTHS:
             raise MissingDataError(
                 f"An outlook needs {MIN_HISTORY_MONTHS} months that all its series share."
@@ -80,8 +83,9 @@ class Future:
         chosen = np.random.RandomState(SEED).randint(
             len(blocks), size=(PATHS, self._length // BLOCK_MONTHS + 1)
         )
+        drawn_months = np.array(blocks)[chosen].reshape(PATHS, -1)
         return {
-            name: np.array([[changes[m] for m in run] for run in blocks])[chosen].reshape(PATHS, -1)
+            name: np.array([changes[month] for month in months])[drawn_months]
             for name, changes in self._history.items()
         }
 
