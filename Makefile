@@ -4,11 +4,12 @@ BIN := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 VENV := .venv/$(BIN)
 UV := .venv-uv/$(BIN)/uv
 LOWEST := .venv-lowest
+OTHER_DAGSTER := .venv-dagster
 
 SYNC := $(UV) sync --frozen --system-certs --no-python-downloads --python .venv-uv/$(BIN)/python
 PYTEST := pytest --numprocesses 2 --dist loadfile
 
-.PHONY: setup demo test test-quick test-slow test-lowest lint docs check-install bench lock
+.PHONY: setup demo test test-quick test-slow test-dagster test-lowest lint docs check-install bench lock
 
 setup: .venv/.installed
 
@@ -34,6 +35,16 @@ test-slow: setup
 
 test-quick: setup
 	$(VENV)/$(PYTEST) -m "quick and not slow"
+
+# The lowest Dagster that pyproject.toml allows, and then the newest, each laid over the locked one.
+test-dagster: setup
+	set -e; for wanted in "dagster==1.13.0" "dagster<2"; do \
+		rm -rf $(OTHER_DAGSTER); \
+		$(UV) pip install --quiet --system-certs --python $(VENV)/python --target $(OTHER_DAGSTER) \
+			--compile-bytecode "$$wanted"; \
+		PYTHONPATH=$(CURDIR)/$(OTHER_DAGSTER) $(VENV)/dagster --version; \
+		PYTHONPATH=$(CURDIR)/$(OTHER_DAGSTER) $(VENV)/$(PYTEST) -m "not slow or every_dagster" tests/pipelines; \
+	done
 
 # Two steps, so that the dependencies are at their floors while the test tools are current.
 test-lowest: | $(UV)

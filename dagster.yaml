@@ -5,6 +5,10 @@ telemetry:
 nux:
   enabled: false
 
+# The daemon looks for queued runs every 5 seconds by default.
+run_queue:
+  dequeue_interval_seconds: 1
+
 # The workspace's own lock puts runs in line. This only ends those whose process was killed.
 run_monitoring:
   enabled: true

@@ -1,4 +1,4 @@
-from pipelines.cli.app import main
+from feedin.cli.app import main
 
 if __name__ == "__main__":
     main()

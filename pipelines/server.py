@@ -13,33 +13,29 @@ from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
-import dagster as dg
 from dagster_graphql import DagsterGraphQLClient, DagsterGraphQLClientError
 
-from feedin.basis.products import GATHERED
 from feedin.errors import FeedinError
 from feedin.ingest import data_docs
 from feedin.ingest.upkeep import mend
 from feedin.progress import Progress
-from feedin.store import changes
 from feedin.store.settings import Settings
-from feedin.store.workspace import Workspace
-from pipelines import internals
-from pipelines.assets.products import periods_with_data
-from pipelines.automation import OFFLINE_VARIABLE
-from pipelines.graph import basis_today
-from pipelines.instance import dagster_home, with_history
-from pipelines.lineage import lineage_of
+from feedin.store.workspace import Workspace, exists
+from pipelines.assembly import load_pipeline
+from pipelines.instance import dagster_home, with_instance
+from pipelines.launch import CODE_LOCATION
+from pipelines.resources import OFFLINE_VARIABLE
 
 HOST = "127.0.0.1"
 WATCH_SECONDS = 10
 
 
 def serve(folder: Path, port: int, say: Progress, *, offline: bool) -> int:
-    workspace = mend(Workspace.open(folder), say)
-    # A fault in the settings would otherwise surface as a stack trace in the browser.
+    """Serve until stopped, and return the exit code. An empty folder becomes a workspace."""
+    start = Workspace.open if exists(folder.expanduser()) else Workspace.create
+    workspace = mend(start(folder), say)
     shape = _shape(workspace)
-    docs_port = Settings.load(workspace.home).data_docs_port
+    docs_port = Settings.salvage(workspace.home).data_docs_port
     with socket.socket() as probe:
         if os.name == "posix":
             probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
@@ -47,7 +43,8 @@ def serve(folder: Path, port: int, say: Progress, *, offline: bool) -> int:
             probe.bind((HOST, port))
         except OSError:
             raise FeedinError(f"Port {port} is in use. Choose another with --port.") from None
-    with_history(workspace, _read_history, say)
+    # Faulty settings or a damaged history would otherwise be a stack trace in the browser.
+    with_instance(workspace, lambda _: None, say)
     home = dagster_home(workspace)
     if re.search(r"\[.+\]", str(home)):
         # Dagster takes the path for a pattern. The environment keeps its telemetry off regardless.
@@ -67,7 +64,7 @@ def serve(folder: Path, port: int, say: Progress, *, offline: bool) -> int:
         "dagster",
         "dev",
         "-m",
-        internals.MODULE,
+        CODE_LOCATION,
     ]
     command += ["--host", HOST, "--port", str(port), "--log-level", "warning"]
     with subprocess.Popen(command, env=environment, cwd=home) as server:
@@ -82,30 +79,22 @@ def serve(folder: Path, port: int, say: Progress, *, offline: bool) -> int:
             return 0
 
 
-def _read_history(instance: dg.DagsterInstance) -> None:
-    instance.get_run_records(limit=20)
-    instance.get_asset_records()
-    internals.open_schedule_storage(instance)
-
-
 def _shape(workspace: Workspace) -> object:
     """All that the definitions take from the workspace."""
-    basis = basis_today(workspace)
-    partitions = [periods_with_data(basis, cadence) for cadence in GATHERED]
-    return lineage_of(basis).reads, partitions, Settings.load(workspace.home).schedules
+    settings = Settings.salvage(workspace.home)
+    graph = load_pipeline(workspace.home, None).graph
+    return graph.reads, list(graph.catalogue), settings.schedules, settings.dagster.key_prefix
 
 
 def _keep_loaded(workspace: Workspace, port: int, loaded: object) -> None:
-    """Has Dagster load the definitions again when a new period or series changes them."""
-    seen = ""
+    """Have Dagster load the definitions again when a series or a schedule is added or changed."""
     while True:
         time.sleep(WATCH_SECONDS)
-        # A file may be half edited, or the server still starting. The next look tries again.
-        with suppress(FeedinError, OSError, DagsterGraphQLClientError):
-            if (state := changes.fingerprint(workspace)) != seen:
-                if (shape := _shape(workspace)) != loaded:
-                    DagsterGraphQLClient(HOST, port).reload_repository_location(internals.MODULE)
-                seen, loaded = state, shape
+        # The server may still be starting. The next look tries again.
+        with suppress(OSError, DagsterGraphQLClientError):
+            if (shape := _shape(workspace)) != loaded:
+                DagsterGraphQLClient(HOST, port).reload_repository_location(CODE_LOCATION)
+                loaded = shape
 
 
 class _QuietFiles(SimpleHTTPRequestHandler):

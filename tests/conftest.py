@@ -1,9 +1,12 @@
 import contextlib
+import gc
 import io
 import json
 import os
 import shutil
 import socket
+import subprocess
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,10 +14,10 @@ import pytest
 from filelock import FileLock
 from hypothesis import settings
 
+from feedin.cli.app import main
 from feedin.methods.loading import _load, load_basis
 from feedin.periods import today
 from feedin.store.workspace import Workspace
-from pipelines.cli.app import main
 from tests.steady_series import write_all
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -41,7 +44,7 @@ def _isolated():
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(socket, "getaddrinfo", loopback_only)
-        for name in ("FEEDIN_HOME", "FRED_API_KEY", "FEEDIN_ALERT_URLS"):
+        for name in ("FEEDIN_HOME", "FRED_API_KEY", "FEEDIN_ALERT_URLS", "DAGSTER_HOME"):
             patch.delenv(name, raising=False)
         yield
 
@@ -81,12 +84,19 @@ class Cli:
             pytest.raises(SystemExit) as stop,
         ):
             main(["--home", str(self.home), *map(str, arguments)])
+        # A refresh switches it off, as it expects the process to end.
+        gc.enable()
         return Result(stop.value.code or 0, out.getvalue(), err.getvalue())
 
     def ok(self, *arguments):
         result = self.run(*arguments)
         assert result.code == 0, result.err
         return result
+
+    def in_new_process(self, *arguments):
+        command = [sys.executable, "-m", "pipelines", "--home", self.home, *arguments]
+        done = subprocess.run(command, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
 
     def fails(self, *arguments):
         result = self.run(*arguments)

@@ -8,8 +8,8 @@ import pytest
 import typer
 
 from feedin.catalogue import Catalogue
-from pipelines.cli.app import app
-from pipelines.cli.contents import EXAMPLES as COMMANDS
+from feedin.cli.app import app
+from feedin.cli.contents import EXAMPLES as COMMANDS
 from tests.cases import EXAMPLES
 from tests.conftest import Cli
 

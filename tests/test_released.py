@@ -6,16 +6,13 @@ import inspect
 import json
 from pathlib import Path
 
-import dagster as dg
 import typer
 
 import feedin
+from feedin.cli.app import app
 from feedin.methods.registry import installed
 from feedin.store.schema import tables
-from feedin.store.workspace import Workspace
-from pipelines.automation import automation
-from pipelines.cli.app import app
-from pipelines.graph import build_definitions
+from pipelines import build_definitions
 
 HERE = Path(__file__).parent
 
@@ -25,11 +22,11 @@ def signature(thing):
 
 
 def names_today(home):
-    workspace = Workspace.open(home)
-    definitions = dg.Definitions.merge(build_definitions(workspace), automation(workspace))
+    definitions = build_definitions(home)
     python = {
         name: signature(getattr(feedin, name)) for name in feedin.__all__ if "Error" not in name
     }
+    python["pipelines.build_definitions"] = signature(build_definitions)
     for kind in (feedin.Workspace, feedin.Result, feedin.Answer):
         members = ((name, getattr(kind, name)) for name in dir(kind) if name[0] != "_")
         python |= {f"{kind.__name__}.{name}": signature(member) for name, member in members}

@@ -9,10 +9,10 @@ from typing import Any
 import typer
 
 import feedin
+from feedin.cli.app import app
+from feedin.cli.contents import CONTENTS, EXAMPLES, name_of
+from feedin.cli.help import described, usage
 from feedin.store.schema import tables
-from pipelines.cli.app import app
-from pipelines.cli.contents import CONTENTS, EXAMPLES, name_of
-from pipelines.cli.help import described, usage
 
 
 def _table(heads: Iterable[str], rows: Iterable[Iterable[str]]) -> str:

@@ -65,7 +65,10 @@ def _data_alerts(basis: Basis, ledger: Ledger) -> Iterator[Alert]:
             happened="\n".join(
                 [f"{d.origin} failed validation and feeds nothing.", *listed(d, "failure", 3)]
             ),
-            action=f'Ingest a corrected file, or run `feedin accept {d.number} --reason "..."`.',
+            action=(
+                f'Ingest a corrected file, and run `feedin withdraw {d.number} --reason "..."`. '
+                f'If this one is right, run `feedin accept {d.number} --reason "..."`.'
+            ),
         )
     for row in series_status(basis, ledger):
         if row["state"] == "stale":

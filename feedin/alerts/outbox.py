@@ -62,14 +62,13 @@ def troubles(workspace: Workspace) -> list[str]:
 
 def send_pending(workspace: Workspace) -> None:
     """The caller holds the writer's lock. A target that fails is left alone until the next call."""
-    targets = {
-        sha256(url.encode())[:16]: url for url in Settings.load(workspace.home).alerts.targets
-    }
+    urls = Settings.salvage(workspace.home).alerts.targets
+    targets = {sha256(url.encode())[:16]: url for url in urls}
     failing: set[str] = set()
     for kept in (kept for kept in _kept(workspace) if kept.state == "pending"):
         for name, url in targets.items():
             if name not in {*kept.sent_to, *failing}:
-                if notify(url, kept.alert, sample=workspace.sample):
+                if notify(url, kept.alert, sample=_is_sample(workspace)):
                     kept = kept.model_copy(update={"sent_to": (*kept.sent_to, name)})
                     _save(workspace, kept)
                 else:
@@ -81,6 +80,14 @@ def send_pending(workspace: Workspace) -> None:
             workspace,
             kept.model_copy(update={"state": state, "attempts": kept.attempts + bool(targets)}),
         )
+
+
+def _is_sample(workspace: Workspace) -> bool:
+    """False if that cannot be told, since the alert may be about the very file that says so."""
+    try:
+        return workspace.sample
+    except FeedinError:
+        return False
 
 
 def table_rows(workspace: Workspace) -> list[Row]:

@@ -88,4 +88,4 @@ def raise_code_alerts(workspace: Workspace) -> None:
         if outbox.pending(workspace):
             outbox.send_pending(workspace)
             if workspace.warehouse.exists():
-                warehouse.update(workspace, "alerts", outbox.table_rows(workspace))
+                warehouse.replace_table(workspace, "alerts", outbox.table_rows(workspace))

@@ -14,7 +14,6 @@ from feedin.errors import FeedinError
 from feedin.reports.caveats import caveats
 from feedin.reports.sections import Section
 from feedin.store import changes
-from feedin.store.files import write_whole
 from feedin.store.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -178,41 +177,27 @@ class Publishing(Home):
     @contextmanager
     def _shown_in_warehouse(self, workspace: Workspace) -> Iterator[None]:
         """Holds the lock for a change to the publications, then brings the warehouse in step."""
-        from feedin.basis.products import GATHERED, compute, periods_of, products
-        from feedin.contracts.kept import kept_rows
-        from feedin.decisions.tables import current_offer_rows, offer_rows
-        from feedin.reports.html_report import write_report
-        from feedin.store import publications, settings_history, staging, warehouse
-        from feedin.store.ledger import Ledger
-        from feedin.store.schema import tables
-
         with workspace.writing(self._progress):
             before = changes.fingerprint(workspace)
             yield
             try:
-                basis, ledger = self._basis(), Ledger.read(workspace)
-                for name, product in products(basis.installed).items():
-                    # A warehouse of an earlier release lacks what the views now read.
-                    if name in GATHERED.values() and warehouse.is_older(workspace):
-                        assert product.cadence
-                        rates = compute(basis, product, periods_of(basis, product.cadence)).all_rows
-                        staging.replace(workspace, name, tables()[name], rates)
-                for name, rows_of in (
-                    ("offers", offer_rows),
-                    ("current_offers", current_offer_rows),
-                    ("contract_rates", kept_rows),
-                ):
-                    staging.replace(workspace, name, tables()[name], [*rows_of(basis, ledger)])
-                recorded = [*settings_history.table_rows(ledger)]
-                staging.replace(
-                    workspace, "settings_changes", tables()["settings_changes"], recorded
-                )
-                warehouse.update(workspace, "publications", publications.table_rows(ledger))
-                if workspace.report.exists():
-                    write_whole(workspace.report, write_report(workspace))
+                _materialise_publications(workspace, self._say)
                 changes.carry_mark(workspace, before)
-            except (OSError, FeedinError) as error:
+            except Exception as error:
+                # The publication stands, so nothing here may look like its failure.
                 self._say(f"It is recorded, but the warehouse could not be updated: {error}")
+
+
+def _materialise_publications(workspace: Workspace, notify: Callable[[str], None]) -> None:
+    from pipelines import launch
+    from pipelines.outcome import Outcome
+
+    outcome = Outcome()
+    launch.show_publications(workspace, outcome)
+    for note in outcome.notes:
+        notify(note)
+    if outcome.failures:
+        raise outcome.failures[0]
 
 
 def _terms(draft: "Draft") -> str:

@@ -110,6 +110,7 @@ def quarantined(receipts: list["Receipt"], *, dry_run: bool = False) -> Iterator
         yield from (f"  {line}" for line in listed(delivery, "failure", 20))
         if not dry_run:
             yield (
-                "Correct the file and ingest it again or, if it is right, run "
+                "Correct the file and ingest it again, and run "
+                f'`feedin withdraw {delivery.number} --reason "..."`. If it is right, run '
                 f'`feedin accept {delivery.number} --reason "..."`.'
             )

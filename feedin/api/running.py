@@ -1,15 +1,21 @@
 """Calls that run the pipeline."""
 
+from datetime import date
+
 from feedin import periods
 from feedin.api import receipts as said
 from feedin.api.answer import Answer, unless
 from feedin.api.home import Day, Home, past_day
 from feedin.api.reading import latest_tariffs, offered, queried
-from feedin.errors import FeedinError
+from feedin.errors import FeedinError, RequestError
+from feedin.progress import Progress
+from feedin.store import changes
 from feedin.store.workspace import Workspace, exists
 
 
 class Running(Home):
+    """The calls of a workspace that launch the pipeline, or try its alerts."""
+
     def refresh(
         self,
         first: str | None = None,
@@ -19,21 +25,15 @@ class Running(Home):
         offline: bool = False,
     ) -> Answer:
         """Fetch, take the inbox, recompute and rebuild the warehouse. Gives the latest tariffs."""
-        from pipelines.refresh import refresh
-
         window, day = periods.Window.between(first, last), past_day(as_of)
         # A refresh that downloads needs nothing to start from.
         start = Workspace.open if offline or exists(self._folder) else Workspace.create
         workspace = start(self._folder)
-        outcome = refresh(workspace, day, window, self._progress, offline=offline)
-        notes = [
-            *said.remarks(outcome.downloads),
-            *said.findings(outcome.receipts[len(outcome.downloads) :]),
-            *(f"Note: {note.removeprefix('Notice: ')}" for note in outcome.notes),
-        ]
-        unless(
-            [*said.quarantined(outcome.receipts), *outcome.errors], Answer(notes=notes, shown=[])
-        )
+        notes = None
+        if (day, window) == (periods.today(), periods.Window()) and (offline or workspace.sample):
+            notes = _notes_if_idle(workspace, self._progress)
+        if notes is None:
+            notes = _run_refresh(workspace, day, window, self._progress, fetch=not offline)
         answer = latest_tariffs(workspace)
         answer.shown = [*offered(queried(workspace, "FROM current_offers").rows), *answer.shown]
         answer.notes[:0] = notes
@@ -69,3 +69,60 @@ class Running(Home):
         answer, home = self.refresh(offline=True), self._folder
         answer.notes.append(f"Next: `feedin status --home {home}` or `feedin ui --home {home}`.")
         return answer
+
+
+def _notes_if_idle(workspace: Workspace, progress: Progress) -> list[str] | None:
+    """The one shortcut: if nothing has changed since the last refresh, what that one said."""
+    with workspace.writing(progress):
+        if any(path.is_file() for path in workspace.inbox.glob("*")):
+            return None
+        notes = changes.settled_notes(workspace)
+    if notes is None:
+        return None
+    return [f"Note: {note}" for note in ("Nothing is new, so the warehouse stands.", *notes)]
+
+
+def _run_refresh(
+    workspace: Workspace, day: date, window: periods.Window, progress: Progress, *, fetch: bool
+) -> list[str]:
+    """Launch the job, and return the notes to print. Raises if anything in it went wrong."""
+    from feedin.tables.validator import helper_process
+
+    with helper_process():
+        progress("Loading Dagster")
+        from feedin.alerts import outbox
+        from feedin.basis.dating import put_off
+        from feedin.methods.loading import load_basis
+        from feedin.store.ledger import Ledger
+        from pipelines import launch
+        from pipelines.outcome import Outcome
+
+        outcome = Outcome(progress)
+        launch.refresh(workspace, outcome, day, window, fetch=fetch)
+
+    for failure in outcome.failures:
+        if isinstance(failure, RequestError) or not isinstance(failure, FeedinError):
+            raise failure
+    errors = [*outcome.errors, *dict.fromkeys(map(str, outcome.failures))]
+    held = list(said.quarantined([*outcome.downloaded, *outcome.dropped]))
+    if held:
+        errors = [*held, *errors, "A file is in quarantine. The results use the last good data."]
+    # These hold until the workspace changes, so an idle refresh repeats them.
+    lasting = outcome.warnings
+    if not outcome.failures:
+        lasting += put_off(load_basis(workspace, day))
+        if not held and (earlier := Ledger.read(workspace).in_state("quarantined")):
+            lasting.append(f"{len(earlier)} file(s) are still in quarantine: `feedin deliveries`.")
+        if unsent := outbox.pending(workspace):
+            lasting.append(f"{unsent} alert(s) could not be sent, and will be tried again.")
+        elif not errors and window == periods.Window():
+            with workspace.writing(progress):
+                if changes.is_refreshed(workspace):
+                    changes.mark_settled(workspace, lasting)
+    notes = [
+        *said.remarks(outcome.downloaded),
+        *said.findings(outcome.dropped),
+        *(f"Note: {note.removeprefix('Notice: ')}" for note in (*outcome.notes, *lasting)),
+    ]
+    unless(errors, Answer(notes=notes, shown=[]))
+    return notes

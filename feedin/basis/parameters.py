@@ -139,11 +139,6 @@ class Parameters:
             raise FeedinError(f"{method.name} takes one currency, but {found}. Convert one.")
         return next(iter(named), method.defaults.get(CURRENCY, DEFAULT_CURRENCY))
 
-    def files_of(self, methods: Iterable[str]) -> list[SettingsFile]:
-        names = set(methods)
-        sets = (members for (name, _), members in self._sets.items() if name in names)
-        return list(dict.fromkeys(file for members in sets for file, _ in members))
-
     def values(
         self, method: Method, day: date, scope: str = "", order: str = ""
     ) -> dict[str, Parameter]:

@@ -127,7 +127,12 @@ def newest_periods(basis: Basis, name: str) -> Iterator[Period]:
     return (period for period in every if compute(basis, product, [period]).rows)
 
 
+def gap_span(gaps: dict[Period, FeedinError]) -> str:
+    """Return the periods in words, such as "2024Q3 and 2 more, to 2025Q1,"."""
+    first, *others = gaps
+    return f"{first} and {len(others)} more, to {others[-1]}," if others else str(first)
+
+
 def describe_gaps(name: str, gaps: dict[Period, FeedinError]) -> str:
-    (first, error), *others = gaps.items()
-    more = f" and {len(others)} more, to {others[-1][0]}," if others else ""
-    return f"{name} for {first}{more} cannot be computed: {error}"
+    """Return a sentence that names the periods that a table lacks, and the first one's cause."""
+    return f"{name} for {gap_span(gaps)} cannot be computed: {next(iter(gaps.values()))}"

@@ -1,5 +1,6 @@
 """Takes the files that people have dropped in the workspace's `inbox/`."""
 
+from collections.abc import Collection
 from pathlib import Path
 
 from feedin import periods
@@ -20,13 +21,18 @@ def waiting_files(workspace: Workspace) -> list[Path]:
     return [path for path in found if path.suffix.lower() not in _UNFINISHED]
 
 
-def take_inbox(workspace: Workspace, progress: Progress = silent) -> intake.Collected:
-    """Each file moves to `taken/`, or to `refused/` beside its reason. None is deleted."""
+def take_inbox(
+    workspace: Workspace, progress: Progress = silent, only: Collection[str] | None = None
+) -> intake.Collected:
+    """Each file moves to `taken/`, or to `refused/` beside its reason. None is deleted.
+
+    With `only`, a file that holds none of those series is left waiting.
+    """
     collected = intake.Collected()
     with workspace.writing(progress):
         for path in waiting_files(workspace):
             try:
-                _take(workspace, path, collected, progress)
+                _take(workspace, path, collected, progress, only)
             except PermissionError as error:
                 # Windows cannot move a file that is open in a spreadsheet.
                 collected.failures[f"inbox/{path.name}"] = f"{error}. Close it, if it is open."
@@ -34,7 +40,11 @@ def take_inbox(workspace: Workspace, progress: Progress = silent) -> intake.Coll
 
 
 def _take(
-    workspace: Workspace, path: Path, collected: intake.Collected, progress: Progress
+    workspace: Workspace,
+    path: Path,
+    collected: intake.Collected,
+    progress: Progress,
+    only: Collection[str] | None,
 ) -> None:
     catalogue = Catalogue.load(workspace.home)
     try:
@@ -50,7 +60,12 @@ def _take(
     except FeedinError as error:
         moved = _move(path, "refused")
         write_whole(moved.with_name(f"{moved.name}.reason.txt"), str(error).encode())
-        collected.failures[f"inbox/{path.name}"] = f"{error}\nIt is now in inbox/refused/."
+        source = f"inbox/{path.name}"
+        collected.failures[source] = f"{error}\nIt is now in inbox/refused/."
+        if series := local_files.series_named_by(path, catalogue):
+            collected.series_of[source] = {series.name}
+        return
+    if only is not None and offers and not any(offer.series.name in only for offer in offers):
         return
     collected.receipts += intake.take(workspace, catalogue, offers, progress)
     _move(path, "taken")

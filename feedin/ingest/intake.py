@@ -75,6 +75,8 @@ class Collected:
     failures: dict[str, str] = field(default_factory=dict)
     # What went otherwise than planned, and is no failure.
     notes: list[str] = field(default_factory=list)
+    # The series that each failed source was to bring, where that is known.
+    series_of: dict[str, set[str]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,11 @@
-"""Runs a suite with Great Expectations, which takes seconds to import and so loads only here."""
+"""Validates the figures that were read from a file, with Great Expectations."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import asdict
-from functools import cache
 from typing import Any
 
 from feedin.catalogue import Series
+from feedin.expectations import flagged_indexes, great_expectations
 from feedin.ingest import data_docs
 from feedin.ingest.evidence import Evidence
 from feedin.ingest.rules import RULES, Expectation, suite_for
@@ -23,7 +22,7 @@ def validate(series: Series, rows: Sequence[Evidence]) -> tuple[tuple[Finding, .
     """One finding for each rule and row, a failure hiding a warning; and the Data Docs page."""
     import pandas as pd
 
-    gx, batches = _great_expectations()
+    gx, batches = great_expectations()
     planned = suite_for(series)
     suite = gx.ExpectationSuite(
         name=series.name,
@@ -38,10 +37,7 @@ def validate(series: Series, rows: Sequence[Evidence]) -> tuple[tuple[Finding, .
     findings: dict[tuple[int, str], Finding] = {}
     for result in sorted(outcome.results, key=lambda r: r.expectation_config.meta["position"]):
         entry = planned[result.expectation_config.meta["position"]]
-        flagged = result.result.get("unexpected_index_list") or []
-        if not result.success and not flagged:
-            raise RuntimeError(f"{entry.kind} could not run: {result.exception_info}")
-        for index in flagged:
+        for index in flagged_indexes(result):
             row = rows[index]
             findings.setdefault(
                 (index, entry.rule),
@@ -63,19 +59,3 @@ def _built(gx: Any, position: int, entry: Expectation) -> Any:
         meta={"position": position},
         notes=f"{RULES[entry.rule]}; otherwise a {entry.severity}.",
     )
-
-
-@cache
-def _great_expectations() -> tuple[Any, Any]:
-    os.environ["GX_ANALYTICS_ENABLED"] = "false"
-    import great_expectations as gx
-    from great_expectations.data_context.types import base
-
-    config = base.DataContextConfig(
-        store_backend_defaults=base.InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
-        analytics_enabled=False,
-        progress_bars=base.ProgressBarsConfig(globally=False),
-    )
-    context = gx.get_context(project_config=config, mode="ephemeral")
-    asset = context.data_sources.add_pandas("feedin").add_dataframe_asset("delivery")
-    return gx, asset.add_batch_definition_whole_dataframe("rows")

@@ -60,6 +60,12 @@ def mark_refreshed(workspace: Workspace, state: str, *, whole: bool, caveat: str
     write_whole(workspace.home / _RECORD, "\n".join(lines).encode())
 
 
+def mark_unfinished(workspace: Workspace, caveat: str) -> None:
+    """Note that the stored tables may no longer all come from today's inputs, and why."""
+    state, _, _ = _record(workspace)
+    mark_refreshed(workspace, state, whole=False, caveat=caveat)
+
+
 def mark_settled(workspace: Workspace, notes: list[str]) -> None:
     content = json.dumps(notes)
     write_whole(workspace.home / _SETTLED, f'["{_stamp(workspace, content)}", {content}]'.encode())
@@ -81,8 +87,9 @@ def _stamp(workspace: Workspace, notes: str) -> str:
         with (home / name).open("rb") as history:
             headers.append(history.read(16))
     files = _digest(home, (home / name for name in _READ_OR_WRITTEN))
-    targets = os.environ.get("FEEDIN_ALERT_URLS", "")
-    return sha256(repr([fingerprint(workspace), today(), files, headers, targets, notes]).encode())
+    variables = [os.environ.get(name) for name in ("FEEDIN_ALERT_URLS", "DAGSTER_HOME")]
+    facts = [fingerprint(workspace), today(), files, headers, variables, notes]
+    return sha256(repr(facts).encode())
 
 
 def carry_mark(workspace: Workspace, before: str) -> None:

@@ -1,7 +1,7 @@
 """The declared tables, read from `sql/tables/`: one source for types, comments and displays."""
 
 import tomllib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 
 from feedin.bundled import bundled
@@ -21,6 +21,22 @@ class Column:
 
 
 @dataclass(frozen=True)
+class Expectations:
+    """What a table's new rows must satisfy, beside a unique key: its file's `[expect]`."""
+
+    # No quarter is missing between the first and the last.
+    every_quarter: bool = False
+    # For a column of money a kWh, the name of its plausible range in `data/ranges/`.
+    rates: dict[str, str] = field(default_factory=dict)
+    # For another column, its least and greatest value.
+    between: dict[str, tuple[float, float]] = field(default_factory=dict)
+    # For a column, those that add up to it.
+    sums: dict[str, list[str]] = field(default_factory=dict)
+    # Each row whose component is "total" adds up the rows of its parts.
+    total_rows: bool = False
+
+
+@dataclass(frozen=True)
 class Table:
     name: str
     description: str
@@ -29,6 +45,9 @@ class Table:
     brief: tuple[str, ...]
     # Defined in `sql/warehouse/`, and not stored.
     is_view: bool
+    # The columns that tell its rows apart. A table that has a key is validated.
+    key: tuple[str, ...]
+    expect: Expectations
 
     @property
     def period(self) -> str | None:
@@ -65,6 +84,8 @@ def tables() -> dict[str, Table]:
             columns + (PROVENANCE if content.get("result") else ()),
             tuple(content.get("brief", content["columns"])),
             content.get("view", False),
+            tuple(content.get("key", ())),
+            Expectations(**content.get("expect", {})),
         )
     return declared
 

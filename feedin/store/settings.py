@@ -1,14 +1,22 @@
 """A workspace's own settings, from its optional `feedin.toml`."""
 
 import os
+import re
+from contextlib import suppress
 from pathlib import Path
 
 from pydantic import Field
 
+from feedin.errors import FeedinError
 from feedin.records import Record, parse_record
-from feedin.text_files import read_toml
+from feedin.text_files import decode, parse_toml, read_bytes, read_toml
 
 URLS_VARIABLE = "FEEDIN_ALERT_URLS"
+# The settings that are picked out of a faulty file, by their section.
+_SALVAGED = {
+    "alerts": r"^\s*urls\s*=\s*\[.*?\][ \t]*(#[^\n]*)?$",
+    "dagster": r"^\s*key_prefix\s*=[^\n]*",
+}
 
 
 class Alerts(Record):
@@ -27,6 +35,15 @@ class Schedules(Record):
     annual: str = "30 7 1 1 *"
 
 
+class DagsterSettings(Record):
+    """How the workspace appears in a Dagster instance, and how long its runs are kept there."""
+
+    # For `feedin` commands and `pipelines.definitions`, as given to `build_definitions`.
+    key_prefix: str | None = Field(None, pattern=r"^[A-Za-z]\w*(/\w+)*$")
+    # Older runs are deleted after each whole refresh. By default all are kept.
+    history_days: int | None = Field(None, ge=1, le=36500)
+
+
 class Settings(Record):
     # The methods whose tariffs this workspace sets. By default, all that are installed.
     methods: tuple[str, ...] | None = None
@@ -34,8 +51,27 @@ class Settings(Record):
     query_memory_mb: int = Field(1000, ge=64, le=10**7)
     alerts: Alerts = Alerts()
     schedules: Schedules = Schedules()
+    dagster: DagsterSettings = DagsterSettings()
 
     @classmethod
     def load(cls, home: Path) -> "Settings":
         path = home / "feedin.toml"
         return parse_record(cls, read_toml(path), str(path)) if path.exists() else cls()
+
+    @classmethod
+    def salvage(cls, home: Path) -> "Settings":
+        """Load what can be read of a faulty file, so that the alert about it can still be sent.
+
+        Where the file is faulty, only the alert addresses and the key prefix are taken from it.
+        """
+        with suppress(FeedinError):
+            return cls.load(home)
+        sections: dict[str, object] = {}
+        for section, pattern in _SALVAGED.items():
+            with suppress(FeedinError):
+                text = decode(read_bytes(home / "feedin.toml"), "feedin.toml")
+                if line := re.search(pattern, text, re.MULTILINE | re.DOTALL):
+                    content = {section: parse_toml(line[0], "feedin.toml")}
+                    parse_record(cls, content, "feedin.toml")
+                    sections |= content
+        return parse_record(cls, sections, "feedin.toml")

@@ -42,6 +42,13 @@ def _unrecorded(ledger: Ledger, files: Sequence[SettingsFile]) -> Iterator[FileC
             yield FileChange(name=name, snapshot="", known_on=usual)
 
 
+def changed_files(ledger: Ledger) -> list[SettingsFile]:
+    """Return the user's files that are not as they were last recorded. None of them is parsed."""
+    latest = {change.name: change.snapshot for _, change in _recorded(ledger)}
+    files = own_files(ledger.workspace.home)
+    return [file for file in files if latest.get(file.name) != sha256(file.text.encode())]
+
+
 def record(ledger: Ledger) -> Ledger:
     """The caller holds the writer's lock."""
     files = own_files(ledger.workspace.home)

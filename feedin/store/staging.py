@@ -4,11 +4,9 @@ Each file holds its own hash. The last good warehouse stands in for one that is 
 """
 
 import io
-import json
 import math
 import re
 from collections.abc import Sequence
-from datetime import date
 from pathlib import Path
 
 import pyarrow as pa
@@ -51,34 +49,38 @@ def _intact(workspace: Workspace, asset: str) -> pq.ParquetFile | None:
     return None
 
 
-def label_of(workspace: Workspace, asset: str) -> dict[str, str]:
-    """What the refresh that computed all its rows said of them. Any later write removes it."""
-    file = _intact(workspace, asset)
-    return dict(json.loads(file.metadata.metadata.get(b"label", b"{}"))) if file else {}
-
-
-def label(workspace: Workspace, asset: str, facts: dict[str, str], as_of: date | None) -> None:
-    """With `as_of`, the rows are known to hold on that day too."""
-    columns = held(workspace, asset)
-    if columns is not None:
-        if as_of and "as_of" in columns.column_names:
-            days = pa.array([as_of] * len(columns), pa.date32())
-            columns = columns.set_column(columns.column_names.index("as_of"), "as_of", days)
-        _write(workspace, asset, columns, facts)
-
-
 def held(workspace: Workspace, asset: str) -> pa.Table | None:
-    """None where there are no such rows yet."""
+    """Return the asset's latest rows, or None where there are none yet."""
     if file := _intact(workspace, asset):
         return file.read().replace_schema_metadata()
+    return in_warehouse(workspace, asset)
+
+
+def in_warehouse(workspace: Workspace, name: str) -> pa.Table | None:
+    """Return a table of the present warehouse, or None if it has none that can be read."""
     if not workspace.warehouse.exists():
         return None
     try:
         with queries.reading(workspace) as connection:
             names = connection.sql("SELECT table_name FROM duckdb_tables()").fetchall()
-            return connection.table(asset).to_arrow_table() if (asset,) in names else None
+            return connection.table(name).to_arrow_table() if (name,) in names else None
     except FeedinError:
         return None
+
+
+def refuse(workspace: Workspace, asset: str, cause: str) -> None:
+    """Note that the asset's new rows failed validation. The note lasts until it is replaced."""
+    write_whole(_refusal_path(workspace, asset), cause.encode())
+
+
+def refusal_of(workspace: Workspace, asset: str) -> str:
+    """Return why the asset's newest rows were not stored, or nothing if they were."""
+    path = _refusal_path(workspace, asset)
+    return path.read_text("utf-8", "replace") if path.exists() else ""
+
+
+def _refusal_path(workspace: Workspace, asset: str) -> Path:
+    return path_of(workspace, asset).with_suffix(".refused")
 
 
 def to_arrow(table: Table, rows: Sequence[Row]) -> pa.Table:
@@ -91,25 +93,25 @@ def to_arrow(table: Table, rows: Sequence[Row]) -> pa.Table:
     return pa.table(columns)
 
 
-def replace(workspace: Workspace, asset: str, table: Table, rows: Sequence[Row]) -> None:
-    _write(workspace, asset, to_arrow(table, rows), {})
-
-
-def _write(workspace: Workspace, asset: str, columns: pa.Table, facts: dict[str, str]) -> None:
-    stream = io.BytesIO()
+def replace(workspace: Workspace, asset: str, table: Table, rows: Sequence[Row]) -> str:
+    """Store the rows in place of all the asset's others. Return the hash of their file."""
+    columns, stream = to_arrow(table, rows), io.BytesIO()
     with pq.ParquetWriter(stream, columns.schema) as writer:
         writer.write_table(columns)
-        writer.add_key_value_metadata({"label": json.dumps(facts), "hash": _UNHASHED})
+        writer.add_key_value_metadata({"hash": _UNHASHED})
+    digest = sha256(stream.getvalue())
     head, _, tail = stream.getvalue().rpartition(_UNHASHED)
-    write_whole(path_of(workspace, asset), head + _HASH % sha256(stream.getvalue()).encode() + tail)
+    write_whole(path_of(workspace, asset), head + _HASH % digest.encode() + tail)
+    _refusal_path(workspace, asset).unlink(missing_ok=True)
+    return digest
 
 
-def replace_window(
+def with_other_periods(
     workspace: Workspace, asset: str, table: Table, rows: Sequence[Row], window: Window
-) -> None:
-    """A rerun replaces its own periods and keeps the rest. The period is the first column."""
+) -> list[Row]:
+    """Return a window's new rows among the stored ones outside it. The period is column one."""
     period = table.columns[0].name
     blank = dict.fromkeys(column.name for column in table.columns)
     old = None if window == Window() else held(workspace, asset)
     kept = [blank | row for row in (old.to_pylist() if old else ()) if row[period] not in window]
-    replace(workspace, asset, table, sorted([*kept, *rows], key=lambda row: row[period]))
+    return sorted([*kept, *rows], key=lambda row: row[period])

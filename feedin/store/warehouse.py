@@ -1,7 +1,8 @@
 """Builds `warehouse.duckdb` afresh and swaps it in, so that a reader never sees half a refresh."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
+import pyarrow as pa
 import pyarrow.parquet as pq
 
 from feedin.bundled import bundled
@@ -14,8 +15,16 @@ from feedin.store.workspace import Workspace
 
 
 def rebuild(workspace: Workspace) -> dict[str, int]:
-    """Returns the number of rows in each table."""
+    """Build it from each asset's latest rows. Return the number of rows in each table."""
     staging.replace(workspace, "data_dictionary", tables()["data_dictionary"], _dictionary())
+    return _build(workspace, {name: staging.held(workspace, name) for name in _stored_tables()})
+
+
+def _stored_tables() -> list[str]:
+    return [name for name, table in tables().items() if not table.is_view]
+
+
+def _build(workspace: Workspace, contents: Mapping[str, pa.Table | None]) -> dict[str, int]:
     counts = {}
     for leftover in workspace.home.glob(f".*{PARTIAL}.wal"):
         leftover.unlink()
@@ -23,8 +32,8 @@ def rebuild(workspace: Workspace) -> dict[str, int]:
         # DuckDB 1.x cannot open the default format of 2.0.
         connection.execute(f"ATTACH {literal(scratch)} AS warehouse (STORAGE_VERSION 'v1.0.0')")
         connection.execute("USE warehouse; BEGIN")
-        for table in (table for table in tables().values() if not table.is_view):
-            counts[table.name] = _load(connection, workspace, table)
+        for name, rows in contents.items():
+            counts[name] = _load(connection, tables()[name], rows)
         for path in sorted((bundled("sql") / "warehouse").glob("*.sql")):
             connection.execute(path.read_text(encoding="utf-8"))
         connection.execute(";".join(map(_comments, tables().values())))
@@ -40,19 +49,23 @@ def rebuild(workspace: Workspace) -> dict[str, int]:
 
 def is_older(workspace: Workspace) -> bool:
     """Whether an earlier release built it."""
-    return workspace.warehouse.exists() and staging.held(workspace, "offers") is None
+    return workspace.warehouse.exists() and staging.in_warehouse(workspace, "offers") is None
 
 
-def update(workspace: Workspace, name: str, rows: Sequence[Row]) -> None:
-    """Replace one table outside a refresh. One of an earlier release waits for its refresh."""
+def replace_table(workspace: Workspace, name: str, rows: Sequence[Row]) -> None:
+    """Change one table and leave the others as they are, whatever a failed run has staged.
+
+    A warehouse that is damaged, or of an earlier release, waits for its refresh.
+    """
     staging.replace(workspace, name, tables()[name], rows)
-    if not is_older(workspace):
-        rebuild(workspace)
+    contents = {table: staging.in_warehouse(workspace, table) for table in _stored_tables()}
+    if workspace.warehouse.exists() and any(table is None for table in contents.values()):
+        return
+    _build(workspace, contents | {name: staging.to_arrow(tables()[name], rows)})
 
 
-def _load(connection: Connection, workspace: Workspace, table: Table) -> int:
+def _load(connection: Connection, table: Table, staged: pa.Table | None) -> int:
     create_small_table(connection, table.name, {c.name: c.type for c in table.columns}, [])
-    staged = staging.held(workspace, table.name)
     if staged is None:
         return 0
     # An analyst may have added a column to the warehouse's copy.

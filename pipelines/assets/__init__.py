@@ -1,1 +1,1 @@
-"""The assets. Each is a few lines around plain functions of the library."""
+"""The assets, in the order in which they run: `inputs`, `series`, `tables`, `outputs`."""

@@ -1,153 +1,119 @@
-"""The inputs: source files, parameter files, and each series with its verdicts as checks."""
+"""One asset for each series: its monthly values, from the files that stand."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import dagster as dg
 
-from feedin.basis.basis import Basis
 from feedin.basis.status import series_status
-from feedin.ingest import data_docs
-from feedin.ingest.quality import verdict_rows
-from feedin.ingest.rules import RULES
+from feedin.catalogue import Catalogue
+from feedin.errors import FeedinError
+from feedin.methods.registry import installed
+from feedin.plain_text import printable
 from feedin.records import Row
-from feedin.store.files import sha256
-from feedin.store.ledger import Delivery, Ledger
 from feedin.store.schema import tables
-from feedin.store.settings import Settings
-from pipelines.assets.metadata import column_schema, listing
-from pipelines.lineage import Lineage, lineage_of, monthly_rows
-from pipelines.resources import Store
+from feedin.tables.graph import Graph
+from feedin.tables.spec import BuildInputs
+from pipelines.assets.held_files import NO_FILE_HELD, no_file_held, no_file_held_spec
+from pipelines.assets.metadata import column_schema, data_version, verdict
+from pipelines.pipeline import Pipeline
+from pipelines.resources import step
 
 FRESH = "fresh"
-LISTED_FILES = 50
 
 
-def input_assets(lineage: Lineage) -> dg.AssetsDefinition:
-    catalogue = lineage.basis.catalogue
-    names = catalogue.index_names
+def series_assets(pipeline: Pipeline) -> dg.AssetsDefinition:
+    """Return the series. They are one step, since one query works out all their months."""
+    graph = pipeline.graph
 
-    def spec(name: str, group: str, description: str, **more: Any) -> dg.AssetSpec:
-        edges = lineage.edges(name)
-        return dg.AssetSpec(
-            name, deps=edges, description=description, group_name=group, skippable=True, **more
-        )
-
-    monthly = {"kinds": {"parquet"}, "metadata": column_schema(tables()["index_monthly"])}
-    publishers = {
-        name: "; ".join(dict.fromkeys(catalogue[series].publisher for series in held))
-        for name, held in lineage.publishers.items()
-    }
-    specs = [
-        *(
-            spec(name, "source_files", f"The files as received, from: {who}.", kinds={"file"})
-            for name, who in publishers.items()
-        ),
-        *(
-            spec(
-                name,
-                "parameter_files" if name.endswith("_parameters") else "decision_files",
-                "Dated and cited values in data/.",
-                kinds={"toml"},
-            )
-            for name in lineage.parameter_sets
-        ),
-        *(spec(s.name, s.group, f"{s.title}, in {s.unit}.", **monthly) for s in catalogue),
-        *(
-            spec(
-                chain,
-                bases[-1].group,
-                "The bases chain-linked into one index, on the newest.",
-                **monthly,
-            )
-            for chain, bases in catalogue.chains.items()
-            if chain not in catalogue
-        ),
-    ]
-    checks = [
-        dg.AssetCheckSpec(rule, asset=series.name, description=f"Great Expectations: {meaning}.")
-        for series in catalogue
-        for rule, meaning in RULES.items()
-    ] + [
-        # A freshness policy would count from the last run, which says nothing of the data's age.
-        dg.AssetCheckSpec(
-            FRESH, asset=s.name, description=f"At most {s.stale_after_days} days old."
-        )
-        for s in catalogue
-        if s.stale_after_days and not s.last_month
-    ]
-
-    @dg.multi_asset(specs=specs, check_specs=checks, can_subset=True)
-    def series(context: dg.AssetExecutionContext, store: Store) -> Iterator[Any]:
-        basis, ledger = store.basis(context), Ledger.read(store.workspace)
-        status = {row["series"]: row for row in series_status(basis, ledger)}
-        for name in lineage.inputs:
-            if dg.AssetKey(name) in context.selected_asset_keys:
-                facts = _of_series(basis, name) if name in names else _of_files(basis, ledger, name)
-                version = store.version(context, name)
-                yield dg.MaterializeResult(asset_key=name, metadata=facts, data_version=version)
-            if name in status and (latest := ledger.latest(name)):
-                yield from _checks(context, ledger, latest)
-                yield from _freshness(context, status[name])
+    @dg.multi_asset(
+        name=pipeline.name("series"),
+        specs=[_asset_spec(pipeline, name) for name in graph.series],
+        check_specs=list(_check_specs(pipeline)),
+        can_subset=True,
+        op_tags={"dagster/priority": "1"},
+        required_resource_keys={pipeline.resource_key},
+    )
+    def series(context: dg.AssetExecutionContext) -> Iterator[Any]:
+        with step(pipeline, context) as run:
+            run.announce("Series and their checks")
+            inputs = run.inputs
+            delivered = {delivery.series for delivery in inputs.ledger.deliveries}
+            for name in graph.in_order:
+                # A series that no file has ever given is not materialised.
+                selected = pipeline.key(name) in context.selected_asset_keys
+                if selected and graph.catalogue.sources_of(name) & delivered:
+                    yield _monthly_values(pipeline.key(name), inputs)
+            status = {row["series"]: row for row in series_status(inputs.basis, inputs.ledger)}
+            for check in context.selected_asset_check_keys:
+                name = check.asset_key.path[-1]
+                if check.name == NO_FILE_HELD and name in delivered:
+                    yield no_file_held(check.asset_key, inputs.ledger, [name])
+                elif name in delivered and name in status:
+                    yield _fresh(check.asset_key, status[name])
 
     return series
 
 
-def _of_series(basis: Basis, name: str) -> dict[str, Any]:
-    rows = monthly_rows(basis, name)
-    span = f"{rows[0]['month']:%Y-%m} to {rows[-1]['month']:%Y-%m}" if rows else "none"
-    facts = {"dagster/row_count": len(rows), "sample_data": basis.sample}
-    return facts | {"months": span, "as_of": str(basis.as_of)}
+def usable_graph(catalogue: Catalogue) -> Graph:
+    """Return the graph of these series. Raise if one has a name that Dagster cannot take."""
+    graph = Graph(installed(), catalogue)
+    if any(file.own for file in catalogue.files):
+        try:
+            series_assets(Pipeline(Path(), (), graph))
+        except Exception as error:
+            raise FeedinError(f"Rename a series in sources/. Dagster says: {error}") from None
+    return graph
 
 
-def _of_files(basis: Basis, ledger: Ledger, name: str) -> dict[str, Any]:
-    lineage = lineage_of(basis)
-    if name in lineage.parameter_sets:
-        files = lineage.parameter_sets[name]
-        return {
-            "files": listing({"file": f.label, "sha256": sha256(f.text.encode())} for f in files)
+def _asset_spec(pipeline: Pipeline, name: str) -> dg.AssetSpec:
+    catalogue = pipeline.graph.catalogue
+    if entry := catalogue.get(name):
+        description = f"{entry.title}, in {entry.unit}."
+    else:
+        entry = catalogue.chains[name][-1]
+        description = "The bases chain-linked into one index, on the newest."
+    return dg.AssetSpec(
+        pipeline.key(name),
+        deps=pipeline.keys(pipeline.graph.reads[name]),
+        description=description,
+        group_name=pipeline.name(entry.group),
+        metadata=column_schema(tables()["index_monthly"]),
+        skippable=True,
+    )
+
+
+def _check_specs(pipeline: Pipeline) -> Iterator[dg.AssetCheckSpec]:
+    for series in pipeline.graph.catalogue:
+        key = pipeline.key(series.name)
+        yield no_file_held_spec(key)
+        # A freshness policy would count from the last run, which says nothing of the data's age.
+        if series.stale_after_days and not series.last_month:
+            description = f"Its newest value is at most {series.stale_after_days} days old."
+            yield dg.AssetCheckSpec(FRESH, asset=key, description=description)
+
+
+def _monthly_values(key: dg.AssetKey, inputs: BuildInputs) -> dg.MaterializeResult[None]:
+    name, basis = key.path[-1], inputs.basis
+    rows = [row for row in basis.vintages.index_monthly if row["series"] == name]
+    metadata: dict[str, Any] = {"dagster/row_count": len(rows), "months": "none"}
+    if rows:
+        metadata["months"] = f"{rows[0]['month']:%Y-%m} to {rows[-1]['month']:%Y-%m}"
+        newest = basis.vintages.known(rows[-1]["source_series"])[-1]
+        delivery = next(d for d in basis.deliveries if d.number == newest["delivery"])
+        metadata |= {
+            "newest_value": newest["value"],
+            "newest_period": str(newest["period"]),
+            "newest_file": printable(f"{delivery.origin}, line {newest['line']}"),
+            "newest_file_sha256": delivery.snapshot,
         }
-    held = [d for d in reversed(ledger.deliveries) if d.series in lineage.publishers.get(name, ())]
-    rows = (
-        {"delivery": d.number, "series": d.series, "file": d.origin, "known_on": d.known_on}
-        | {"state": ledger.state(d), "sha256": d.snapshot}
-        for d in held[:LISTED_FILES]
-    )
-    return {"deliveries": len(held), "files": listing(rows)}
+    metadata |= {"as_of": str(basis.as_of), "sample_data": basis.sample}
+    return dg.MaterializeResult(asset_key=key, metadata=metadata, data_version=data_version(rows))
 
 
-def _freshness(context: dg.AssetExecutionContext, status: Row) -> Iterator[dg.AssetCheckResult]:
-    key = dg.AssetCheckKey(dg.AssetKey(status["series"]), FRESH)
-    if key in context.selected_asset_check_keys:
-        yield dg.AssetCheckResult(
-            asset_key=key.asset_key,
-            check_name=key.name,
-            passed=status["state"] == "current",
-            severity=dg.AssetCheckSeverity.WARN,
-            description=f"It is {status['state']}. Its last month: {status['last'] or 'none'}.",
-        )
-
-
-def _checks(
-    context: dg.AssetExecutionContext, ledger: Ledger, delivery: Delivery
-) -> Iterator[dg.AssetCheckResult]:
-    """The store has already kept bad data out; these show why."""
-    pages = (
-        page(ledger.workspace, delivery) for page in (data_docs.reading_page, data_docs.page_of)
-    )
-    page = next((page.name for page in pages if page.exists()), "index.html")
-    port = Settings.load(ledger.workspace.home).data_docs_port
-    link = {"data_docs": dg.MetadataValue.url(f"http://127.0.0.1:{port}/{page}")}
-    for row in verdict_rows(ledger, delivery):
-        key = dg.AssetCheckKey(dg.AssetKey(delivery.series), row["rule"])
-        if key in context.selected_asset_check_keys:
-            stopped = row["outcome"] == "failure" and row["state"] == "quarantined"
-            shown = ("origin", "delivery", "state", "reason", "snapshot", "findings")
-            yield dg.AssetCheckResult(
-                asset_key=key.asset_key,
-                check_name=key.name,
-                passed=row["outcome"] == "passed",
-                severity=dg.AssetCheckSeverity.ERROR if stopped else dg.AssetCheckSeverity.WARN,
-                description="; ".join(row["detail"].splitlines()[:5]) or None,
-                metadata={name: row[name] for name in shown if row[name] is not None} | link,
-            )
+def _fresh(key: dg.AssetKey, status: Row) -> dg.AssetCheckResult:
+    fault = ""
+    if status["state"] != "current":
+        fault = f"It is {status['state']}. Its last month: {status['last'] or 'none'}."
+    return verdict(key, FRESH, fault, serious=False)

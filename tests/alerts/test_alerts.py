@@ -63,7 +63,7 @@ def test_sent_once_to_each_target_and_retried_until_it_goes(small):
         assert "1 alert(s) could not be sent" in small.ok("refresh", "--offline").err
         assert (len(mailbox), small.value(state)) == (1, "pending")
         hook.pages["/hook"], hook.requests = b"ok", []
-        small.ok("refresh", "--offline")
+        assert "1 file(s) are still in quarantine" in small.ok("refresh", "--offline").err
         assert (len(mailbox), len(hook.requests), small.value(state)) == (1, 1, "sent")
 
         small.override("rooftop", "plant_facter = 0.2")

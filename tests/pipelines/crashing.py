@@ -16,9 +16,8 @@ from pathlib import Path
 import great_expectations  # noqa: F401
 
 import feedin
-import pipelines.recompute
-import pipelines.refresh  # noqa: F401
-from pipelines.cli.app import main
+import pipelines.launch  # noqa: F401
+from feedin.cli.app import main
 
 
 def harmed(order, report):

@@ -1,20 +1,25 @@
-from collections import Counter
+import ast
+from pathlib import Path
 
 import dagster as dg
 import pytest
 
+import feedin
+import pipelines
 from feedin.basis.rates import rates_of
 from feedin.basis.schedules import cases_of
-from feedin.model.case import IndexMean
+from feedin.methods.loading import every_file
+from feedin.methods.registry import installed
+from feedin.model.case import IndexMean, Parameter
 from feedin.periods import Quarter, today
-from feedin.store.workspace import Workspace
-from pipelines.graph import build_definitions
-from pipelines.instance import open_instance
+from feedin.tables.input_files import parameter_sets
+from pipelines import build_definitions
+from tests.pipelines.history import check_of, metadata_of
 
 
 @pytest.fixture(scope="module")
 def specs(steady):
-    definitions = build_definitions(Workspace.open(steady.home))
+    definitions = build_definitions(steady.home)
     dg.Definitions.validate_loadable(definitions)
     return {spec.key.path[0]: spec for spec in definitions.resolve_all_asset_specs()}
 
@@ -24,26 +29,35 @@ def parents(specs, name):
 
 
 def upstream(specs, name):
-    return {far for near in parents(specs, name) for far in (near, *upstream(specs, near))}
+    found = set()
+    waiting = [name]
+    while waiting:
+        new = parents(specs, waiting.pop()) - found
+        found |= new
+        waiting += new
+    return found
 
 
-def test_the_graph_is_sparse_and_starts_from_files(specs):
+def test_the_graph_starts_from_files_and_hides_no_edge(specs):
     assert all(spec.description for spec in specs.values())
-    assert sum(len(parents(specs, name)) for name in specs) <= 2 * len(specs)
-    assert max(Counter(spec.group_name for spec in specs.values()).values()) <= 8
     roots = {specs[name].group_name for name in specs if not parents(specs, name)}
     assert roots == {"source_files", "parameter_files", "decision_files", "store"}
     assert parents(specs, "ccpi") == {"ccpi_2002", "ccpi_2006", "ccpi_2013", "ccpi_2021"}
-    assert all(name.endswith("_files") for name in parents(specs, "observations"))
     assert parents(specs, "tariffs_quarterly") == {
         *("awpr", "baseload_cost", "capital_escalation", "smc_day", "tbill_12m", "tbond"),
         "rooftop_parameters",
     }
+    assert parents(specs, "lcoe") == {
+        *("reliability", "failure_costs", "awpr", "designs", "capital_escalation"),
+        "tariffs_quarterly",
+    }
+    assert {"observations", "designs", "tariffs_quarterly"} <= parents(specs, "warehouse")
     assert upstream(specs, "report") == specs.keys() - {"report"}
 
 
-def test_which_tariffs_a_diesel_file_touches(specs):
-    touched = {name for name in specs if "cpc_files" in upstream(specs, name)}
+def test_what_a_diesel_file_touches(specs):
+    touched = {name for name in specs if "diesel" in upstream(specs, name)}
+    assert {"observations", "index_monthly"} <= touched
     assert {"tariffs_quarterly", "ncre_2011", "plant_2026", "bess_2026"} <= touched
     assert not touched & {"prosumer_2026", "cost_plus", "escalation_annual"}
 
@@ -51,32 +65,50 @@ def test_which_tariffs_a_diesel_file_touches(specs):
 @pytest.mark.parametrize("period", [Quarter.of(today()), 2016, 2025, 2026], ids=str)
 def test_a_tariff_reads_only_what_it_declares(specs, demo, period):
     basis = demo.basis()
+    files = {file.label: file for file in every_file(demo.home)}
+    sets = parameter_sets(installed())
     for rate in rates_of(basis, period):
-        leaves = (leaf for case in cases_of([rate]) for leaf in case.leaves())
-        read = {leaf.series for leaf in leaves if isinstance(leaf, IndexMean)}
-        assert read <= upstream(specs, basis.installed.tariffs[rate.schedule.method].asset)
+        declared = upstream(specs, basis.installed.tariffs[rate.schedule.method].asset)
+        for leaf in (leaf for case in cases_of([rate]) for leaf in case.leaves()):
+            if isinstance(leaf, IndexMean):
+                assert leaf.series in declared
+            elif isinstance(leaf, Parameter):
+                assert any(sets[name].holds(files[leaf.file]) for name in declared & sets.keys())
 
 
-def test_the_latest_partition_has_the_rate_and_its_column_lineage(steady):
-    with open_instance(Workspace.open(steady.home)) as instance:
-        event = instance.get_latest_materialization_event(dg.AssetKey("tariffs_quarterly"))
-    facts = event.asset_materialization.metadata
-    assert event.asset_materialization.partition == "2024Q2"
-    assert facts["rate, 0-20 kW"].value == steady.value(
+def test_a_sheet_of_parameters_belongs_to_its_method(own):
+    rows = "method,name,value,from,status,source\nrooftop,plant_factor,0.2,2023-01-01,assumed,x\n"
+    own.configure("data/sheet.csv", rows)
+    (file,) = (file for file in every_file(own.home) if file.own)
+    holders = [name for name, files in parameter_sets(installed()).items() if files.holds(file)]
+    assert holders == ["rooftop_parameters"]
+
+
+def test_the_tariff_s_page_has_its_rates_and_its_column_lineage(steady):
+    shown = metadata_of(steady, "tariffs_quarterly")
+    newest = steady.value(
         "SELECT tariff FROM tariffs_quarterly WHERE quarter = '2024Q2' AND band = '0-20'"
     )
-    columns = facts["dagster/column_lineage"].value.deps_by_column
+    assert shown["rate, 0-20 kW"] == newest == float(shown["rates"][0].data["0-20 kW"])
+    columns = shown["dagster/column_lineage"].deps_by_column
     assert {(dep.asset_key.path[0], dep.column_name) for dep in columns["wacc"]} == {
         ("awpr", "value"),
         ("tbill_12m", "value"),
         *(("rooftop_parameters", n) for n in ("debt_share", "debt_premium", "equity_premium")),
     }
+    listed = [record.data for record in shown["column_lineage"]]
+    assert {"column": "wacc", "reads": "awpr", "values": "value"} in listed
 
 
 def test_freshness_agrees_with_status(steady, demo):
     for cli, state in ((steady, "stale"), (demo, "current")):
         assert next(r for r in cli.json("status") if r["series"] == "awpr")["state"] == state
-        with open_instance(Workspace.open(cli.home)) as instance:
-            key = dg.AssetCheckKey(dg.AssetKey("awpr"), "fresh")
-            check = instance.get_latest_asset_check_evaluation_record(key).evaluation
-        assert check.passed == (state == "current")
+        assert check_of(cli, "awpr", "fresh").passed == (state == "current")
+
+
+def test_no_private_module_of_dagster_is_named():
+    for package in (feedin, pipelines):
+        for path in Path(package.__file__).parent.rglob("*.py"):
+            code = ast.unparse(ast.parse(path.read_text(encoding="utf-8")))
+            assert "dagster._" not in code, path
+            assert "from dagster import _" not in code, path

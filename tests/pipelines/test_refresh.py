@@ -1,13 +1,13 @@
 import subprocess
 import sys
+from collections import Counter
 from datetime import timedelta
 
 import dagster as dg
 import pytest
 
 from feedin import periods
-from feedin.store.workspace import Workspace
-from pipelines.instance import open_instance
+from tests.pipelines.history import check_of, events_of, instance_of, metadata_of, newest_run
 from tests.steady_series import SERIES
 
 TARIFFS = "SELECT quarter, band, tariff FROM tariffs_quarterly"
@@ -49,26 +49,53 @@ def test_one_bad_series_does_not_stop_the_results_that_do_not_need_it(own):
     assert "awpr has no value" in own.fails("refresh", "--offline")
     assert own.value("SELECT count(*) FROM tariffs_quarterly") == 0
     assert own.value("SELECT count(escalation) FROM capital_escalation") == 22 * 8
-    with open_instance(Workspace.open(own.home)) as instance:
-        key = dg.AssetCheckKey(dg.AssetKey("awpr"), "plausible_range")
-        check = instance.get_latest_asset_check_evaluation_record(key).evaluation
+    check = check_of(own, "awpr", "no_file_held")
     assert (check.passed, check.severity) == (False, dg.AssetCheckSeverity.ERROR)
     assert "not a fraction" in check.description
 
 
-def test_dagster_keeps_partitions_row_counts_and_versions(steady):
-    with open_instance(Workspace.open(steady.home)) as instance:
-        key = dg.AssetKey("tariffs_quarterly")
-        assert len(instance.get_materialized_partitions(key)) == 22
-        event = instance.get_latest_materialization_event(key).asset_materialization
+def test_a_refresh_is_one_run_that_makes_each_asset_once(steady):
+    with instance_of(steady) as instance:
+        assert [run.job_name for run in instance.get_runs()] == ["refresh"]
         assert not instance.telemetry_enabled
-    assert event.metadata["dagster/row_count"].value == 88
-    assert event.tags["dagster/data_version_is_user_provided"] == "true"
+    made = Counter(event.asset_key.path[-1] for event in events_of(steady, newest_run(steady)))
+    assert set(made.values()) == {1}
+    assert {"cbsl_files", "awpr", "tariffs_quarterly", "lcoe", "warehouse"} <= made.keys()
+
+
+def test_a_series_with_no_file_is_not_materialised_but_its_readers_are(steady):
+    assert metadata_of(steady, "cida_steel") is None
+    assert "cida_steel" in metadata_of(steady, "capital_escalation")["stand_ins"]
+
+
+def test_a_table_shows_only_the_periods_that_have_rows(demo):
+    (row,) = demo.sql(
+        "SELECT count(DISTINCT year) n, min(year)::TEXT first FROM tariffs_annual "
+        "WHERE method = 'bess-2026'"
+    )
+    shown = metadata_of(demo, "bess_2026")
+    assert (
+        (shown["periods"], shown["first_period"]) == (row["n"], "2026") == (row["n"], row["first"])
+    )
+
+
+def test_a_series_names_its_newest_value_and_that_value_s_file(steady):
+    shown = metadata_of(steady, "usd_lkr")
+    assert (shown["newest_period"], shown["newest_value"]) == ("2023-12-01", 220)
+    assert shown["newest_file"] == "usd_lkr.csv, line 85"
+    assert metadata_of(steady, "ccpi")["newest_file"].startswith("ccpi_2021.csv")
+
+
+def test_publishing_leaves_an_event(small):
+    small.ok("publish", "2023Q3", "--accept-estimates")
+    assert newest_run(small).tags["feedin/command"] == "publish"
+    assert metadata_of(small, "publications")["newest"] == "2023Q3-r1"
+    assert "out of date" not in small.ok("show", "publications").err
 
 
 def test_nothing_new_loads_no_heavy_library_and_says_the_same(own):
     script = (
-        "import sys, atexit; from pipelines.cli.app import main;"
+        "import sys, atexit; from feedin.cli.app import main;"
         "heavy = {'great_expectations', 'dagster', 'pandas', 'numpy', 'pyarrow'};"
         "atexit.register(lambda: print(heavy & set(sys.modules))); main()"
     )
@@ -79,33 +106,11 @@ def test_nothing_new_loads_no_heavy_library_and_says_the_same(own):
     assert "tariffs_quarterly for 2024Q3" in done.stderr
 
 
-def materialised_by(cli, *command):
-    def newest():
-        with open_instance(Workspace.open(cli.home)) as instance:
-            records = instance.get_asset_records()
-        entries = (record.asset_entry for record in records)
-        found = {e.asset_key.path[0]: e.last_materialization for e in entries}
-        return {name: event and event.timestamp for name, event in found.items()}
-
-    before = newest()
-    cli.ok(*command)
-    return {name for name, time in newest().items() if time != before.get(name)}
-
-
 @pytest.mark.slow
-def test_a_new_month_recomputes_only_what_reads_it(own):
-    own.ingest("awdr", {"2024-01-01": SERIES["awdr"]["2023-12-01"]})
-    made = materialised_by(own, "refresh", "--offline")
-    assert {"cbsl_files", "awdr", "tariffs_annual", "warehouse"} <= made
-    assert not made & {"awpr", "capital_escalation", "tariffs_quarterly", "lcoe", "outlook"}
-
-
-def test_a_new_day_only_redates_the_rows(own, monkeypatch):
+def test_a_new_day_redates_the_rows(own, monkeypatch):
     tomorrow = periods.now() + timedelta(days=1)
-    if periods.Quarter.of(tomorrow.date()) != periods.Quarter.of(periods.today()):
-        pytest.skip("a new quarter recomputes everything")
     monkeypatch.setattr(periods, "now", lambda: tomorrow)
-    assert "tariffs_quarterly" not in materialised_by(own, "refresh", "--offline")
+    own.ok("refresh", "--offline")
     assert own.value("SELECT min(as_of) FROM lcoe") == str(tomorrow.date())
 
 

@@ -90,6 +90,7 @@ def test_each_derived_file(sound, victim, harm):
     workspace, derived = Workspace.open(victim.home), files(sound.home, record=False)
     # The user writes the settings, and nothing could make them again.
     derived.remove(Path("feedin.toml"))
+    derived.remove(Path("dagster/dagster.yaml"))
     for name in (name for name in derived if name.parts[0] == "staging"):
         before = staging.held(workspace, name.stem)
         harm(victim.home / name)
@@ -113,7 +114,7 @@ def test_each_derived_file(sound, victim, harm):
 @pytest.mark.slow
 def test_a_damaged_history_is_set_aside(victim):
     (victim.home / "dagster" / "history" / "runs.db").write_bytes(b"x" * 5000)
-    assert "history or settings were damaged" in victim.ok("refresh", "--offline").err
+    assert "history was damaged" in victim.ok("refresh", "--offline").err
     assert (victim.home / "set-aside/1-dagster/history/runs.db").read_bytes() == b"x" * 5000
 
 

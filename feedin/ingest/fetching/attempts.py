@@ -45,6 +45,7 @@ def summed_up(attempts: list[Attempt], catalogue: Catalogue) -> Collected:
             collected.failures[source] = (
                 f"{attempt.cause} The last good data stay. The source: {route.url}"
             )
+            collected.series_of.setdefault(source, set()).add(name)
     if collected.failures and all(isinstance(a.error, UnreachableError) for a in attempts):
         return Collected(failures={"network": f"{NO_NETWORK} First cause: {attempts[0].cause}"})
     return collected

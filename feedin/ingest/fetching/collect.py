@@ -35,15 +35,19 @@ class _Visit:
     error: FeedinError | None = None
 
 
+def usable_routes(catalogue: Catalogue) -> list[Route]:
+    """Return the routes that are switched on, and have any key that they need."""
+    enabled = (route for route in catalogue.routes.values() if route.enabled)
+    return [route for route in enabled if route.kind != "vintages" or api_key()]
+
+
 def fetch(
     workspace: Workspace, names: Sequence[str] = (), progress: Progress = silent
 ) -> intake.Collected:
     workspace.require_kind(sample=False)
     catalogue, ledger = Catalogue.load(workspace.home), Ledger.read(workspace)
     wanted = {source for name in names for source in catalogue.sources_of(name)}
-    usable = [
-        r for r in catalogue.routes.values() if r.enabled and (r.kind != "vintages" or api_key())
-    ]
+    usable = usable_routes(catalogue)
     for name in names:
         if name not in catalogue.chains and not any(name in route.series for route in usable):
             raise FeedinError(

@@ -1,40 +1,62 @@
 """Accumulated inflation since the base quarter."""
 
 import math
-from collections.abc import Iterator
 
-from feedin.basis.basis import Basis
+from feedin.basis.basis import Basis, once
 from feedin.bundled import sql_text
-from feedin.methods.escalation import quarters
+from feedin.methods.escalation import capital_formulas, quarters
+from feedin.model.case import Case
 from feedin.periods import Quarter
 from feedin.records import Row
 from feedin.store.database import rows_of
 
 
-def inflation_rows(basis: Basis, quarter: Quarter) -> Iterator[Row]:
+@once
+def inflation_rows(basis: Basis, quarter: Quarter) -> list[Row]:
+    """Return the quarter's one row: the rise in the CCPI and the US PPI since the base quarter."""
     base = quarters.base_quarter(basis, quarter)
     spans = [quarters.input_months(basis, period) for period in (quarter, base)]
     for series in ("ccpi", "us_ppi"):
         basis.means(series, *spans)  # Names a missing month, which a SQL mean would pass over.
     months = [list(span) for span in spans]
     (change,) = rows_of(basis.vintages.connection, sql_text("accumulated_inflation"), months)
-    yield {
+    row = {
         "quarter": str(quarter),
         "base_quarter": str(base),
         **change,
         **basis.provenance(),
         "warnings": " | ".join(quarters.window_notes(base, quarter)),
     }
+    return [row]
 
 
 def disagreement_with_escalation(basis: Basis, escalations: list[Row]) -> str:
-    """The price ratios inside the escalation equal the accumulated inflation found in SQL."""
-    for name, technology in {row["quarter"]: row["technology"] for row in escalations}.items():
-        quarter = Quarter.parse(name)
+    """Each escalation is what the accumulated inflation, found separately in SQL, gives."""
+    for row in escalations:
+        quarter = Quarter.parse(row["quarter"])
+        (inflation,) = inflation_rows(basis, quarter)
         base = quarters.base_quarter(basis, quarter)
-        sheet = quarters.quarter_escalation(basis, technology, quarter, base).sheet
-        (accumulated,) = inflation_rows(basis, quarter)
-        for series in ("ccpi", "us_ppi"):
-            if not math.isclose(sheet[f"{series}_ratio"], 1 + accumulated[series], rel_tol=1e-12):
-                return f"{series} differs in {quarter}."
+        case = quarters.quarter_escalation(basis, row["technology"], quarter, base)
+        for column, expected in _implied_by(inflation, case, row).items():
+            if not math.isclose(row[column], expected, abs_tol=1e-11):
+                return (
+                    f"{column} of {row['technology']} in {quarter} is {row[column]:.9g}, but the "
+                    f"accumulated inflation gives {expected:.9g}."
+                )
     return ""
+
+
+def _implied_by(inflation: Row, case: Case, row: Row) -> dict[str, float]:
+    """The parts that follow the CCPI or the US PPI, and the escalation that they lead to."""
+    sheet = case.sheet
+    given = {name: float(value.item()) for name, value in sheet.inputs.items()}
+    fuel_share = given["fuel_in_transport"]
+    rises = {
+        "foreign": (1 + inflation["us_ppi"]) * sheet["usd_lkr_ratio"] - 1,
+        "transport": fuel_share * (sheet["diesel_ratio"] - 1)
+        + (1 - fuel_share) * inflation["ccpi"],
+        "overheads": inflation["ccpi"],
+    }
+    parts = {part: given[f"{part}_share"] * rise for part, rise in rises.items()}
+    escalation = sum((row | parts)[part] for part in capital_formulas.PARTS)
+    return parts | {"escalation": escalation}

@@ -1,0 +1,89 @@
+"""Column lineage of the tariff tables, read from the trace of their own calculation."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+from feedin.basis.basis import Basis
+from feedin.basis.methodology import parameters_of
+from feedin.basis.products import GATHERED, products, table_of
+from feedin.basis.rates import rates_of
+from feedin.model.case import Case, IndexMean, Output, Parameter
+from feedin.model.tracing import Traced
+from feedin.model.worksheet import Worksheet
+from feedin.periods import Period
+
+_RATES = ("rate", "formula_rate")
+
+
+class Origin(NamedTuple):
+    """A column of an upstream table, a series' `value`, or a parameter in a set of files."""
+
+    asset: str
+    column: str
+
+
+def column_lineage(basis: Basis, table: str, period: Period) -> dict[str, set[Origin]]:
+    """Return what each computed column rests on in one period. Only tariff tables have any."""
+    product = products(basis.installed)[table]
+    if table in GATHERED.values():
+        return {
+            column: {Origin(name, _column_in(basis, name, column)) for name in product.reads}
+            for column in _RATES
+        }
+    tariff = next((t for t in basis.installed.tariffs.values() if t.asset == table), None)
+    if not tariff:
+        return {}
+    rates = rates_of(basis, period, tariff.method.name)
+    outputs = [output for rate in rates for output in rate.outputs]
+    walk = _Walk(basis)
+    if tariff.product:
+        case = outputs[0].case
+        columns = [column.name for column in table_of(product).columns]
+        return {name: walk.origins(case, name) for name in columns if name in case.sheet.lines}
+    behind = {origin for output in outputs for origin in walk.origins(output.case, output.name)}
+    return dict.fromkeys(_RATES, behind)
+
+
+def _column_in(basis: Basis, asset: str, column: str) -> str:
+    own = any(t.product and t.asset == asset for t in basis.installed.tariffs.values())
+    return "tariff" if own else column
+
+
+class _Walk:
+    def __init__(self, basis: Basis) -> None:
+        self._basis = basis
+        self._traced = cache(lambda case: case.run(traced=True))
+        self._found: dict[tuple[str, str], set[Origin]] = {}
+
+    def origins(self, case: Case, line: str) -> set[Origin]:
+        """The series and parameters that a line rests on. One case speaks for its method."""
+        key = (case.method.name, line)
+        if key not in self._found:
+            found = self._found[key] = set()
+            for name in _inputs_behind(self._traced(case), line):
+                source = case.inputs.get(name)
+                if isinstance(source, Output):
+                    found |= self.origins(source.case, source.name)
+                elif isinstance(source, IndexMean):
+                    found.add(Origin(source.series, "value"))
+                elif (
+                    isinstance(source, Parameter)
+                    and case.method.name in self._basis.installed.methods
+                ):
+                    owner = self._basis.installed.owner(case.method.name)
+                    found.add(Origin(parameters_of(owner.name), source.name))
+        return self._found[key]
+
+
+def _inputs_behind(sheet: Worksheet, line: str) -> Iterator[str]:
+    waiting, seen = [sheet.lines[line].content], set()
+    while waiting:
+        node = waiting.pop()
+        if isinstance(node, Traced) and id(node) not in seen:
+            seen.add(id(node))
+            waiting += node.operands
+            if node.operation == "input":
+                yield node.name
+            elif node.operation == "line" and node.name in sheet.residuals:
+                waiting.append(sheet.lines[sheet.residuals[node.name]].content)
