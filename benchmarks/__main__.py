@@ -4,10 +4,11 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import contracts, ingest, refresh, sweep
+from benchmarks import contracts, ingest, pipeline, refresh, sweep
 
 BENCHMARKS = {
     "refresh": refresh.run,
+    "pipeline": pipeline.run,
     "ingest": ingest.run,
     "contracts": contracts.run,
     "sweep": sweep.run,

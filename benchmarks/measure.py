@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 from dataclasses import dataclass
+from pathlib import Path
 
 import psutil
 
@@ -21,18 +22,18 @@ def feedin(*arguments: object, succeeds: bool = True) -> Measure:
     return python("-m", "pipelines", *arguments, succeeds=succeeds)
 
 
-def python(*arguments: object, succeeds: bool = True) -> Measure:
+def python(*arguments: object, succeeds: bool = True, cwd: Path | None = None) -> Measure:
     command = [sys.executable, *map(str, arguments)]
     started, peak = time.perf_counter(), 0
     with tempfile.TemporaryFile() as errors:
-        process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=errors)
+        process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=errors, cwd=cwd)
         family, ticks = [process], itertools.count()
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
                 # Looking for children is slow enough to disturb the timing, so it is done seldom.
-                family = family if next(ticks) % 25 else [process, *process.children()]
+                family = family if next(ticks) % 10 else [process, *process.children()]
                 peak = max(peak, sum(member.memory_info().rss for member in family))
-            time.sleep(0.01)
+            time.sleep(0.03)
         seconds = time.perf_counter() - started
         if (process.returncode == 0) != succeeds:
             errors.seek(0)

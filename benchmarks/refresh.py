@@ -20,9 +20,6 @@ def run(scratch: Path) -> None:
     dagster = python("-c", "import dagster")
     report("import dagster", dagster)
     report("refresh, nothing new", feedin(*home, "refresh", "--offline"), dagster.seconds)
-    for series in ("awdr", "us_ppi"):
-        feedin(*home, "ingest", series, one_more_month(scratch, series))
-        report(f"refresh, one new month of {series}", feedin(*home, "refresh", "--offline"))
     report("explain", feedin(*home, "explain", "2026Q4", "--band", "0-20"), 2)
     report("export", feedin(*home, "export", "2026", "--out", scratch / "annex.xlsx"), 10)
     report("report", feedin(*home, "report", "--out", scratch / "report.html"), 10)
