@@ -37,7 +37,10 @@ nav:
       - files.md
       - queries.md
       - python.md
+  - Run it:
       - operating.md
+      - dagster.md
+      - deploying.md
   - Methods:
       - rooftop.md
       - annual.md
