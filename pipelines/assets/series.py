@@ -40,11 +40,14 @@ def series_assets(pipeline: Pipeline) -> dg.AssetsDefinition:
             run.announce("Series and their checks")
             inputs = run.inputs
             delivered = {delivery.series for delivery in inputs.ledger.deliveries}
-            for name in graph.in_order:
-                # A series that no file has ever given is not materialised.
-                selected = pipeline.key(name) in context.selected_asset_keys
-                if selected and graph.catalogue.sources_of(name) & delivered:
-                    yield _monthly_values(pipeline.key(name), inputs)
+            selected = context.selected_asset_keys
+            # A series that no file has ever given is not materialised. If the history says that
+            # it once was, as release 0.2's does, leaving it out would show it as unsynced for good.
+            absent = [k for k in selected if not graph.catalogue.sources_of(k.path[-1]) & delivered]
+            earlier = context.instance.get_latest_materialization_events(absent) if absent else {}
+            for key in pipeline.keys(graph.in_order):
+                if key in selected and (key not in absent or earlier.get(key)):
+                    yield _monthly_values(key, inputs)
             status = {row["series"]: row for row in series_status(inputs.basis, inputs.ledger)}
             for check in context.selected_asset_check_keys:
                 name = check.asset_key.path[-1]

@@ -9,7 +9,7 @@ import pytest
 from feedin.store import changes
 from pipelines import build_definitions
 from tests.conftest import ROOFTOP_ONLY
-from tests.pipelines.history import instance_of, made_by, metadata_of, run_job
+from tests.pipelines.history import QUIET, instance_of, made_by, metadata_of, run_job
 from tests.publishers import PPI, point_at
 from tests.servers import http_server
 
@@ -152,3 +152,28 @@ def test_a_typo_fails_its_own_asset_and_work_resumes_once_it_is_mended(small):
     assert sensor_tick(small, "changes").run_requests
     assert run_job(small, "refresh").success
     assert not sensor_tick(small, "changes").run_requests
+
+
+def test_a_run_that_died_raises_an_alert_unless_it_is_another_project_s(small):
+    @dg.op
+    def broken():
+        raise OSError("out of memory")
+
+    def alerts_after_a_failure_of(name):
+        @dg.job(name=name)
+        def job():
+            broken()
+
+        with instance_of(small) as instance:
+            result = job.execute_in_process(QUIET, instance, raise_on_error=False)
+            context = dg.build_run_status_sensor_context(
+                "failed_runs", result.get_run_failure_event(), instance, result.dagster_run
+            )
+            build_definitions(small.home).resolve_sensor_def("failed_runs")(
+                context.for_run_failure()
+            )
+        return small.sql("SELECT happened FROM alerts WHERE kind = 'failed run'")
+
+    assert not alerts_after_a_failure_of("their_job")
+    (alert,) = alerts_after_a_failure_of("refresh")
+    assert "The job refresh failed" in alert["happened"]

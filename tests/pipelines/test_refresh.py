@@ -7,7 +7,15 @@ import dagster as dg
 import pytest
 
 from feedin import periods
-from tests.pipelines.history import check_of, events_of, instance_of, metadata_of, newest_run
+from tests.pipelines.history import (
+    check_of,
+    events_of,
+    instance_of,
+    made_by,
+    metadata_of,
+    newest_run,
+    run_job,
+)
 from tests.steady_series import SERIES
 
 TARIFFS = "SELECT quarter, band, tariff FROM tariffs_quarterly"
@@ -66,6 +74,13 @@ def test_a_refresh_is_one_run_that_makes_each_asset_once(steady):
 def test_a_series_with_no_file_is_not_materialised_but_its_readers_are(steady):
     assert metadata_of(steady, "cida_steel") is None
     assert "cida_steel" in metadata_of(steady, "capital_escalation")["stand_ins"]
+
+
+def test_an_absent_series_that_an_old_history_has_is_kept_in_step(small):
+    with instance_of(small) as instance:
+        instance.report_runless_asset_event(dg.AssetMaterialization("cida_steel"))
+    assert made_by(run_job(small, "indices", "cida_steel", "cida_labour")) == ["cida_steel"]
+    assert metadata_of(small, "cida_steel")["months"] == "none"
 
 
 def test_a_table_shows_only_the_periods_that_have_rows(demo):
