@@ -15,7 +15,8 @@ def discount_factors(rate: Num, year: Num) -> Num:
 def present_value(flow: Num, factors: Num) -> Num:
     # The years are added in order, so that a scenario's sum does not depend on how many run
     # beside it.
-    if flow.ndim == factors.ndim == 2 and max(flow.shape[1], factors.shape[1]) <= FEW_SCENARIOS:
+    same_years = flow.ndim == factors.ndim == 2 and len(flow) == len(factors)
+    if same_years and max(flow.shape[1], factors.shape[1]) <= FEW_SCENARIOS:
         return np.asarray(np.add.accumulate(flow * factors, axis=0)[-1], dtype=float)
     value: Num = flow[0] * factors[0]
     for amount, factor in zip(flow[1:], factors[1:], strict=True):

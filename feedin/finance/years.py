@@ -59,6 +59,7 @@ def _running(operation: np.ufunc, flow: Num) -> Num:
     running: Num = flow.astype(float)
     if running[0].size <= FEW_SCENARIOS:
         return operation.accumulate(running, axis=0)
+    # With many, row by row is several times faster than accumulating down a short axis.
     for row in range(1, len(running)):
         operation(running[row - 1], running[row], out=running[row])
     return running

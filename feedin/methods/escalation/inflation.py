@@ -38,7 +38,7 @@ def disagreement_with_escalation(basis: Basis, escalations: list[Row]) -> str:
         base = quarters.base_quarter(basis, quarter)
         case = quarters.quarter_escalation(basis, row["technology"], quarter, base)
         for column, expected in _implied_by(inflation, case, row).items():
-            if not math.isclose(row[column], expected, abs_tol=1e-11):
+            if not math.isclose(row[column], expected, rel_tol=1e-12, abs_tol=1e-12):
                 return (
                     f"{column} of {row['technology']} in {quarter} is {row[column]:.9g}, but the "
                     f"accumulated inflation gives {expected:.9g}."
