@@ -20,7 +20,7 @@ from feedin.ingest import data_docs
 from feedin.ingest.upkeep import mend
 from feedin.progress import Progress
 from feedin.store.settings import Settings
-from feedin.store.workspace import Workspace, exists
+from feedin.store.workspace import Workspace
 from pipelines.assembly import load_pipeline
 from pipelines.instance import dagster_home, with_instance
 from pipelines.launch import CODE_LOCATION
@@ -32,8 +32,7 @@ WATCH_SECONDS = 10
 
 def serve(folder: Path, port: int, say: Progress, *, offline: bool) -> int:
     """Serve until stopped, and return the exit code. An empty folder becomes a workspace."""
-    start = Workspace.open if exists(folder.expanduser()) else Workspace.create
-    workspace = mend(start(folder), say)
+    workspace = mend(Workspace.open_or_start(folder), say)
     shape = _shape(workspace)
     docs_port = Settings.salvage(workspace.home).data_docs_port
     with socket.socket() as probe:

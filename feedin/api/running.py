@@ -27,7 +27,7 @@ class Running(Home):
         """Fetch, take the inbox, recompute and rebuild the warehouse. Gives the latest tariffs."""
         window, day = periods.Window.between(first, last), past_day(as_of)
         # A refresh that downloads needs nothing to start from.
-        start = Workspace.open if offline or exists(self._folder) else Workspace.create
+        start = Workspace.open if offline else Workspace.open_or_start
         workspace = start(self._folder)
         notes = None
         if (day, window) == (periods.today(), periods.Window()) and (offline or workspace.sample):

@@ -49,6 +49,11 @@ class Workspace:
         cls.open(home).require_kind(sample=sample)
         return workspace
 
+    @classmethod
+    def open_or_start(cls, home: Path) -> "Workspace":
+        """Open the workspace, of either kind. If there is none, start one for real data."""
+        return cls.open(home) if exists(home.expanduser()) else cls.create(home)
+
     def require_kind(self, *, sample: bool) -> None:
         if self.sample != sample:
             held, added = ("sample", "real") if self.sample else ("real", "sample")

@@ -22,7 +22,7 @@ from feedin.store import changes, settings_history
 from feedin.store.files import sha256
 from feedin.store.ledger import Ledger
 from feedin.store.settings import Settings
-from feedin.store.workspace import Workspace, exists
+from feedin.store.workspace import Workspace
 from feedin.tables.graph import Graph
 from pipelines.assets.held_files import NO_FILE_HELD, no_file_held, no_file_held_spec
 from pipelines.assets.metadata import data_version, listing, verdict
@@ -112,8 +112,7 @@ def _take_new_files(
     only = None
     if len(publishers) < len(pipeline.graph.publishers):
         only = [series for name in publishers for series in pipeline.graph.publishers[name]]
-    start = Workspace.open if exists(pipeline.home) else Workspace.create
-    unlocked = mend(start(pipeline.home), outcome.notes.append)
+    unlocked = mend(Workspace.open_or_start(pipeline.home), outcome.notes.append)
     downloads = _fetch(unlocked, run, only) if run.fetch and not unlocked.sample else Collected()
     dropped = take_inbox(run.workspace, outcome.progress, only)
     outcome.downloaded += downloads.receipts
