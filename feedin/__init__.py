@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from feedin.api.publishing import verify_bundle
     from feedin.api.result import Result, calc, methods
     from feedin.api.workspace import Workspace, open_workspace
-    from feedin.basis.declared import Mean, tariff_method
+    from feedin.methods.tariff_method import Mean, tariff_method
     from feedin.model.method import Method
     from feedin.model.quantity import Quantity
 
@@ -43,7 +43,7 @@ _MODULES = {
     "api.publishing": ("verify_bundle",),
     "api.result": ("Result", "calc", "methods"),
     "api.workspace": ("Workspace", "open_workspace"),
-    "basis.declared": ("Mean", "tariff_method"),
+    "methods.tariff_method": ("Mean", "tariff_method"),
     "model.method": ("Method",),
     "model.quantity": ("Quantity",),
 }

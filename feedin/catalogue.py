@@ -10,7 +10,7 @@ from pydantic import Field, field_validator
 
 from feedin.errors import FeedinError, unknown
 from feedin.records import Record, parse_record
-from feedin.text_files import SettingsFile, settings_files
+from feedin.settings_files import SettingsFile, settings_files
 
 PER_CENT = "% a year"
 _OF_ONE_BASE = {"last_month", "signatures", "misprints", "unpublished", "stand_in"}

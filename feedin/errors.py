@@ -21,6 +21,10 @@ class MissingDataError(FeedinError):
     """A series lacks a month that a result needs."""
 
 
+class EmptyAnswerError(FeedinError):
+    """The file is sound and is for the series, but holds no figure of it."""
+
+
 def unknown(kind: str, name: str, known: Iterable[str], where: str = "") -> FeedinError:
     """The error for a misspelt name, with the nearest match and the choices."""
     choices = list(known)

@@ -26,8 +26,9 @@ def as_exported(row: dict[str, Any]) -> str:
 @lru_cache(maxsize=32)
 def sheet_text(content: bytes, name: str) -> str | None:
     """As TOML, a table for each row. None if no sheet has the headings."""
-    from feedin.ingest.grids.formats import read_grids
-    from feedin.ingest.grids.grid import PerCent, folded, letters
+    # Imported late: the readers of workbooks are slow to load, and few workspaces have a sheet.
+    from feedin.grids.formats import read_grids
+    from feedin.grids.grid import PerCent, folded, letters
 
     try:
         grids = read_grids(content)

@@ -14,14 +14,14 @@ from feedin.bundled import bundled
 from feedin.errors import FeedinError
 from feedin.progress import Progress
 from feedin.store.files import PARTIAL, write_whole
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 
 SETTINGS = "dagster.yaml"
 # The databases that every run uses, within an instance on SQLite.
 _DATABASES = ("history/runs.db", "history/runs/index.db", "schedules/schedules.db")
 
 
-def dagster_home(workspace: Workspace) -> Path:
+def dagster_home(workspace: WorkspaceFolder) -> Path:
     """Return the instance's folder. The workspace's own is made on first use."""
     if named := os.environ.get("DAGSTER_HOME"):
         folder = Path(named).expanduser().resolve()
@@ -39,7 +39,7 @@ def dagster_home(workspace: Workspace) -> Path:
     return folder
 
 
-def _own_folder(workspace: Workspace) -> Path:
+def _own_folder(workspace: WorkspaceFolder) -> Path:
     return workspace.home / "dagster"
 
 
@@ -61,7 +61,7 @@ def _read_each_store(instance: dg.DagsterInstance) -> None:
     instance.all_instigator_state()
 
 
-def open_instance(workspace: Workspace) -> dg.DagsterInstance:
+def open_instance(workspace: WorkspaceFolder) -> dg.DagsterInstance:
     """Open the instance and try its storage. A failure is reported with Dagster's own cause."""
     os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
     folder = dagster_home(workspace)
@@ -81,7 +81,7 @@ def open_instance(workspace: Workspace) -> dg.DagsterInstance:
 
 
 def with_instance(
-    workspace: Workspace, work: Callable[[dg.DagsterInstance], None], notify: Progress
+    workspace: WorkspaceFolder, work: Callable[[dg.DagsterInstance], None], notify: Progress
 ) -> None:
     """Do the work on the instance. No figure rests on the workspace's own history, so if SQLite
     finds that damaged, it is set aside and the work is done afresh. Nothing else is ever moved.

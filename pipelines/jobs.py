@@ -6,8 +6,8 @@ from typing import Any
 
 import dagster as dg
 
-from feedin.basis.methodology import Cadence
-from feedin.basis.products import products
+from feedin.estimates.result_tables import result_tables
+from feedin.methods.methodology import Cadence
 from feedin.methods.registry import installed
 from feedin.periods import Quarter
 from feedin.tables.coverage import horizon
@@ -40,7 +40,7 @@ RUN_OPTIONS = {
 
 def jobs_of(pipeline: Pipeline) -> list[Any]:
     """Return the six jobs. Each ends by rebuilding the warehouse and the report."""
-    graph, results = pipeline.graph, products(installed())
+    graph, results = pipeline.graph, result_tables(installed())
     outputs = [name for name in graph.tables if name not in (*results, *SERIES_TABLES)]
     outputs += [WAREHOUSE, REPORT]
 
@@ -55,7 +55,7 @@ def jobs_of(pipeline: Pipeline) -> list[Any]:
         )
 
     def results_of(cadence: Cadence | None) -> list[str]:
-        return [name for name, product in results.items() if product.cadence == cadence]
+        return [name for name, result_table in results.items() if result_table.cadence == cadence]
 
     last_day = horizon()
     quarters = Quarter(FIRST_YEAR, 1).through(Quarter.of(last_day))

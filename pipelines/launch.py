@@ -10,12 +10,12 @@ import dagster as dg
 from filelock import FileLock, Timeout
 
 from feedin.alerts.failures import alert_at_once
-from feedin.basis.products import GATHERED
 from feedin.errors import FeedinError
+from feedin.estimates.result_tables import GATHERED
 from feedin.periods import Window
 from feedin.store import warehouse
 from feedin.store.settings import Settings
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 from feedin.tables.graph import Graph
 from pipelines.assembly import load_pipeline, runnable_definitions
 from pipelines.instance import with_instance
@@ -33,7 +33,7 @@ _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
 
 def refresh(
-    workspace: Workspace, outcome: Outcome, as_of: date, window: Window, *, fetch: bool
+    workspace: WorkspaceFolder, outcome: Outcome, as_of: date, window: Window, *, fetch: bool
 ) -> None:
     """Run the whole job. What came of it is put in `outcome`."""
     options: dict[str, object] = {"fetch": fetch, "as_of": str(as_of)}
@@ -44,18 +44,18 @@ def refresh(
     _run(_pipeline_of(workspace), outcome, "refresh", options, nodes=None)
 
 
-def show_publications(workspace: Workspace, outcome: Outcome) -> None:
+def show_publications(workspace: WorkspaceFolder, outcome: Outcome) -> None:
     """Materialise `publications` and all that reads it, after a publication or its withdrawal."""
     pipeline = _pipeline_of(workspace)
     nodes = _changed_by_publishing(pipeline.graph, workspace)
     _run(pipeline, outcome, "publish", {}, nodes)
 
 
-def _pipeline_of(workspace: Workspace) -> Pipeline:
+def _pipeline_of(workspace: WorkspaceFolder) -> Pipeline:
     return load_pipeline(workspace.home, Settings.salvage(workspace.home).dagster.key_prefix)
 
 
-def _changed_by_publishing(graph: Graph, workspace: Workspace) -> list[str]:
+def _changed_by_publishing(graph: Graph, workspace: WorkspaceFolder) -> list[str]:
     # Publishing records any parameter file that was edited since the last refresh.
     nodes = [*graph.downstream("publications"), "settings_changes"]
     if warehouse.is_older(workspace):

@@ -8,7 +8,7 @@ from pathlib import Path
 import dagster as dg
 
 from feedin.errors import FeedinError
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 from feedin.tables.graph import Graph
 
 
@@ -21,9 +21,9 @@ class Pipeline:
     graph: Graph
 
     @property
-    def workspace(self) -> Workspace:
+    def workspace(self) -> WorkspaceFolder:
         """The workspace, unopened: it may be damaged, or not exist yet."""
-        return Workspace(self.home)
+        return WorkspaceFolder(self.home)
 
     @property
     def resource_key(self) -> str:

@@ -14,10 +14,10 @@ from feedin.alerts import outbox
 from feedin.alerts.conditions import failed_run
 from feedin.alerts.failures import alert_at_once
 from feedin.errors import FeedinError, RequestError
-from feedin.ingest.upkeep import mend
+from feedin.legacy.migration import migrate_and_repair
 from feedin.periods import Window
 from feedin.store import changes
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 from feedin.tables import coverage
 from feedin.tables.spec import BuildInputs
 from pipelines.jobs import ANNUAL, QUARTERLY, RUN_OPTIONS
@@ -44,20 +44,20 @@ class WorkspaceRun:
     _announced: set[str] = field(default_factory=set)
 
     @cached_property
-    def workspace(self) -> Workspace:
+    def workspace(self) -> WorkspaceFolder:
         """The workspace, locked from its first use to the end, so that no run mixes old and new."""
-        workspace = Workspace.open(self.pipeline.home)
+        workspace = WorkspaceFolder.open(self.pipeline.home)
         self.until_end.enter_context(workspace.writing(self.outcome.progress))
-        return mend(workspace, self.outcome.notes.append)
+        return migrate_and_repair(workspace, self.outcome.notes.append)
 
     @cached_property
     def inputs(self) -> BuildInputs:
         """What the tables are made from. An impossible day or window is refused here."""
         inputs = BuildInputs(self.workspace, self.as_of, self.window)
         if self.window != Window() and not self.is_annual:
-            coverage.require_possible_quarters(inputs.basis, self.window)
+            coverage.require_possible_quarters(inputs.snapshot, self.window)
         if self.turned_back:
-            coverage.require_known_data(inputs.basis)
+            coverage.require_known_data(inputs.snapshot)
             changes.mark_unfinished(self.workspace, self.turned_back)
         return inputs
 

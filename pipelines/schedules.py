@@ -5,9 +5,9 @@ from collections.abc import Callable
 import dagster as dg
 
 from feedin import periods
-from feedin.basis.products import compute, describe_gaps, products
 from feedin.errors import FeedinError
-from feedin.methods.loading import load_basis
+from feedin.estimates.result_tables import compute, describe_gaps, result_tables
+from feedin.methods.loading import load_snapshot
 from feedin.methods.registry import installed
 from feedin.store.settings import Schedules, Settings
 from feedin.store.workspace import exists
@@ -86,11 +86,11 @@ def _is_valid(cron: str) -> bool:
 
 def _once_computable(pipeline: Pipeline, table: str, period: periods.Period) -> Request:
     try:
-        basis = load_basis(pipeline.workspace, periods.today())
+        snapshot = load_snapshot(pipeline.workspace, periods.today())
     except FeedinError:
         # The run meets the same fault, and raises the alert.
         return dg.RunRequest()
-    if gaps := compute(basis, products(basis.installed)[table], [period]).gaps:
+    if gaps := compute(snapshot, result_tables(installed())[table], [period]).gaps:
         return dg.SkipReason(
             f"{describe_gaps(table, gaps)} The changes sensor runs it when they arrive."
         )

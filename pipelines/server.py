@@ -17,10 +17,10 @@ from dagster_graphql import DagsterGraphQLClient, DagsterGraphQLClientError
 
 from feedin.errors import FeedinError
 from feedin.ingest import data_docs
-from feedin.ingest.upkeep import mend
+from feedin.legacy.migration import migrate_and_repair
 from feedin.progress import Progress
 from feedin.store.settings import Settings
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 from pipelines.assembly import load_pipeline
 from pipelines.instance import dagster_home, with_instance
 from pipelines.launch import CODE_LOCATION
@@ -32,7 +32,7 @@ WATCH_SECONDS = 10
 
 def serve(folder: Path, port: int, say: Progress, *, offline: bool) -> int:
     """Serve until stopped, and return the exit code. An empty folder becomes a workspace."""
-    workspace = mend(Workspace.open_or_start(folder), say)
+    workspace = migrate_and_repair(WorkspaceFolder.open_or_start(folder), say)
     shape = _shape(workspace)
     docs_port = Settings.salvage(workspace.home).data_docs_port
     with socket.socket() as probe:
@@ -78,14 +78,14 @@ def serve(folder: Path, port: int, say: Progress, *, offline: bool) -> int:
             return 0
 
 
-def _shape(workspace: Workspace) -> object:
+def _shape(workspace: WorkspaceFolder) -> object:
     """All that the definitions take from the workspace."""
     settings = Settings.salvage(workspace.home)
     graph = load_pipeline(workspace.home, None).graph
     return graph.reads, list(graph.catalogue), settings.schedules, settings.dagster.key_prefix
 
 
-def _keep_loaded(workspace: Workspace, port: int, loaded: object) -> None:
+def _keep_loaded(workspace: WorkspaceFolder, port: int, loaded: object) -> None:
     """Have Dagster load the definitions again when a series or a schedule is added or changed."""
     while True:
         time.sleep(WATCH_SECONDS)
@@ -101,7 +101,7 @@ class _QuietFiles(SimpleHTTPRequestHandler):
         return None
 
 
-def _serve_data_docs(workspace: Workspace, port: int, say: Progress) -> None:
+def _serve_data_docs(workspace: WorkspaceFolder, port: int, say: Progress) -> None:
     """A browser will not follow a link from Dagster's page to a file."""
     handler = partial(_QuietFiles, directory=str(data_docs.folder(workspace)))
     try:

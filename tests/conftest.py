@@ -15,9 +15,10 @@ from filelock import FileLock
 from hypothesis import settings
 
 from feedin.cli.app import main
-from feedin.methods.loading import _load, load_basis
+from feedin.methods.loading import _load, load_snapshot
 from feedin.periods import today
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
+from tests.snapshots import snapshot_with
 from tests.steady_series import write_all
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -134,8 +135,8 @@ class Cli:
         head = f'method = "{method}"\n[[parameters]]\nfrom = {start}\nstatus = "assumed"'
         self.configure("data/mine.toml", f'{head}\nsource = "x"\n{values}\n')
 
-    def basis(self):
-        return load_basis(Workspace.open(self.home), today())
+    def snapshot(self):
+        return load_snapshot(WorkspaceFolder.open(self.home), today())
 
     def export_files(self, folder):
         """The newest file of each series, named after it."""
@@ -149,6 +150,12 @@ class Cli:
     def copy(self, home):
         shutil.copytree(self.home, home)
         return Cli(home)
+
+
+@pytest.fixture(scope="session")
+def snapshot():
+    """The series of `steady_series` and the shipped parameters, in memory."""
+    return snapshot_with()
 
 
 @pytest.fixture

@@ -58,7 +58,7 @@ def test_no_released_name_is_gone(steady):
 
 def test_the_formulas_of_format_1_are_frozen():
     """Its publications rest on them. Imports may follow a move; nothing else may change."""
-    folder = Path(feedin.__file__).parent / "decisions" / "format_1" / "formulas"
+    folder = Path(feedin.__file__).parent / "legacy" / "format_1" / "formulas"
     texts = [path.read_text(encoding="utf-8") for path in sorted(folder.glob("*.py"))]
     code = (
         ast.get_source_segment(text, statement)

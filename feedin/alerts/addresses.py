@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
 from typing import TYPE_CHECKING
 
-from feedin.basis.alert import Alert
 from feedin.plain_text import printable
 from feedin.records import Row
+from feedin.store.alert import Alert
 
 if TYPE_CHECKING:
     from apprise import Apprise

@@ -6,22 +6,23 @@ from itertools import islice, takewhile
 
 from feedin import periods
 from feedin.alerts import published
-from feedin.basis.alert import Alert
-from feedin.basis.basis import Basis
-from feedin.basis.products import GATHERED, newest_periods
-from feedin.basis.rates import methods_of, rates_of
-from feedin.basis.schedules import Rate, cases_of
-from feedin.basis.status import series_status
 from feedin.catalogue import Catalogue
 from feedin.decisions import archive
 from feedin.decisions.differences import differences
 from feedin.errors import FeedinError
+from feedin.estimates.rates import methods_of, rates_of
+from feedin.estimates.result_tables import GATHERED, newest_periods
+from feedin.estimates.series_status import series_status
 from feedin.ingest.quality import listed
-from feedin.methods.loading import load_basis
+from feedin.inputs.snapshot import InputSnapshot
+from feedin.methods.loading import load_snapshot
+from feedin.methods.registry import installed
+from feedin.methods.schedules import Rate, cases_of
 from feedin.periods import Period, Quarter
+from feedin.store.alert import Alert
 from feedin.store.ledger import Ledger
 from feedin.store.settings import Settings
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 
 
 def failed_run(cause: str) -> Alert:
@@ -35,28 +36,28 @@ def failed_run(cause: str) -> Alert:
     )
 
 
-def current_alerts(workspace: Workspace) -> Iterator[Alert]:
-    basis, ledger = load_basis(workspace, periods.today()), Ledger.read(workspace)
-    yield from _data_alerts(basis, ledger)
+def current_alerts(workspace: WorkspaceFolder) -> Iterator[Alert]:
+    snapshot, ledger = load_snapshot(workspace, periods.today()), Ledger.read(workspace)
+    yield from _data_alerts(snapshot, ledger)
     threshold = Settings.load(workspace.home).alerts.tariff_move
     for table in GATHERED.values():
         # History is not news: only the periods under way or to come, and the newest.
         present, newest = (
-            periods.Window(first=Quarter.of(basis.as_of)),
-            newest_periods(basis, table),
+            periods.Window(first=Quarter.of(snapshot.as_of)),
+            newest_periods(snapshot, table),
         )
         for period in [*islice(newest, 1), *takewhile(present.__contains__, newest)]:
-            cases = cases_of(_computable_rates(basis, period))
-            for methodology in basis.installed:
-                yield from methodology.alerts(basis, period, cases)
+            cases = cases_of(_computable_rates(snapshot, period))
+            for methodology in installed():
+                yield from methodology.alerts(snapshot, period, cases)
             # A publication that cannot be read has its own alert, below.
             with suppress(FeedinError):
-                yield from _move_alerts(basis, ledger, period, threshold)
-    yield from published.data_alerts(basis, ledger)
+                yield from _move_alerts(snapshot, ledger, period, threshold)
+    yield from published.data_alerts(snapshot, ledger)
     yield from published.code_alerts(ledger)
 
 
-def _data_alerts(basis: Basis, ledger: Ledger) -> Iterator[Alert]:
+def _data_alerts(snapshot: InputSnapshot, ledger: Ledger) -> Iterator[Alert]:
     for d in ledger.in_state("quarantined"):
         yield Alert(
             kind="quarantine",
@@ -70,14 +71,14 @@ def _data_alerts(basis: Basis, ledger: Ledger) -> Iterator[Alert]:
                 f'If this one is right, run `feedin accept {d.number} --reason "..."`.'
             ),
         )
-    for row in series_status(basis, ledger):
+    for row in series_status(snapshot, ledger):
         if row["state"] == "stale":
             yield Alert(
                 kind="stale series",
                 key=f"{row['series']} {row['last']}",
                 title=f"{row['series']} is stale",
                 happened=f"The newest value of {row['series']} is {row['age_days']} days old.",
-                action=_freshen(basis.catalogue, row["series"]),
+                action=_freshen(snapshot.catalogue, row["series"]),
             )
 
 
@@ -91,22 +92,24 @@ def _freshen(catalogue: Catalogue, name: str) -> str:
     )
 
 
-def _computable_rates(basis: Basis, period: Period) -> list[Rate]:
+def _computable_rates(snapshot: InputSnapshot, period: Period) -> list[Rate]:
     """A method that cannot be computed is the refresh's to report, and hides no other."""
     found = []
-    for method in methods_of(basis, period):
+    for method in methods_of(snapshot, period):
         with suppress(FeedinError):
-            rates = rates_of(basis, period, method)
+            rates = rates_of(snapshot, period, method)
             for case in cases_of(rates):
                 case.sheet.results()
             found += rates
     return found
 
 
-def _move_alerts(basis: Basis, ledger: Ledger, period: Period, threshold: float) -> Iterator[Alert]:
+def _move_alerts(
+    snapshot: InputSnapshot, ledger: Ledger, period: Period, threshold: float
+) -> Iterator[Alert]:
     def standing(when: Period) -> list[Rate]:
         sealed = archive.standing(ledger, when)
-        return sealed.rates if sealed else _computable_rates(basis, when)
+        return sealed.rates if sealed else _computable_rates(snapshot, when)
 
     previous = period - 1 if isinstance(period, int) else period.shifted(-1)
     moved = [

@@ -4,10 +4,10 @@ from feedin.alerts import outbox
 from feedin.alerts.conditions import failed_run
 from feedin.store import warehouse
 from feedin.store.ledger import Ledger
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 
 
-def alert_at_once(workspace: Workspace, cause: str) -> None:
+def alert_at_once(workspace: WorkspaceFolder, cause: str) -> None:
     """Record and send the alert, and add it to the table `alerts`. No other table changes."""
     with workspace.writing():
         outbox.record(workspace, [failed_run(cause)])

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from feedin import periods
 from feedin.alerts.addresses import faults, notify
-from feedin.basis.alert import Alert
 from feedin.errors import FeedinError
 from feedin.records import Record, Row
+from feedin.store.alert import Alert
 from feedin.store.files import sha256, write_whole
 from feedin.store.settings import Settings
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 
 
 class _Kept(Record):
@@ -23,11 +23,11 @@ class _Kept(Record):
     attempts: int = 0
 
 
-def _path(workspace: Workspace, alert: Alert) -> Path:
+def _path(workspace: WorkspaceFolder, alert: Alert) -> Path:
     return workspace.home / "alerts" / f"{sha256(f'{alert.kind} {alert.key}'.encode())[:24]}.json"
 
 
-def _save(workspace: Workspace, kept: _Kept) -> None:
+def _save(workspace: WorkspaceFolder, kept: _Kept) -> None:
     write_whole(_path(workspace, kept.alert), kept.model_dump_json(indent=2).encode())
 
 
@@ -38,29 +38,29 @@ def _read(path: Path) -> _Kept:
         raise FeedinError(f"{path} is damaged. Restore it from a backup, or delete it.") from None
 
 
-def _kept(workspace: Workspace) -> list[_Kept]:
+def _kept(workspace: WorkspaceFolder) -> list[_Kept]:
     paths = (workspace.home / "alerts").glob("[0-9a-f]*.json")
     return sorted(map(_read, paths), key=lambda kept: (kept.raised_at, kept.alert.key))
 
 
-def record(workspace: Workspace, alerts: Iterable[Alert]) -> None:
+def record(workspace: WorkspaceFolder, alerts: Iterable[Alert]) -> None:
     for alert in alerts:
         if not _path(workspace, alert).exists():
             _save(workspace, _Kept(alert=alert, raised_at=periods.now()))
 
 
-def pending(workspace: Workspace) -> int:
+def pending(workspace: WorkspaceFolder) -> int:
     return sum(kept.state == "pending" for kept in _kept(workspace))
 
 
-def troubles(workspace: Workspace) -> list[str]:
+def troubles(workspace: WorkspaceFolder) -> list[str]:
     found = list(faults(Settings.load(workspace.home).alerts.targets))
     if waiting := sum(k.state == "pending" and k.attempts > 0 for k in _kept(workspace)):
         found.append(f"{waiting} alert(s) could not be sent. `feedin test-alert` shows where.")
     return found
 
 
-def send_pending(workspace: Workspace) -> None:
+def send_pending(workspace: WorkspaceFolder) -> None:
     """The caller holds the writer's lock. A target that fails is left alone until the next call."""
     urls = Settings.salvage(workspace.home).alerts.targets
     targets = {sha256(url.encode())[:16]: url for url in urls}
@@ -82,7 +82,7 @@ def send_pending(workspace: Workspace) -> None:
         )
 
 
-def _is_sample(workspace: Workspace) -> bool:
+def _is_sample(workspace: WorkspaceFolder) -> bool:
     """False if that cannot be told, since the alert may be about the very file that says so."""
     try:
         return workspace.sample
@@ -90,7 +90,7 @@ def _is_sample(workspace: Workspace) -> bool:
         return False
 
 
-def table_rows(workspace: Workspace) -> list[Row]:
+def table_rows(workspace: WorkspaceFolder) -> list[Row]:
     return [
         {
             **kept.alert.model_dump(),

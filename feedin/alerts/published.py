@@ -6,26 +6,26 @@ from functools import partial
 
 from feedin import periods
 from feedin.alerts import outbox
-from feedin.basis.alert import Alert
-from feedin.basis.basis import Basis
-from feedin.basis.rates import rates_of
 from feedin.catalogue import Catalogue
-from feedin.decisions.archive import dated_like, open_sealed, stored_basis
+from feedin.decisions.archive import dated_like, open_sealed, stored_snapshot
 from feedin.decisions.differences import changed_inputs, differences
 from feedin.decisions.verifying import differences_today
 from feedin.errors import FeedinError
+from feedin.estimates.rates import rates_of
 from feedin.ingest import rereading
+from feedin.inputs.snapshot import InputSnapshot
 from feedin.store import publications, warehouse
+from feedin.store.alert import Alert
 from feedin.store.ledger import Ledger, Published
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 
 LISTED = 12
 
 
-def data_alerts(basis: Basis, ledger: Ledger) -> Iterator[Alert]:
+def data_alerts(snapshot: InputSnapshot, ledger: Ledger) -> Iterator[Alert]:
     for entry in ledger.standing_publications:
         try:
-            detail = _revisions(basis, ledger.workspace, entry)
+            detail = _revisions(snapshot, ledger.workspace, entry)
         except FeedinError as error:
             detail = f"It can no longer be recomputed: {error}"
         if detail:
@@ -39,9 +39,9 @@ def data_alerts(basis: Basis, ledger: Ledger) -> Iterator[Alert]:
             )
 
 
-def _revisions(basis: Basis, workspace: Workspace, entry: Published) -> str:
+def _revisions(snapshot: InputSnapshot, workspace: WorkspaceFolder, entry: Published) -> str:
     publication = publications.load(workspace, entry)
-    now = rates_of(dated_like(publication, basis), periods.parse_period(entry.period))
+    now = rates_of(dated_like(publication, snapshot), periods.parse_period(entry.period))
     # Running the sealed calculation is slower than seeing that no rate has moved.
     values = {tuple(rate.key.values()): rate.unrounded for rate in now}
     frozen = publication.rates
@@ -62,7 +62,9 @@ def code_alerts(ledger: Ledger) -> Iterator[Alert]:
         # One that is damaged has its own alert.
         with suppress(FeedinError):
             publication = open_sealed(workspace, entry).publication
-            lines, _ = differences_today(publication, partial(stored_basis, workspace, publication))
+            lines, _ = differences_today(
+                publication, partial(stored_snapshot, workspace, publication)
+            )
             if lines:
                 yield Alert(
                     kind="corrected code",
@@ -81,7 +83,7 @@ def code_alerts(ledger: Ledger) -> Iterator[Alert]:
         )
 
 
-def raise_code_alerts(workspace: Workspace) -> None:
+def raise_code_alerts(workspace: WorkspaceFolder) -> None:
     """Outside a refresh. A workspace that cannot be written can still be verified."""
     with suppress(OSError, FeedinError), workspace.writing():
         outbox.record(workspace, code_alerts(Ledger.read(workspace)))

@@ -5,6 +5,7 @@ from html import escape
 from typing import TYPE_CHECKING, Any
 
 from feedin.errors import FeedinError
+from feedin.reports.caveats import Caveat, Note, shortened
 from feedin.reports.sections import Section, Shown, as_html, as_text
 
 if TYPE_CHECKING:
@@ -19,11 +20,14 @@ class Answer:
         rows: Iterable[Mapping[str, Any]] = (),
         columns: Sequence[str] = (),
         *,
-        notes: Iterable[str] = (),
+        notes: Iterable[Note] = (),
         shown: Shown | None = None,
         record: Mapping[str, Any] | None = None,
     ) -> None:
-        self.rows, self.notes = rows if isinstance(rows, Sequence) else list(rows), list(notes)
+        self.rows = rows if isinstance(rows, Sequence) else list(rows)
+        notes = list(notes)
+        self.notes = [str(note) for note in notes]
+        self._caveats = [note for note in notes if isinstance(note, Caveat)]
         # The columns that people are shown, and that head an empty result.
         self.columns = columns
         self.shown = [Section(self.rows, columns)] if shown is None else shown
@@ -40,6 +44,13 @@ class Answer:
         )
         frame.attrs["notes"] = self.notes
         return frame
+
+    def short_notes(self, home_option: str = "") -> list[str]:
+        """Return the notes as a terminal shows them, with the caveats counted on one line.
+
+        `home_option` is added to the command which that line names.
+        """
+        return shortened(self.notes, self._caveats, home_option)
 
     def __iter__(self) -> Iterator[Mapping[str, Any]]:
         return iter(self.rows)
@@ -64,7 +75,7 @@ def done(*notes: str) -> Answer:
 
 def explained(
     rows: list[dict[str, Any]],
-    notes: Iterable[str],
+    notes: Iterable[Note],
     *,
     depth: int | None = None,
     step: str | None = None,

@@ -36,13 +36,13 @@ def as_texts(settings: Settings) -> list[str]:
 
 def priced(name: str) -> "Method":
     """In the currency of its shipped parameters."""
-    from feedin.basis.parameters import Parameters
+    from feedin.inputs.parameters import Parameters
     from feedin.methods.registry import installed
-    from feedin.text_files import settings_files
+    from feedin.settings_files import settings_files
 
     method = installed().method(name.lower())
     own = (file for file in settings_files("data", None) if method.name in file.text)
-    return method.priced_in(Parameters(own, installed()).currency(method))
+    return method.priced_in(Parameters(own, installed().parameter_schema).currency(method))
 
 
 def calculate(
@@ -88,13 +88,13 @@ def calculate(
     if out:
         from feedin.reports.workbook.calculation import write_calculation
 
-        notes.append(save(out, (".xlsx",), write_calculation(case, asked.basis)))
+        notes.append(save(out, (".xlsx",), write_calculation(case, asked.snapshot)))
     if explain:
         from feedin.reports.explanation import Explanation
 
         if explain not in sheet.lines:
             raise unknown(f"result of {found.name}", explain, results)
-        steps = Explanation(asked.basis).of_output(case.output(explain)).rows
+        steps = Explanation(asked.snapshot).of_output(case.output(explain)).rows
         return explained(steps, notes, full=True)
     for rows in reversed(details.values()):
         if not rows:

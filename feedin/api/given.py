@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING
 
 from feedin import parameter_sheets
 from feedin.api.home import File, Home
-from feedin.basis.methodology import Deal, Earned
-from feedin.basis.parameter_rows import inputs_in
 from feedin.errors import FeedinError, located
+from feedin.inputs.parameter_rows import inputs_in
+from feedin.methods.methodology import PlannedContract, ProjectedRates
 from feedin.methods.registry import installed
 from feedin.model.case import Case, Parameter, Source
 from feedin.model.input_files import read_inputs
 from feedin.model.method import Method
 from feedin.model.quantity import Value
-from feedin.store.workspace import Workspace, exists
-from feedin.text_files import SettingsFile, settings_text
+from feedin.settings_files import SettingsFile, settings_text
+from feedin.store.workspace import WorkspaceFolder, exists
 
 if TYPE_CHECKING:
-    from feedin.basis.basis import Basis
+    from feedin.inputs.snapshot import InputSnapshot
 
 
 class Given(Home):
@@ -32,19 +32,21 @@ class Given(Home):
         self.settings = method.settings if self._choose else {}
 
     @cached_property
-    def basis(self) -> "Basis":
-        return self._basis_if_any(quiet=True)
+    def snapshot(self) -> "InputSnapshot":
+        return self._snapshot_if_any(quiet=True)
 
-    def offered(self, deal: Deal) -> Earned:
+    def offered(self, deal: PlannedContract) -> ProjectedRates:
         from feedin.contracts.projection import earned
         from feedin.store.ledger import Ledger
 
-        ledger = self._ledger() if exists(self._folder) else Ledger.read(Workspace(self._folder))
-        return earned(self.basis, ledger, deal)
+        ledger = (
+            self._ledger() if exists(self._folder) else Ledger.read(WorkspaceFolder(self._folder))
+        )
+        return earned(self.snapshot, ledger, deal)
 
     def design_yield(self, name: str) -> Mapping[str, Source]:
         (of_design,) = (owner.design_yield for owner in installed() if owner.design_yield)
-        return of_design(self.basis, name)
+        return of_design(self.snapshot, name)
 
     def read(self, file: File | None, settings: Sequence[str]) -> dict[str, Value]:
         path = Path(file) if file else None

@@ -11,10 +11,10 @@ from feedin import periods
 from feedin.errors import FeedinError
 from feedin.progress import Progress, silent
 from feedin.store.files import write_whole
-from feedin.store.workspace import Workspace, default_home, exists
+from feedin.store.workspace import WorkspaceFolder, default_home, exists
 
 if TYPE_CHECKING:
-    from feedin.basis.basis import Basis
+    from feedin.inputs.snapshot import InputSnapshot
     from feedin.store.ledger import Ledger
 
 File = str | PathLike[str]
@@ -36,16 +36,16 @@ class Home:
         self._progress, self._notify = progress, notify
         self._named: set[str] = set()
         if not create:
-            Workspace.open(folder)
+            WorkspaceFolder.open(folder)
 
-    def _mended(self, workspace: Workspace) -> Workspace:
-        from feedin.ingest.upkeep import mend
+    def _mended(self, workspace: WorkspaceFolder) -> WorkspaceFolder:
+        from feedin.legacy.migration import migrate_and_repair
 
         self._name_unread_files()
-        return mend(workspace, self._say)
+        return migrate_and_repair(workspace, self._say)
 
     def _name_unread_files(self) -> None:
-        from feedin.text_files import unread_files
+        from feedin.settings_files import unread_files
 
         if unread := [name for name in unread_files(self._folder) if name not in self._named]:
             self._named.update(unread)
@@ -57,28 +57,28 @@ class Home:
     def _say(self, notice: str) -> None:
         self._notify(notice)
 
-    def _open(self) -> Workspace:
-        return self._mended(Workspace.open(self._folder))
+    def _open(self) -> WorkspaceFolder:
+        return self._mended(WorkspaceFolder.open(self._folder))
 
     def _ledger(self) -> "Ledger":
         from feedin.store.ledger import Ledger
 
         return Ledger.read(self._open())
 
-    def _basis(self, as_of: Day = None) -> "Basis":
-        from feedin.methods.loading import load_basis
+    def _snapshot(self, as_of: Day = None) -> "InputSnapshot":
+        from feedin.methods.loading import load_snapshot
 
-        return load_basis(self._open(), past_day(as_of))
+        return load_snapshot(self._open(), past_day(as_of))
 
-    def _basis_if_any(self, as_of: Day = None, *, quiet: bool = False) -> "Basis":
-        from feedin.methods.loading import basis_of, every_file
+    def _snapshot_if_any(self, as_of: Day = None, *, quiet: bool = False) -> "InputSnapshot":
+        from feedin.methods.loading import every_file, snapshot_of
 
         if exists(self._folder):
-            return self._basis(as_of)
+            return self._snapshot(as_of)
         self._name_unread_files()
         if not quiet:
             self._say(f"There is no workspace at {self._folder}, so no index series are used.")
-        return basis_of(every_file(self._folder), past_day(as_of))
+        return snapshot_of(every_file(self._folder), past_day(as_of))
 
 
 def any_day(day: Day) -> date:

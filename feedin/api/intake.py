@@ -10,7 +10,7 @@ from feedin.api.answer import Answer, done, unless
 from feedin.api.home import Day, File, Home, past_day
 from feedin.errors import FeedinError
 from feedin.reports.sections import Drawn, Section
-from feedin.store.workspace import Workspace, exists
+from feedin.store.workspace import WorkspaceFolder, exists
 
 if TYPE_CHECKING:
     from feedin.store.ledger import ReadOptions
@@ -57,7 +57,7 @@ class Intake(Home):
         if exists(self._folder):
             self._open().require_kind(sample=False)
         catalogue, path, notes = Catalogue.load(self._folder), Path(source), list[str]()
-        stored = local_files.stored_in(Workspace(self._folder), catalogue)
+        stored = local_files.stored_in(WorkspaceFolder(self._folder), catalogue)
         if file:
             series = catalogue[str(source).lower()]
             offers = local_files.offers_from(
@@ -74,13 +74,13 @@ class Intake(Home):
                 f"'{source}' is not a file or folder. Try `feedin ingest SERIES FILE`."
             )
         if dry_run:
-            ledger = Ledger.read(Workspace(self._folder))
+            ledger = Ledger.read(WorkspaceFolder(self._folder))
             receipts = [intake.judge(ledger, catalogue, offer) for offer in offers]
         else:
-            workspace = Workspace.create(self._folder)
+            workspace = WorkspaceFolder.create(self._folder)
             receipts = intake.take(workspace, catalogue, offers, self._progress)
         notes += said.findings(receipts, dry_run=dry_run)
-        notes += said.effects(Workspace(self._folder), receipts)
+        notes += said.effects(WorkspaceFolder(self._folder), receipts)
         notes += ["Dry run: nothing was stored."] * dry_run
         rows = [receipt.summary() for receipt in receipts]
         read = [(r.offer.reading, r.delivery.findings) for r in receipts if dry_run]
@@ -94,7 +94,7 @@ class Intake(Home):
         """Download these series, or all that have a route, and ingest what is new."""
         from feedin.ingest.fetching import collect
 
-        workspace = self._mended(Workspace.create(self._folder))
+        workspace = self._mended(WorkspaceFolder.create(self._folder))
         found = collect.fetch(workspace, [name.lower() for name in series], self._progress)
         answer = Answer(
             [receipt.summary() for receipt in found.receipts],

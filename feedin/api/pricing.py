@@ -12,10 +12,10 @@ from feedin.api.answer import Answer, done, explained, unless
 from feedin.api.home import Day, File, Home, any_day, past_day, require_suffix, save
 from feedin.api.intake import read_options
 from feedin.errors import FeedinError, unknown
-from feedin.reports.caveats import caveats
+from feedin.reports.caveats import Note, caveats, provenance_of_rows
 from feedin.reports.sections import Section, Shown
-from feedin.store.workspace import Workspace, exists
-from feedin.text_files import settings_files
+from feedin.settings_files import settings_files
+from feedin.store.workspace import WorkspaceFolder, exists
 
 if TYPE_CHECKING:
     from feedin.contracts.agreement import Problem
@@ -43,20 +43,22 @@ class Pricing(Home):
         def estimates() -> tuple[list["Offer"], list[str]]:
             from feedin.decisions import standing
 
-            basis = self._basis_if_any(quiet=True)
-            names = {offer.technology for offer in known} | basis.parameters.technologies
+            snapshot = self._snapshot_if_any(quiet=True)
+            names = {offer.technology for offer in known} | snapshot.parameters.technologies
             if name not in names:
                 raise unknown("technology", technology, sorted(names))
-            found, causes = standing.estimates(basis, name, day)
+            found, causes = standing.estimates(snapshot, name, day)
             start = "It needs the index series: run `feedin refresh` first."
-            return found, causes if basis.deliveries else [start]
+            return found, causes if snapshot.deliveries else [start]
 
         offers, notes = lookup.look_up(known, name, kw, day, option and option.lower(), estimates)
         rows = lookup.rows_of(offers)
         facts = [offer.facts for offer in offers if offer.standing == "estimate"]
-        notes += caveats(facts, listed_for="", own_warnings=True)
+        marks = caveats(provenance_of_rows(facts), listed_for="", lists_warnings=False)
         brief = ("rate", "unit", "standing", "option", "band", "hours", "first_year", "last_year")
-        return Answer(rows, lookup.COLUMNS, notes=notes, shown=[Section(rows, brief)] * bool(rows))
+        return Answer(
+            rows, lookup.COLUMNS, notes=[*notes, *marks], shown=[Section(rows, brief)] * bool(rows)
+        )
 
     def contracts(
         self,
@@ -115,7 +117,13 @@ class Pricing(Home):
         notes += [*metered.notes, *marks]
         if out:
             self._progress(f"Writing {out}")
-            notes.append(save(out, (".xlsx",), write_statements(found, problems, marks)))
+            notes.append(
+                save(
+                    out,
+                    (".xlsx",),
+                    write_statements(found, problems, [str(mark) for mark in marks]),
+                )
+            )
         brief = ["id", "month", "hours", "kwh", "rate", "amount"]
         brief += ["paid", "arrears", "status", "cause"] if then or metered.paid else ["status"]
         brief += ["standing"] * any(row["standing"] == "estimate" for row in found.facts)
@@ -149,8 +157,9 @@ class Pricing(Home):
         )
         if not book.agreements:
             raise FeedinError(f"{file} has no contract {contract}.")
-        (agreement,), explanation = book.agreements, Explanation(book.market.basis)
-        terms, notes = terms_of(book.market, agreement), []
+        (agreement,), explanation = book.agreements, Explanation(book.market.snapshot)
+        terms = terms_of(book.market, agreement)
+        notes: list[Note] = []
         source = f"Clause {terms.clause.name}: {terms.clause.title}. {terms.clause.source}"
         for price in prices(book.market, terms, agreement, when):
             unless([price.error], done())
@@ -160,9 +169,9 @@ class Pricing(Home):
             explanation.of_price(name, price, price.rate(agreement.availability), source)
             notes += [f"Provisional: {late}" for late in price.working.late]
             notes += caveats(
-                [book.market.basis.provenance(*price.working.cases)],
+                [book.market.snapshot.provenance(*price.working.cases)],
                 listed_for="",
-                own_warnings=True,
+                lists_warnings=False,
             )
         return explained(explanation.rows, dict.fromkeys(notes), depth=depth, step=step, full=full)
 
@@ -173,7 +182,7 @@ class Pricing(Home):
         revisions: Sequence[str],
         reading: Mapping[str, Any],
         only: str = "",
-    ) -> tuple["Book", "Register", list[str]]:
+    ) -> tuple["Book", "Register", list[Note]]:
         from feedin.contracts.book import Book
         from feedin.contracts.market import Market
         from feedin.contracts.register import read_register
@@ -183,22 +192,28 @@ class Pricing(Home):
 
         self._progress(f"Reading {Path(register).name}")
         read = read_register(Path(register), read_options(reading))
-        basis = self._basis_if_any(day, quiet=True)
-        ledger = Ledger.read(Workspace(self._folder))
+        snapshot = self._snapshot_if_any(day, quiet=True)
+        ledger = Ledger.read(WorkspaceFolder(self._folder))
         entries = [entry_named(ledger, name) for name in revisions]
         agreements = [a for a in read.agreements if not only or a.id == only]
         self._progress(f"Pricing {len(agreements):,} contract{'s' * (len(agreements) != 1)}")
-        notes = [*read.notes, *(f"Using {described(ledger, entry)}." for entry in entries)]
-        return Book(Market(basis, ledger, entries), agreements), read, notes
+        notes: list[Note] = [
+            *read.notes,
+            *(f"Using {described(ledger, entry)}." for entry in entries),
+        ]
+        return Book(Market(snapshot, ledger, entries), agreements), read, notes
 
 
 def _listed(file: File, problems: Iterable["Problem"]) -> list[str]:
     return [f"{file}, {problem}" for problem in sorted(problems)]
 
 
-def _caveats(facts: Sequence[Mapping[str, Any]]) -> list[str]:
+def _caveats(facts: Sequence[Mapping[str, Any]]) -> list[Note]:
     estimated = any(row["standing"] == "estimate" for row in facts)
     warning = (
         "A rate whose standing is estimate was never offered. Give the signed rate, or publish."
     )
-    return [*[warning] * estimated, *caveats(facts, listed_for="", own_warnings=True)]
+    return [
+        *[warning] * estimated,
+        *caveats(provenance_of_rows(facts), listed_for="", lists_warnings=False),
+    ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,10 +12,10 @@ from feedin.api.calculating import Settings, as_texts
 from feedin.api.home import Day, File, Home, any_day, past_day, save
 from feedin.api.reporting import listing
 from feedin.errors import FeedinError
-from feedin.reports.caveats import caveats
+from feedin.reports.caveats import Note, caveats
 from feedin.reports.sections import Section
 from feedin.store import changes
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 
 if TYPE_CHECKING:
     from feedin.decisions.publishing import Draft
@@ -43,8 +44,8 @@ class Publishing(Home):
 
         `dry_run` gives them beside those in force. `confirm` is shown that, and may decline.
         """
-        from feedin.basis.dating import deferred
         from feedin.decisions import publishing
+        from feedin.estimates.effective_dates import deferred
         from feedin.model.input_files import split_setting
         from feedin.model.quantity import Quantity
         from feedin.store import publications
@@ -89,8 +90,8 @@ class Publishing(Home):
             notes=filter(
                 None,
                 [
-                    *caveats([draft.basis.provenance(*draft.cases)]),
-                    *deferred(draft.basis, request.period),
+                    *caveats([draft.snapshot.provenance(*draft.cases)]),
+                    *deferred(draft.snapshot, request.period),
                     _terms(draft),
                     said,
                     changes.staleness(workspace),
@@ -152,30 +153,36 @@ class Publishing(Home):
         self, period: str | int, other: str | int | None = None, *, as_of: Day = None
     ) -> Answer:
         """What moved each rate: between two periods, or since one was published."""
-        from feedin.basis.schedules import cases_of
         from feedin.decisions.differences import difference_rows, unmatched
+        from feedin.decisions.period_rates import PeriodRates
         from feedin.decisions.sealed import Sealed
-        from feedin.decisions.sides import Side
+        from feedin.methods.schedules import cases_of
         from feedin.reports import summaries
 
         ledger, day = self._ledger(), past_day(as_of)
-        before = Side.standing(ledger, str(period), day)
-        if not other and not isinstance(before.grounds, Sealed):
+        before = PeriodRates.standing(ledger, str(period), day)
+        if not other and not isinstance(before.provenance_source, Sealed):
             raise FeedinError(
                 f"{before.period} is not published. To compare two periods, name both."
             )
-        after = Side.standing(ledger, str(other), day) if other else before.recomputed(ledger, day)
+        after = (
+            PeriodRates.standing(ledger, str(other), day)
+            if other
+            else before.recomputed(ledger, day)
+        )
         rows = difference_rows(before.rates, after.rates)
-        notes = [f"Before: {before.description}.\nAfter: {after.description}."]
+        notes: list[Note] = [f"Before: {before.description}.\nAfter: {after.description}."]
         if alone := unmatched(before.rates, after.rates):
             notes.append(f"Not compared, since only one side has them: {'; '.join(alone)}.")
-        facts = after.grounds.provenance(*cases_of(after.rates)) | {"warnings": ""}
-        notes += caveats([facts], listed_for=listing(after, as_of))
+        provenance = replace(
+            after.provenance_source.provenance(*cases_of(after.rates)), warnings=(), input_faults=()
+        )
+        notes += caveats([provenance], listed_for=listing(after, as_of))
         quarterly = isinstance(before.period, periods.Quarter)
         return Answer(rows, notes=notes, shown=summaries.of_differences(rows, quarterly=quarterly))
 
     @contextmanager
-    def _shown_in_warehouse(self, workspace: Workspace) -> Iterator[None]:
+    def _shown_in_warehouse(self, workspace: WorkspaceFolder) -> Iterator[None]:
         """Holds the lock for a change to the publications, then brings the warehouse in step."""
         with workspace.writing(self._progress):
             before = changes.fingerprint(workspace)
@@ -188,7 +195,7 @@ class Publishing(Home):
                 self._say(f"It is recorded, but the warehouse could not be updated: {error}")
 
 
-def _materialise_publications(workspace: Workspace, notify: Callable[[str], None]) -> None:
+def _materialise_publications(workspace: WorkspaceFolder, notify: Callable[[str], None]) -> None:
     from pipelines import launch
     from pipelines.outcome import Outcome
 
@@ -206,8 +213,8 @@ def _terms(draft: "Draft") -> str:
 
 
 def _preview(draft: "Draft", *last_notes: str) -> Answer:
-    from feedin.basis.dating import deferred
     from feedin.decisions import preview
+    from feedin.estimates.effective_dates import deferred
     from feedin.reports import summaries
 
     rates, (since, inputs) = preview.rate_rows(draft), preview.input_rows(draft)
@@ -234,8 +241,8 @@ def _preview(draft: "Draft", *last_notes: str) -> Answer:
             if since
             else "\nNo earlier rates share a method with these."
         ]
-    notes = caveats([draft.basis.provenance(*draft.cases)])
-    notes += [*deferred(draft.basis, draft.request.period), _terms(draft), *last_notes]
+    notes = [caveat.text for caveat in caveats([draft.snapshot.provenance(*draft.cases)])]
+    notes += [*deferred(draft.snapshot, draft.request.period), _terms(draft), *last_notes]
     return Answer([*rates, *inputs], notes=notes, shown=shown)
 
 

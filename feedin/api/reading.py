@@ -9,18 +9,18 @@ from feedin.api.answer import Answer
 from feedin.api.home import Day, Home, any_day
 from feedin.errors import unknown
 from feedin.periods import parse_period
-from feedin.reports.caveats import SAMPLE_NOTICE, caveats
+from feedin.reports.caveats import SAMPLE_NOTICE, Note, caveats, provenance_of_rows
 from feedin.reports.sections import Section
 from feedin.store import changes
 from feedin.store.schema import Table, table_named, tables
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 def queried(
-    workspace: Workspace,
+    workspace: WorkspaceFolder,
     query: str,
     brief: Sequence[str] = (),
     megabytes: int | None = None,
@@ -34,12 +34,15 @@ def queried(
     columns, rows = queries.answer(workspace, query, megabytes)
     unmarked = workspace.sample and not any(row.get("sample") for row in rows)
     listed, fractions = (table.name * (not table.period), table.fractions) if table else ("", [])
-    notes = [*[SAMPLE_NOTICE] * unmarked, *caveats(rows, listed_for=listed)]
+    notes: list[Note] = [
+        *[SAMPLE_NOTICE] * unmarked,
+        *caveats(provenance_of_rows(rows), listed_for=listed),
+    ]
     notes += filter(None, [changes.staleness(workspace)])
     return Answer(rows, columns, notes=notes, shown=[Section(rows, brief or columns, fractions)])
 
 
-def latest_tariffs(workspace: Workspace) -> Answer:
+def latest_tariffs(workspace: WorkspaceFolder) -> Answer:
     from feedin.store import queries
 
     latest = "(SELECT max(quarter) FROM tariffs_quarterly)"
@@ -95,12 +98,12 @@ class Reading(Home):
     def series(self, name: str, as_of: Day = None) -> "pd.DataFrame":
         """`period`, `value` and `known_on`, as known on a day. It needs no refresh."""
         frame = self.observations(name, as_of=as_of and str(as_of)[:10]).frame
-        frame.attrs = {"sample": Workspace.open(self._folder).sample}
+        frame.attrs = {"sample": WorkspaceFolder.open(self._folder).sample}
         return frame.astype({"period": "datetime64[us]", "known_on": "datetime64[us]"})
 
     def observations(self, name: str, *, as_of: Day = None, monthly: bool = False) -> Answer:
         """A series as `feedin series` prints it."""
-        from feedin.basis.series import COLUMNS, series_rows
+        from feedin.inputs.series import COLUMNS, series_rows
 
         workspace, day = self._open(), any_day(as_of)
         rows = series_rows(workspace, name.lower(), day, monthly=monthly)
@@ -111,7 +114,7 @@ class Reading(Home):
 
     def query(self, query: str, *, max_memory: int | None = None) -> Answer:
         """One SELECT statement as `feedin sql` prints it, with exact decimals and its caveats."""
-        return queried(Workspace.open(self._folder), query, megabytes=max_memory)
+        return queried(WorkspaceFolder.open(self._folder), query, megabytes=max_memory)
 
     def show(
         self,
@@ -135,38 +138,41 @@ class Reading(Home):
                 raise unknown(f"column of {declared.name}", column, names)
             query += f' AND lower("{fixed[-1]}"::VARCHAR) = {literal(str(value).strip().lower())}'
         brief = () if wide else tuple(name for name in declared.brief if name not in fixed)
-        return queried(Workspace.open(self._folder), query, brief, table=declared)
+        return queried(WorkspaceFolder.open(self._folder), query, brief, table=declared)
 
     def status(self, period: str | int | None = None) -> Answer:
         """Coverage, quarantine and the latest results; or whether a period's inputs are in."""
         if period is not None:
             from feedin.reports.readiness import readiness_answer
 
-            rows, shown, notes = readiness_answer(self._basis(), parse_period(str(period)))
+            rows, shown, notes = readiness_answer(self._snapshot(), parse_period(str(period)))
             return Answer(rows, notes=notes, shown=shown)
         from feedin.alerts import outbox
-        from feedin.basis.dating import put_off
-        from feedin.basis.status import holes, series_status, waiting_for
         from feedin.decisions.tables import current_offer_rows
+        from feedin.estimates.effective_dates import put_off
+        from feedin.estimates.series_status import holes, series_status, waiting_for
         from feedin.ingest.quality import listed
         from feedin.ingest.rereading import notices
 
-        basis, ledger = self._basis(), self._ledger()
+        snapshot, ledger = self._snapshot(), self._ledger()
         brief = ("series", "first", "last", "state", "age_days", "stand_in", "quarantined")
-        answer, workspace = Answer(series_status(basis, ledger), brief), ledger.workspace
+        answer, workspace = Answer(series_status(snapshot, ledger), brief), ledger.workspace
         for d in ledger.in_state("quarantined"):
             answer.notes.append(f"\nIn quarantine: delivery {d.number}, {d.origin} as {d.series}")
             answer.notes += [f"  {line}" for line in listed(d, "failure", 2)]
-        answer.notes += [f"Notice: {n}" for n in notices(ledger, basis.catalogue, remembered=True)]
+        answer.notes += [
+            f"Notice: {n}" for n in notices(ledger, snapshot.catalogue, remembered=True)
+        ]
         if workspace.warehouse.exists():
             latest = latest_tariffs(workspace)
             answer.shown = [*answer.shown, "", *latest.shown]
             answer.notes += latest.notes
+            answer._caveats += latest._caveats
         else:
             answer.notes += [SAMPLE_NOTICE] * workspace.sample
             answer.notes += ["There is no warehouse yet. Build it with `feedin refresh --offline`."]
-        answer.shown = [*offered(list(current_offer_rows(basis, ledger))), *answer.shown]
-        answer.notes += filter(None, [*holes(basis), waiting_for(basis), *put_off(basis)])
+        answer.shown = [*offered(list(current_offer_rows(snapshot, ledger))), *answer.shown]
+        answer.notes += filter(None, [*holes(snapshot), waiting_for(snapshot), *put_off(snapshot)])
         answer.notes += outbox.troubles(workspace)
         return answer
 
@@ -177,7 +183,7 @@ class Reading(Home):
         from feedin.store.settings import Settings
 
         queries.require_query(query)
-        workspace = Workspace.open(self._folder)
+        workspace = WorkspaceFolder.open(self._folder)
         limit = Settings.load(workspace.home).query_memory_mb
         with queries.reading(workspace, limit) as connection:
             result = connection.execute(query, values)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from feedin.ingest.intake import Receipt
-    from feedin.store.workspace import Workspace
+    from feedin.store.workspace import WorkspaceFolder
 
 _GRAVEST_FIRST = ("quarantined", "stored", "accepted", "withdrawn", "unchanged")
 
@@ -73,12 +73,12 @@ def findings(receipts: list["Receipt"], *, dry_run: bool = False) -> Iterator[st
         yield from (f"{delivery.series}: {line}" for line in lines)
 
 
-def effects(workspace: "Workspace", receipts: list["Receipt"]) -> list[str]:
+def effects(workspace: "WorkspaceFolder", receipts: list["Receipt"]) -> list[str]:
     """What the files will change, whether or not they have been stored."""
     from feedin import periods
-    from feedin.basis import effects
     from feedin.errors import FeedinError
-    from feedin.methods.loading import basis_of, every_file
+    from feedin.estimates import ingest_effects
+    from feedin.methods.loading import every_file, snapshot_of
     from feedin.store.ledger import Ledger
     from feedin.store.settings import Settings
     from feedin.store.vintages import given_readings, stored_readings
@@ -90,13 +90,15 @@ def effects(workspace: "Workspace", receipts: list["Receipt"]) -> list[str]:
         ledger, files = Ledger.read(workspace), every_file(workspace.home)
         earlier = [d for d in ledger.live() if d.number < given[0][0].number]
         before, after = (
-            basis_of(
+            snapshot_of(
                 files, periods.today(), (), given_readings(new, stored_readings(ledger, earlier))
             )
             for new in ([], given)
         )
         after = replace(after, chosen=Settings.load(workspace.home).methods)
-        return list(effects.effects(before, after, dict.fromkeys(d.series for d, _ in given)))
+        return list(
+            ingest_effects.effects(before, after, dict.fromkeys(d.series for d, _ in given))
+        )
     except FeedinError as error:
         return [f"What this changes cannot be told: {error}"]
 

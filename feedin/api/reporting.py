@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 from feedin.api.answer import Answer, done, explained
 from feedin.api.home import Day, File, Home, past_day, save
 from feedin.errors import FeedinError, unknown
-from feedin.reports.caveats import SAMPLE_NOTICE, caveats
+from feedin.reports.caveats import SAMPLE_NOTICE, Note, caveats
 from feedin.store import changes
 from feedin.store.schema import tables
 
 if TYPE_CHECKING:
-    from feedin.basis.schedules import Rate
-    from feedin.decisions.sides import Side
+    from feedin.decisions.period_rates import PeriodRates
+    from feedin.methods.schedules import Rate
 
 
 class Reporting(Home):
@@ -39,42 +39,43 @@ class Reporting(Home):
 
         People are shown a first page, unless `full`, a `depth` or a `step` asks for the tree.
         """
-        from feedin.basis.basis import Basis
-        from feedin.basis.schedules import cases_of
+        from feedin.inputs.snapshot import InputSnapshot
         from feedin.methods.registry import plant_studies
+        from feedin.methods.schedules import cases_of
         from feedin.reports import words
         from feedin.reports.explanation import Explanation
         from feedin.reports.first_page import title_of
 
-        side, note = self._side(str(period), as_of, published)
-        when, basis = side.period, side.grounds
+        period_rates, note = self._period_rates(str(period), as_of, published)
+        when, snapshot = period_rates.period, period_rates.provenance_source
         of_rates = any((band, method, technology, option, component, hours))
         if of_rates if design else (case, figure) != ("average", "lcoe"):
             raise FeedinError(
                 "--case and --figure go with --design, and a rate's filters without it."
             )
         if design:
-            if isinstance(when, int) or not isinstance(basis, Basis):
+            if isinstance(when, int) or not isinstance(snapshot, InputSnapshot):
                 raise FeedinError("An LCOE belongs to a quarter, and is never published.")
             found = plant_studies.figure_of(
-                basis, design, when, case, reading or "corrected", figure
+                snapshot, design, when, case, reading or "corrected", figure
             )
-            rows, cases = Explanation(basis).of_output(found).rows, [found.case]
+            rows, cases = Explanation(snapshot).of_output(found).rows, [found.case]
             titles = [f"{found.case.label}, {words.spoken(figure)}"]
             standing = ""
         else:
             wanted = {"method": method, "technology": technology, "band": band, "option": option}
             wanted |= {"reading": reading, "component": component or "total", "hours": hours}
-            rates = _chosen(side.rates_of(method), wanted)
-            rows, cases = Explanation(basis).of_rates(rates).rows, cases_of(rates)
+            rates = _chosen(period_rates.rates_of(method), wanted)
+            rows, cases = Explanation(snapshot).of_rates(rates).rows, cases_of(rates)
             titles = [title_of(rate) for rate in rates]
             standing = (
-                f"As published in {side.revision}."
-                if side.revision
+                f"As published in {period_rates.revision}."
+                if period_rates.revision
                 else "This is feedin's estimate, not an offer: see `feedin rate`."
             )
-        listed = None if design or reading else listing(side, as_of)
-        notes = filter(None, [note, *caveats([basis.provenance(*cases)], listed_for=listed)])
+        listed = None if design or reading else listing(period_rates, as_of)
+        notes: list[Note] = [note] if note else []
+        notes += caveats([snapshot.provenance(*cases)], listed_for=listed)
         return explained(
             rows, notes, depth=depth, step=step, full=full, titles=titles, standing=standing
         )
@@ -87,13 +88,13 @@ class Reporting(Home):
         if table := tables().get(str(period).lower()):
             rows, note = caveat_lists.of_table(workspace, table), changes.staleness(workspace)
         elif period is not None:
-            side, note = self._side(str(period), as_of, published=False)
-            rows = caveat_lists.of_period(side)
+            period_rates, note = self._period_rates(str(period), as_of, published=False)
+            rows = caveat_lists.of_period(period_rates)
         elif as_of:
             raise FeedinError("--as-of goes with a period, such as 2026Q3.")
         else:
             rows, note = (
-                caveat_lists.of_warehouse(workspace, self._basis()),
+                caveat_lists.of_warehouse(workspace, self._snapshot()),
                 changes.staleness(workspace),
             )
         notes = filter(None, [note, SAMPLE_NOTICE * workspace.sample])
@@ -111,10 +112,10 @@ class Reporting(Home):
         from feedin.reports.workbook.annex import write_annex
 
         typed = str(period).strip().upper().replace("-R", "-r")
-        side, note = self._side(typed, as_of, published)
-        name = f"tariffs-{typed if '-r' in typed else side.period}.xlsx"
-        wrote = save(out or name, (".xlsx",), write_annex(side))
-        return done(note, wrote, SAMPLE_NOTICE * side.grounds.sample)
+        period_rates, note = self._period_rates(typed, as_of, published)
+        name = f"tariffs-{typed if '-r' in typed else period_rates.period}.xlsx"
+        wrote = save(out or name, (".xlsx",), write_annex(period_rates))
+        return done(note, wrote, SAMPLE_NOTICE * period_rates.provenance_source.sample)
 
     def report(self, out: File = "report.html") -> Answer:
         """Write one HTML page of rates, history, indices and data quality."""
@@ -124,17 +125,17 @@ class Reporting(Home):
         wrote = save(out, (".html", ".htm"), write_report(workspace))
         return done(wrote, changes.staleness(workspace), SAMPLE_NOTICE * workspace.sample)
 
-    def _side(self, name: str, as_of: Day, published: bool) -> tuple["Side", str]:
+    def _period_rates(self, name: str, as_of: Day, published: bool) -> tuple["PeriodRates", str]:
         """The figures that the user means, and what to say of them."""
-        from feedin.decisions.sides import Side
+        from feedin.decisions.period_rates import PeriodRates
         from feedin.store.publications import split_name
 
         ledger, (period, revision), note = self._ledger(), split_name(name), ""
         if published or revision:
             if as_of:
                 raise FeedinError("A publication has its own day, so it takes no --as-of.")
-            side = Side.published(ledger, name)
-            return side, f"{side.description}."
+            period_rates = PeriodRates.published(ledger, name)
+            return period_rates, f"{period_rates.description}."
         if entry := ledger.current_publications.get(period):
             note = (
                 f"{period} revision {entry.revision} is published. This is not it: for that, "
@@ -142,12 +143,14 @@ class Reporting(Home):
             )
         elif not as_of and changes.staleness(ledger.workspace):
             note = "This uses today's data and parameters, which the warehouse may not have yet."
-        return Side.computed(ledger, name, past_day(as_of)), note
+        return PeriodRates.computed(ledger, name, past_day(as_of)), note
 
 
-def listing(side: "Side", as_of: Day) -> str:
+def listing(period_rates: "PeriodRates", as_of: Day) -> str:
     """What to give `feedin caveats` for that side."""
-    return side.revision or f"{side.period}" + f" --as-of {past_day(as_of)}" * bool(as_of)
+    return period_rates.revision or f"{period_rates.period}" + f" --as-of {past_day(as_of)}" * bool(
+        as_of
+    )
 
 
 def _chosen(rates: list["Rate"], wanted: dict[str, str | None]) -> list["Rate"]:

@@ -11,11 +11,11 @@ from feedin.api.home import Day, File, Home, any_day, past_day, save
 from feedin.api.intake import read_options
 from feedin.errors import FeedinError, unknown
 from feedin.periods import Period, parse_period, today
-from feedin.reports.caveats import SAMPLE_NOTICE, caveats
+from feedin.reports.caveats import SAMPLE_NOTICE, caveats, provenance_of_rows
 from feedin.reports.sections import Section
 
 if TYPE_CHECKING:
-    from feedin.basis.basis import Basis
+    from feedin.inputs.snapshot import InputSnapshot
     from feedin.records import Row
     from feedin.risk.what_if import Outcome
 
@@ -23,15 +23,18 @@ if TYPE_CHECKING:
 class Review(Home):
     def periods(self) -> list[str]:
         """The newest quarters and years that the data allow, newest first."""
-        from feedin.basis.products import periods_of
-        from feedin.basis.rates import totals_of
+        from feedin.estimates.rates import totals_of
+        from feedin.estimates.result_tables import periods_of
 
-        basis, found = self._basis(), []
-        for every, most in ((periods_of(basis, "quarterly"), 12), (periods_of(basis, "annual"), 3)):
+        snapshot, found = self._snapshot(), []
+        for every, most in (
+            (periods_of(snapshot, "quarterly"), 12),
+            (periods_of(snapshot, "annual"), 3),
+        ):
             own: list[str] = []
             for period in reversed(every):
                 try:
-                    own += [str(period)] if len(own) < most and totals_of(basis, period) else []
+                    own += [str(period)] if len(own) < most and totals_of(snapshot, period) else []
                 except FeedinError:
                     continue
             found += own
@@ -42,12 +45,12 @@ class Review(Home):
     ) -> Answer:
         """The parameters on a day, with their dates and sources. `out` is a sheet to edit."""
         from feedin.bundled import bundled
-        from feedin.methods.loading import basis_of, every_file
+        from feedin.methods.loading import every_file, snapshot_of
         from feedin.reports.workbook.parameters import parameter_rows, write_parameters
 
         self._name_unread_files()
-        basis, day = basis_of(every_file(self._folder), today()), any_day(on)
-        rows = list(parameter_rows(basis, day, method and method.lower()))
+        snapshot, day = snapshot_of(every_file(self._folder), today()), any_day(on)
+        rows = list(parameter_rows(snapshot, day, method and method.lower()))
         if out:
             wrote = save(out, (".xlsx",), write_parameters(rows, day))
             return Answer(
@@ -88,19 +91,19 @@ class Review(Home):
 
         if bool(register) != bool(readings):
             raise FeedinError("The bill needs both --register and --readings.")
-        basis, when = self._basis(as_of), parse_period(str(period))
+        snapshot, when = self._snapshot(as_of), parse_period(str(period))
         files = [Path(params)] if isinstance(params, str | PathLike) else map(Path, params)
         shared = Scenario("", tuple(as_texts(inputs)), tuple(as_texts(series)), tuple(files))
-        named = [shared + named_scenario(text, basis) for text in as_texts(scenarios)]
+        named = [shared + named_scenario(text, snapshot) for text in as_texts(scenarios)]
         if len({scenario.name for scenario in named}) < len(named):
             raise FeedinError("Two scenarios have one name. Rename one.")
         found, notes = what_if.outcomes(
-            basis, when, named or [shared], [word.lower() for word in only]
+            snapshot, when, named or [shared], [word.lower() for word in only]
         )
         if explain or out or parameters_out:
             if found[1:]:
                 raise FeedinError("--explain, --out and --parameters-out take one scenario.")
-            notes += _written(basis, found[0], when, out, parameters_out)
+            notes += _written(snapshot, found[0], when, out, parameters_out)
         if explain:
             return _explained(found[0], explain, notes)
         rows = what_if.rows(found)
@@ -112,19 +115,23 @@ class Review(Home):
         problems: list[str] = []
         if register and readings:
             bills, said, problems = self._bills(
-                [basis, *(o.basis for o in found)], when, Path(register), Path(readings), reading
+                [snapshot, *(o.snapshot for o in found)],
+                when,
+                Path(register),
+                Path(readings),
+                reading,
             )
             by_name = {o.name or None: bill for o, bill in zip(found, bills, strict=True)}
             rows = [row | by_name[row["scenario"]] for row in rows]
             table = [{"scenario": name} | bill if name else bill for name, bill in by_name.items()]
             shown, notes = [*shown, "", Section(table)], [*said, *notes]
-        listed = f"{when}" + f" --as-of {basis.as_of}" * bool(as_of)
-        notes += caveats(rows, listed_for=listed, own_warnings=True)
-        return unless(problems, Answer(rows, notes=notes, shown=shown))
+        listed = f"{when}" + f" --as-of {snapshot.as_of}" * bool(as_of)
+        marks = caveats(provenance_of_rows(rows), listed_for=listed, lists_warnings=False)
+        return unless(problems, Answer(rows, notes=[*notes, *marks], shown=shown))
 
     def _bills(
         self,
-        bases: list["Basis"],
+        bases: list["InputSnapshot"],
         period: Period,
         register: Path,
         readings: Path,
@@ -157,38 +164,44 @@ class Review(Home):
         as_of: Day = None,
     ) -> Answer:
         """Draft the decision paper, by default on the workspace's `templates/paper.docx`."""
-        from feedin.decisions.sides import Side
+        from feedin.decisions.period_rates import PeriodRates
         from feedin.extras import require
 
         require("paper", "The decision paper", "docx", "matplotlib")
         from feedin.reports.paper.contents import write_paper
 
         ledger = self._ledger()
-        side, own = (
-            Side.standing(ledger, str(period), past_day(as_of)),
+        period_rates, own = (
+            PeriodRates.standing(ledger, str(period), past_day(as_of)),
             sorted(self._folder.glob("templates/paper.do[ct]x")),
         )
         base = Path(template) if template else next(iter(own), None)
-        path = Path(out or f"decision-{side.period}.docx")
+        path = Path(out or f"decision-{period_rates.period}.docx")
         if base and path.exists() and base.exists() and path.samefile(base):
             raise FeedinError(f"{path} is the template. Give --out another name.")
-        wrote = save(path, (".docx",), write_paper(side, self._basis(as_of), ledger, base))
-        return done(wrote, SAMPLE_NOTICE * side.grounds.sample)
+        wrote = save(
+            path, (".docx",), write_paper(period_rates, self._snapshot(as_of), ledger, base)
+        )
+        return done(wrote, SAMPLE_NOTICE * period_rates.provenance_source.sample)
 
 
 def _written(
-    basis: "Basis", outcome: "Outcome", period: Period, out: File | None, sheet: File | None
+    snapshot: "InputSnapshot",
+    outcome: "Outcome",
+    period: Period,
+    out: File | None,
+    sheet: File | None,
 ) -> list[str]:
-    from feedin.decisions.sides import Side
+    from feedin.decisions.period_rates import PeriodRates
     from feedin.reports.workbook.annex import write_annex
     from feedin.reports.workbook.parameters import parameter_rows, write_parameters
 
     notes = []
     if out:
-        notes.append(save(out, (".xlsx",), write_annex(Side(period, outcome.basis, ""))))
+        notes.append(save(out, (".xlsx",), write_annex(PeriodRates(period, outcome.snapshot, ""))))
     if sheet:
-        day = basis.day_of(period)
-        before, after = (list(parameter_rows(b, day)) for b in (basis, outcome.basis))
+        day = snapshot.day_of(period)
+        before, after = (list(parameter_rows(b, day)) for b in (snapshot, outcome.snapshot))
         notes.append(save(sheet, (".xlsx",), write_parameters(after, day, before)))
     return notes
 
@@ -205,5 +218,5 @@ def _explained(outcome: "Outcome", text: str, notes: list[str]) -> Answer:
     )
     if len(found) != 1:
         raise unknown("rate, or several fit", text, found or labels)
-    rows = Explanation(outcome.basis).of_rates([labels[found[0]]]).rows
+    rows = Explanation(outcome.snapshot).of_rates([labels[found[0]]]).rows
     return explained(rows, notes, full=True)

@@ -10,7 +10,7 @@ from feedin.api.reading import latest_tariffs, offered, queried
 from feedin.errors import FeedinError, RequestError
 from feedin.progress import Progress
 from feedin.store import changes
-from feedin.store.workspace import Workspace, exists
+from feedin.store.workspace import WorkspaceFolder, exists
 
 
 class Running(Home):
@@ -27,7 +27,7 @@ class Running(Home):
         """Fetch, take the inbox, recompute and rebuild the warehouse. Gives the latest tariffs."""
         window, day = periods.Window.between(first, last), past_day(as_of)
         # A refresh that downloads needs nothing to start from.
-        start = Workspace.open if offline else Workspace.open_or_start
+        start = WorkspaceFolder.open if offline else WorkspaceFolder.open_or_start
         workspace = start(self._folder)
         notes = None
         if (day, window) == (periods.today(), periods.Window()) and (offline or workspace.sample):
@@ -61,7 +61,7 @@ class Running(Home):
         from feedin.catalogue import Catalogue
         from feedin.ingest import intake, sample
 
-        workspace = self._mended(Workspace.create(self._folder, sample=True))
+        workspace = self._mended(WorkspaceFolder.create(self._folder, sample=True))
         catalogue = Catalogue.load(workspace.home)
         self._progress("Generating the sample and loading Great Expectations")
         offers = sample.sample_offers(catalogue, periods.today())
@@ -71,7 +71,7 @@ class Running(Home):
         return answer
 
 
-def _notes_if_idle(workspace: Workspace, progress: Progress) -> list[str] | None:
+def _notes_if_idle(workspace: WorkspaceFolder, progress: Progress) -> list[str] | None:
     """The one shortcut: if nothing has changed since the last refresh, what that one said."""
     with workspace.writing(progress):
         if any(path.is_file() for path in workspace.inbox.glob("*")):
@@ -83,7 +83,12 @@ def _notes_if_idle(workspace: Workspace, progress: Progress) -> list[str] | None
 
 
 def _run_refresh(
-    workspace: Workspace, day: date, window: periods.Window, progress: Progress, *, fetch: bool
+    workspace: WorkspaceFolder,
+    day: date,
+    window: periods.Window,
+    progress: Progress,
+    *,
+    fetch: bool,
 ) -> list[str]:
     """Launch the job, and return the notes to print. Raises if anything in it went wrong."""
     from feedin.tables.validator import helper_process
@@ -91,8 +96,8 @@ def _run_refresh(
     with helper_process():
         progress("Loading Dagster")
         from feedin.alerts import outbox
-        from feedin.basis.dating import put_off
-        from feedin.methods.loading import load_basis
+        from feedin.estimates.effective_dates import put_off
+        from feedin.methods.loading import load_snapshot
         from feedin.store.ledger import Ledger
         from pipelines import launch
         from pipelines.outcome import Outcome
@@ -110,7 +115,7 @@ def _run_refresh(
     # These hold until the workspace changes, so an idle refresh repeats them.
     lasting = outcome.warnings
     if not outcome.failures:
-        lasting += put_off(load_basis(workspace, day))
+        lasting += put_off(load_snapshot(workspace, day))
         if not held and (earlier := Ledger.read(workspace).in_state("quarantined")):
             lasting.append(f"{len(earlier)} file(s) are still in quarantine: `feedin deliveries`.")
         if unsent := outbox.pending(workspace):

@@ -8,7 +8,7 @@ from feedin import periods
 from feedin.api.answer import Answer, unless
 from feedin.api.home import Day, File, Home
 from feedin.errors import FeedinError, MissingDataError
-from feedin.reports.caveats import caveats
+from feedin.reports.caveats import Note, caveats, provenance_of_rows
 from feedin.reports.sections import Section
 from feedin.store.schema import tables
 
@@ -28,9 +28,9 @@ class Studies(Home):
         from feedin.methods.registry import plant_studies
         from feedin.model.quantity import unit_in
 
-        basis = self._basis_if_any(as_of, quiet=not quarter)
+        snapshot = self._snapshot_if_any(as_of, quiet=not quarter)
         when, file = periods.Quarter.parse(quarter) if quarter else None, _path(weather)
-        rows = plant_studies.compare(basis, designs, when, case, reading, file)
+        rows = plant_studies.compare(snapshot, designs, when, case, reading, file)
         currency = " or ".join(dict.fromkeys(row["currency"] for row in rows))
         turned = [
             {"measure": name, "unit": unit_in(unit, currency)}
@@ -50,7 +50,13 @@ class Studies(Home):
         shown = [Section(turned, in_unit=[row["design"] for row in rows])]
         return Answer(
             rows,
-            notes=[defined, note, *caveats(rows, listed_for=when and "", own_warnings=True)],
+            notes=[
+                defined,
+                note,
+                *caveats(
+                    provenance_of_rows(rows), listed_for="" if when else None, lists_warnings=False
+                ),
+            ],
             shown=shown,
         )
 
@@ -78,27 +84,31 @@ class Studies(Home):
         from feedin.reports import summaries
         from feedin.risk import outlook
 
-        basis = self._basis(as_of)
-        tested = outlook.back_test(basis)
+        snapshot = self._snapshot(as_of)
+        tested = outlook.back_test(snapshot)
         if back_test:
             if not tested:
                 raise MissingDataError(
                     "A back-test needs two computed quarters, and five years before them."
                 )
-            return Answer(tested, notes=caveats(tested), shown=summaries.of_back_test(tested))
+            return Answer(
+                tested,
+                notes=caveats(provenance_of_rows(tested)),
+                shown=summaries.of_back_test(tested),
+            )
         years = sorted({*outlook.STRESS_YEARS, *stress})
-        rows = outlook.outlook_rows(basis, years)
+        rows = outlook.outlook_rows(snapshot, years)
         for year in (y for y in stress if all(row[f"stress_{y}"] is None for row in rows)):
             raise FeedinError(f"The series do not cover {year}, so it cannot be replayed.")
-        notes = [summaries.record_of_outlook(tested)]
-        notes += caveats(rows, listed_for="", own_warnings=True)
+        notes: list[Note] = [summaries.record_of_outlook(tested)]
+        notes += caveats(provenance_of_rows(rows), listed_for="", lists_warnings=False)
         return Answer(rows, notes=notes, shown=summaries.of_outlook(rows))
 
     def reconcile(self, *, everything: bool = False) -> Answer:
         """Every published figure beside ours. Raises on a difference that is not explained."""
         from feedin.decisions import reconciliation
 
-        rows = reconciliation.reconcile(self._basis_if_any())
+        rows = reconciliation.reconcile(self._snapshot_if_any())
         shown = [row for row in rows if everything or row["status"] != "match"]
         counts = Counter(row["status"] for row in rows)
         notes = [

@@ -14,7 +14,6 @@ from typing import Any
 from feedin import Answer, FeedinError
 from feedin.plain_text import csv_safe, printable
 from feedin.progress import Progress
-from feedin.reports.caveats import in_a_line
 from feedin.reports.sections import MOST_ROWS, Section, as_text
 from feedin.reports.terminal import wrapped
 
@@ -92,7 +91,7 @@ def _print(found: Answer, form: Format, home: Path | None) -> None:
         print("\n]" if found.rows else "[\n]")
     sys.stdout.flush()
     option = f' --home "{home}"' if " " in str(home) else f" --home {home}" * bool(home)
-    for note in in_a_line(found.notes, option) if form == Format.table else found.notes:
+    for note in found.short_notes(option) if form == Format.table else found.notes:
         say(note)
 
 

@@ -10,7 +10,7 @@ from feedin.contracts.market import Market
 from feedin.contracts.payments import Array, Due, Matched, due
 from feedin.contracts.pricing import Price
 from feedin.errors import FeedinError
-from feedin.methods.loading import basis_of, load_basis
+from feedin.methods.loading import load_snapshot, snapshot_of
 from feedin.periods import add_months
 from feedin.store.ledger import Decision, Delivery, Ledger, Published, Retraction
 from feedin.store.vintages import stored_readings
@@ -35,7 +35,7 @@ def market_on(ledger: Ledger, day: date) -> Market:
         for entry in ledger.entries
         if not isinstance(entry, Published | Retraction) or entry.recorded_at.date() <= day
     ]
-    return Market(load_basis(ledger.workspace, day), Ledger(ledger.chain, entries))
+    return Market(load_snapshot(ledger.workspace, day), Ledger(ledger.chain, entries))
 
 
 def cause(now: Price, then: Price) -> str:
@@ -107,14 +107,14 @@ def explained(now: Due, matched: Matched, paid: Array, rows: Array) -> dict[int,
 
 def _earlier_markets(now: Due, rows: Array) -> Iterator[Market]:
     """As each stood before one of the newest entries that could have moved these rows."""
-    basis, ledger = now.book.market.basis, now.book.market.ledger
+    snapshot, ledger = now.book.market.snapshot, now.book.market.ledger
     means = (
         m
         for place in np.unique(now.places[rows]).tolist()
         for m in now.book.prices[place].working.means
     )
     names = {name for mean in means for name in (mean.series, mean.wanted)}
-    series = {base for name in names for base in basis.catalogue.sources_of(name)}
+    series = {base for name in names for base in snapshot.catalogue.sources_of(name)}
     changes = [
         entry.number
         for entry in ledger.entries
@@ -125,6 +125,8 @@ def _earlier_markets(now: Due, rows: Array) -> Iterator[Market]:
         before = Ledger(ledger.chain, ledger.entries[: number - 1])
         try:
             readings = stored_readings(ledger, before.live())
-            yield Market(basis_of(basis.files, basis.as_of, before.live(), readings), before)
+            yield Market(
+                snapshot_of(snapshot.files, snapshot.as_of, before.live(), readings), before
+            )
         except FeedinError:
             continue

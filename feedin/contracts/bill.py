@@ -6,7 +6,6 @@ from decimal import Decimal
 
 import numpy as np
 
-from feedin.basis.basis import Basis
 from feedin.columns import Coded
 from feedin.contracts.agreement import Problem
 from feedin.contracts.book import Book
@@ -15,12 +14,17 @@ from feedin.contracts.payments import Matched, money_of
 from feedin.contracts.readings import Readings
 from feedin.contracts.register import Register
 from feedin.errors import FeedinError
+from feedin.inputs.snapshot import InputSnapshot
 from feedin.periods import Period, last_day
 from feedin.store.ledger import Ledger, Published
 
 
 def yearly_bills(
-    bases: Sequence[Basis], ledger: Ledger, period: Period, register: Register, readings: Readings
+    bases: Sequence[InputSnapshot],
+    ledger: Ledger,
+    period: Period,
+    register: Register,
+    readings: Readings,
 ) -> tuple[list[Decimal], str, list[str], list[Problem]]:
     """A bill on each basis, of the readings that all can price; its currency; notes; bad rows.
 

@@ -14,8 +14,8 @@ from feedin.contracts.agreement import Agreement, Problem
 from feedin.contracts.market import Market
 from feedin.contracts.moves import anchor, phase
 from feedin.contracts.pricing import Price, prices
+from feedin.contracts.pricing_trace import PricingTrace
 from feedin.contracts.terms import Terms, terms_of
-from feedin.contracts.working import Working
 from feedin.errors import FeedinError
 from feedin.model.case import IndexMean
 from feedin.records import Row
@@ -109,7 +109,7 @@ class Book:
             key = (terms, day and a.operating_year(day), when, anchors, a.availability)
         if key not in self._sets:
             if isinstance(terms, str):
-                found = [Price("not priced", Working(), error=terms)]
+                found = [Price("not priced", PricingTrace(), error=terms)]
             else:
                 found = prices(self.market, terms, a, month)
             places = range(len(self.prices), len(self.prices) + len(found))
@@ -122,7 +122,7 @@ class Book:
 
     def facts(self, place: int) -> Row:
         price, (terms, availability) = self.prices[place], self.priced_for[place]
-        working, basis = price.working, self.market.basis
+        working, snapshot = price.working, self.market.snapshot
         cases = working.cases
         stand_ins = {name for case in cases for name in case.stand_ins}
         direct = [step.behind for step in working.steps if isinstance(step.behind, IndexMean)]
@@ -135,9 +135,9 @@ class Book:
             "parts": " + ".join(f"{n} {amount}" for n, amount in price.amounts(availability))
             or None,
             "rests_on": ", ".join(sorted(working.rests_on)) or None,
-            "as_of": basis.as_of,
+            "as_of": snapshot.as_of,
             "stand_ins": ", ".join(sorted(stand_ins)),
-            "sample": basis.sample,
+            "sample": snapshot.sample,
             "assumed": working.assumed or any(case.assumed for case in cases),
             "standing": price.standing,
             "decision": ", ".join(sorted(working.decisions)) or None,

@@ -11,7 +11,7 @@ from pydantic import Field, PositiveInt, model_validator
 
 from feedin.errors import FeedinError, located, unknown
 from feedin.records import Record, parse_record
-from feedin.text_files import SettingsFile
+from feedin.settings_files import SettingsFile
 
 FOLDER = "data/clauses"
 FIXED = "fixed"

@@ -9,9 +9,6 @@ from datetime import date, timedelta
 from decimal import Decimal
 from functools import cache, cached_property, partial
 
-from feedin.basis.basis import Basis, Grounds
-from feedin.basis.rates import schedules
-from feedin.basis.schedules import REFERENCE, Part, Schedule
 from feedin.contracts import clauses
 from feedin.contracts.agreement import Choice
 from feedin.decisions import archive, standing
@@ -27,6 +24,10 @@ from feedin.decisions.offers import (
 )
 from feedin.decisions.sealed import Sealed
 from feedin.errors import FeedinError, MissingDataError, unknown
+from feedin.estimates.rates import schedules
+from feedin.inputs.snapshot import InputSnapshot, ProvenanceSource
+from feedin.methods.registry import installed
+from feedin.methods.schedules import REFERENCE, Part, Schedule
 from feedin.model.case import Output
 from feedin.model.operations import half_up
 from feedin.periods import Period, Quarter
@@ -38,7 +39,7 @@ class NoOfferError(FeedinError):
 
 
 @dataclass(frozen=True)
-class Span:
+class OfferedPart:
     """One part of an offer. A computed one is worked out only if it is needed."""
 
     name: str
@@ -54,7 +55,7 @@ class Span:
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class MatchedOffer:
     """An announced offer, or a schedule of a publication or of an estimate."""
 
     decision: str
@@ -65,8 +66,8 @@ class Found:
     # As a decision would name it.
     option: str
     most_kw: float
-    spans: tuple[Span, ...]
-    grounds: Grounds
+    spans: tuple[OfferedPart, ...]
+    provenance_source: ProvenanceSource
     clause: str = ""
     base: Mapping[str, float] = field(default_factory=dict)
     # Each with whether it is assumed.
@@ -76,20 +77,22 @@ class Found:
 
 
 class Market:
-    def __init__(self, basis: Basis, ledger: Ledger, revisions: Iterable[Published] = ()) -> None:
+    def __init__(
+        self, snapshot: InputSnapshot, ledger: Ledger, revisions: Iterable[Published] = ()
+    ) -> None:
         """`revisions` are used in place of those that stand."""
-        self.basis, self.ledger = basis, ledger
+        self.snapshot, self.ledger = snapshot, ledger
         entries = (*ledger.standing_publications, *revisions)
         self._entries = list({(e.period, e.effective_from): e for e in entries}.values())
         self._entries.sort(key=lambda entry: (entry.period, entry.effective_from or date.min))
-        self._announced = standing.announced_offers(basis)
+        self._announced = standing.announced_offers(snapshot)
         self._offers = resolved(
             [*self._announced, *standing.published_offers(ledger, self._entries)]
         )
         self.clauses = clauses.read_clauses(
-            basis.files_in(clauses.FOLDER), basis.catalogue.index_names
+            snapshot.files_in(clauses.FOLDER), snapshot.catalogue.index_names
         )
-        self._found: dict[object, Found | FeedinError] = {}
+        self._found: dict[object, MatchedOffer | FeedinError] = {}
         self.sealed = cache(partial(archive.open_sealed, ledger.workspace))
         self.figure, self.frozen = cache(self._figure), cache(self._frozen)
         self._of_offer, self._of_schedule = cache(self._announced_offer), cache(self._scheduled)
@@ -100,7 +103,7 @@ class Market:
         days = {offer.start for offer in self._offers if offer.start}
         days |= {offer.end + timedelta(days=1) for offer in self._offers if offer.end}
         sizes = {size for o in (*self._offers, *self._announced) for size in (o.low, o.high)}
-        sizes |= {size for band in self.basis.parameters.bands for size in sizes_of(band)}
+        sizes |= {size for band in self.snapshot.parameters.bands for size in sizes_of(band)}
         return sorted(days), sorted(sizes)
 
     def day_class(self, day: date) -> tuple[int, int, int]:
@@ -109,7 +112,7 @@ class Market:
     def size_class(self, kw: float | None) -> int:
         return bisect_left(self._cuts[1], kw) if kw else -1
 
-    def find(self, choice: Choice, kw: float | None, day: date) -> Found:
+    def find(self, choice: Choice, kw: float | None, day: date) -> MatchedOffer:
         key = (choice, self.size_class(kw), self.day_class(day))
         if key not in self._found:
             try:
@@ -121,10 +124,10 @@ class Market:
         return found
 
     def period_of(self, method: str, day: date) -> Period:
-        tariff = self.basis.installed.tariffs.get(method)
+        tariff = installed().tariffs.get(method)
         return Quarter.of(day) if tariff and tariff.cadence == "quarterly" else day.year
 
-    def _find(self, choice: Choice, kw: float | None, day: date) -> Found:
+    def _find(self, choice: Choice, kw: float | None, day: date) -> MatchedOffer:
         low, high = sizes_of(_plain(choice.band))
         if kw and not low < kw <= high:
             raise FeedinError(f"Its kw is outside its band, {choice.band}. Correct one.")
@@ -135,7 +138,7 @@ class Market:
             if not held:
                 names = dict.fromkeys(offer.decision for offer in self._announced)
                 raise unknown("decision", choice.decision, names)
-        lead = self.basis.installed.lead
+        lead = installed().lead
         if choice.decision or not choice.method:
             if not choice.technology:
                 raise NoOfferError("Give its technology and kw; or its method, or a signed rate.")
@@ -153,9 +156,9 @@ class Market:
 
     def _by_method(
         self, choice: Choice, kw: float | None, size: float | None, day: date, held: list[Offer]
-    ) -> Found:
+    ) -> MatchedOffer:
         """The method's own rate, unless a decision or a later publication made the offer."""
-        tariffs, option = self.basis.installed.tariffs, _plain(choice.option)
+        tariffs, option = installed().tariffs, _plain(choice.option)
         try:
             entry, offered = self._schedules(choice.method, day)
             # A variable rate that is fixed at signing is the same schedule.
@@ -165,7 +168,7 @@ class Market:
             )
             schedule = _narrowed(offered, named, kw)
         except NoOfferError:
-            shown = tariffs[choice.method].showcase
+            shown = tariffs[choice.method].headline
             technology = choice.technology or (shown.technology if shown else "")
             if not (kw and technology and (offer := self._among(held, technology, option, size))):
                 raise
@@ -186,7 +189,9 @@ class Market:
         *,
         known: bool = False,
     ) -> Offer | None:
-        names = {offer.technology for offer in self._announced} | self.basis.parameters.technologies
+        names = {
+            offer.technology for offer in self._announced
+        } | self.snapshot.parameters.technologies
         names |= {offer.technology for offer in self._offers}
         if not known and _plain(technology) not in map(_plain, names):
             raise unknown("technology", technology, sorted(names))
@@ -203,9 +208,9 @@ class Market:
         return found[0] if found else None
 
     def _schedules(self, method: str, day: date) -> tuple[Published | None, list[Schedule]]:
-        period, installed = self.period_of(method, day), self.basis.installed
+        period = self.period_of(method, day)
         # Another regulator's order holds until its next.
-        earliest = 1990 if installed.is_apart(method) else day.year
+        earliest = 1990 if installed().is_apart(method) else day.year
         for when in range(day.year, earliest - 1, -1) if isinstance(period, int) else [period]:
             begun = [
                 e
@@ -216,10 +221,10 @@ class Market:
                 found := [s for s in self.sealed(begun[-1]).schedules if s.method == method]
             ):
                 return begun[-1], found
-            if method not in installed.tariffs:
-                raise unknown("method", method, installed.tariffs)
+            if method not in installed().tariffs:
+                raise unknown("method", method, installed().tariffs)
             try:
-                if found := schedules(self.basis, method, when):
+                if found := schedules(self.snapshot, method, when):
                     return None, found
             except MissingDataError as error:
                 raise NoOfferError(str(error)) from None
@@ -228,9 +233,9 @@ class Market:
         )
 
     def _option_of(self, schedule: Schedule) -> str:
-        return self.basis.installed.offered_as(schedule.method, schedule.band, schedule.option)
+        return installed().offered_as(schedule.method, schedule.band, schedule.option)
 
-    def _of(self, offer: Offer) -> Found:
+    def _of(self, offer: Offer) -> MatchedOffer:
         if offer.standing == ANNOUNCED:
             return self._of_offer(offer)
         entry = next(entry for entry in self._entries if entry.name == offer.decision)
@@ -240,45 +245,49 @@ class Market:
                 return self._of_schedule(schedule, entry)
         raise FeedinError(f"{entry.name} has no calculation for its rate. Run `feedin verify`.")
 
-    def _announced_offer(self, offer: Offer) -> Found:
+    def _announced_offer(self, offer: Offer) -> MatchedOffer:
         spans = (
-            Span(name, quote.first_year, quote.last_year, quote.hours, quote.unit, amount)
+            OfferedPart(name, quote.first_year, quote.last_year, quote.hours, quote.unit, amount)
             for quote in offer.quotes
             for name, amount in quote.parts.items()
         )
-        return Found(
+        return MatchedOffer(
             *(offer.decision, ANNOUNCED, offer.source, offer.method, offer.technology),
-            *(offer.option, offer.high, tuple(spans), self.basis),
+            *(offer.option, offer.high, tuple(spans), self.snapshot),
             clause=offer.clause,
             base=offer.base,
             terms={name: (value, False) for name, value in offer.terms.items()},
             note=offer.note,
         )
 
-    def _scheduled(self, schedule: Schedule, entry: Published | None) -> Found:
-        def span(p: Part) -> Span:
-            return Span(
+    def _scheduled(self, schedule: Schedule, entry: Published | None) -> MatchedOffer:
+        def span(p: Part) -> OfferedPart:
+            return OfferedPart(
                 p.component, p.first_year, p.last_year, p.hours, p.unit, None, lambda: p.output
             )
 
         sealed = self.sealed(entry) if entry else None
         values = schedule.parameters.items()
-        return Found(
+        return MatchedOffer(
             entry.name if entry else f"{schedule.method} {schedule.period}",
             PUBLISHED if entry else ESTIMATE,
             archive.described(self.ledger, entry) if entry else "feedin's estimate, not an offer",
             *(schedule.method, schedule.technology, self._option_of(schedule)),
-            *(sizes_of(schedule.band)[1], tuple(map(span, schedule.parts)), sealed or self.basis),
+            *(
+                sizes_of(schedule.band)[1],
+                tuple(map(span, schedule.parts)),
+                sealed or self.snapshot,
+            ),
             base=sealed.publication.base if sealed else {},
             terms={
                 n: (p.value, p.status == "assumed") for n, p in values if isinstance(p.value, float)
             },
         )
 
-    def _frozen(self, sealed: Sealed) -> Basis:
-        return archive.stored_basis(self.ledger.workspace, sealed.publication)
+    def _frozen(self, sealed: Sealed) -> InputSnapshot:
+        return archive.stored_snapshot(self.ledger.workspace, sealed.publication)
 
-    def _figure(self, name: str, year: int) -> tuple[Output, Grounds, str]:
+    def _figure(self, name: str, year: int) -> tuple[Output, ProvenanceSource, str]:
         """As the year's first publication fixed it, so that no later data move it; or today's."""
         entry = next((entry for entry in self._entries if entry.period == str(year)), None)
         if entry and name in (sealed := self.sealed(entry)).figures:
@@ -287,11 +296,11 @@ class Market:
         if entry and not sealed.publication.seal:
             with suppress(MissingDataError):
                 return _figure_on(self.frozen(sealed), name, year), self.frozen(sealed), entry.name
-        return _figure_on(self.basis, name, year), self.basis, ""
+        return _figure_on(self.snapshot, name, year), self.snapshot, ""
 
 
-def _figure_on(basis: Basis, name: str, year: int) -> Output:
-    figures = {n: f for owner in basis.installed for n, f in owner.figures(basis, year).items()}
+def _figure_on(snapshot: InputSnapshot, name: str, year: int) -> Output:
+    figures = {n: f for owner in installed() for n, f in owner.figures(snapshot, year).items()}
     if name not in figures:
         raise unknown("figure", name, figures)
     return figures[name]

@@ -8,10 +8,11 @@ from decimal import Decimal
 from feedin.contracts.agreement import Agreement
 from feedin.contracts.clauses import Move
 from feedin.contracts.market import Market
+from feedin.contracts.pricing_trace import PricingTrace, Step, exact, rounded
 from feedin.contracts.terms import Terms
-from feedin.contracts.working import Step, Working, exact, rounded
 from feedin.decisions.sealed import Sealed
 from feedin.errors import FeedinError, MissingDataError
+from feedin.methods.registry import installed
 from feedin.periods import add_months, first_year_from, months_ending, months_of_years
 
 # A signed level this far from the series' own is on another base, or mistyped.
@@ -78,7 +79,7 @@ class Mover:
     terms: Terms
     agreement: Agreement
     day: date
-    working: Working
+    working: PricingTrace
 
     def moved(self, amount: Decimal, name: str, move: Move) -> Decimal:
         if self.working.late:
@@ -145,7 +146,7 @@ class Mover:
             level = self.level(series, month, move.months)
             if move.is_change:
                 change += weight * (
-                    level if self.market.basis.unit_of(series).startswith("% a") else level / 100
+                    level if self.market.snapshot.unit_of(series).startswith("% a") else level / 100
                 )
                 continue
             if move.mode == "chained":
@@ -163,21 +164,25 @@ class Mover:
         return change
 
     def level(self, series: str, month: date, months: int = 1) -> Decimal:
-        basis = self.market.basis
+        snapshot = self.market.snapshot
         try:
-            mean = basis.mean(series, months_ending(month, months))
+            mean = snapshot.mean(series, months_ending(month, months))
         except MissingDataError as error:
-            if month > max(basis.monthly.get(series, ()), default=date.max):
+            if month > max(snapshot.monthly.get(series, ()), default=date.max):
                 raise LateError(f"{series} has no value for {month:%Y-%m} yet") from None
             raise error from None
         level = exact(mean.value)
-        self.working.steps.append(Step(2, f"{series} {month:%Y-%m}", level, "", "", mean, basis))
+        self.working.steps.append(Step(2, f"{series} {month:%Y-%m}", level, "", "", mean, snapshot))
         return level
 
     def _base(self, series: str, move: Move) -> Decimal:
         """The level that the rate was set on, in the units of today's series."""
-        basis, found, signed_on = self.market.basis, self.terms.found, self.agreement.signed_on
-        factors = basis.vintages.link_factors(series)
+        snapshot, found, signed_on = (
+            self.market.snapshot,
+            self.terms.found,
+            self.agreement.signed_on,
+        )
+        factors = snapshot.vintages.link_factors(series)
 
         def noted(level: Decimal, meaning: str) -> Decimal:
             self.working.steps.append(Step(2, f"{series} at the base", level, meaning))
@@ -189,7 +194,7 @@ class Mover:
             return exact(level * factors[base])
 
         if (signed := self.terms.signed.get(series)) is not None:
-            levels = basis.monthly[series]
+            levels = snapshot.monthly[series]
             near = [levels[m] for m in months_of_years(signed_on.year, 2) if m in levels] or [
                 *levels.values()
             ]
@@ -199,7 +204,7 @@ class Mover:
                     f"{max(near):.1f} around signing. Restate it on the series' newest base."
                 )
             return noted(signed, "As signed")
-        for base in basis.catalogue.sources_of(series) & found.base.keys() if found else ():
+        for base in snapshot.catalogue.sources_of(series) & found.base.keys() if found else ():
             assert found
             self.working.decisions.add(found.decision)
             return noted(linked(found.base[base], base), f"As stated by {found.decision}")
@@ -211,7 +216,11 @@ class Mover:
             months_of_years(signed_on.year - 1),
             "Not stated: the mean of the year before signing",
         )
-        frozen = self.market.frozen(found.grounds) if isinstance(found.grounds, Sealed) else None
+        frozen = (
+            self.market.frozen(found.provenance_source)
+            if isinstance(found.provenance_source, Sealed)
+            else None
+        )
         if frozen and set(months) <= frozen.monthly.get(series, {}).keys():
             base = list(frozen.vintages.link_factors(series))[-1]
             return noted(linked(frozen.mean(series, months).value, base), meaning)
@@ -244,9 +253,9 @@ class Mover:
 
     def _figure(self, move: Move, year: int) -> Decimal:
         try:
-            output, grounds, fixed_by = self.market.figure(move.figure, year)
+            output, provenance_source, fixed_by = self.market.figure(move.figure, year)
         except MissingDataError as error:
-            newest = (max(levels) for levels in self.market.basis.monthly.values())
+            newest = (max(levels) for levels in self.market.snapshot.monthly.values())
             if date(year - 1, 12, 1) > min(
                 (m for m in newest if m.year >= year - 4), default=date.max
             ):
@@ -259,17 +268,17 @@ class Mover:
         )
         change = exact(output.number)
         self.working.steps.append(
-            Step(2, f"{move.figure} {year}", change, meaning, "", output, grounds)
+            Step(2, f"{move.figure} {year}", change, meaning, "", output, provenance_source)
         )
         return self._bounded(move, change)
 
     def _reset(self, move: Move, year: int) -> Decimal | None:
         if not move.reset:
             return None
-        basis, found = self.market.basis, self.terms.found
-        method = basis.installed.method(move.reset.method)
+        snapshot, found = self.market.snapshot, self.terms.found
+        method = installed().method(move.reset.method)
         technology = found.technology if found else self.terms.choice.technology
-        reset = basis.parameters.values(method, date(year, 1, 1), technology).get(
+        reset = snapshot.parameters.values(method, date(year, 1, 1), technology).get(
             move.reset.parameter
         )
         return exact(reset.number) if reset and first_year_from(reset.start) == year else None

@@ -14,9 +14,9 @@ from feedin.contracts.agreement import Problem
 from feedin.contracts.book import Book
 from feedin.contracts.clauses import UNIT
 from feedin.contracts.pricing import IN_FORCE, Price
+from feedin.contracts.pricing_trace import exact, rounded
 from feedin.contracts.readings import HOURS, Readings
 from feedin.contracts.terms import Terms
-from feedin.contracts.working import exact, rounded
 from feedin.periods import add_months, month_end
 
 Array = NDArray[Any]
@@ -85,7 +85,7 @@ class Matched:
         )
         for row in rows[repeated[groups]].tolist():
             self.faults.setdefault(row, "its contract and month are repeated. Keep one reading.")
-        shares, most = book.market.basis.ranges.most_output, []
+        shares, most = book.market.snapshot.ranges.most_output, []
         for agreement, terms in zip(book.agreements, book.terms, strict=True):
             found = terms.found if isinstance(terms, Terms) else None
             technology = found.technology if found else agreement.choice.technology

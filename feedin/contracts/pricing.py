@@ -6,12 +6,13 @@ from decimal import Decimal
 
 from feedin.contracts.agreement import Agreement
 from feedin.contracts.clauses import Follows
-from feedin.contracts.market import Found, Market, NoOfferError, Span
+from feedin.contracts.market import Market, MatchedOffer, NoOfferError, OfferedPart
 from feedin.contracts.moves import LateError, Mover
+from feedin.contracts.pricing_trace import PricingTrace, Step, exact, rounded
 from feedin.contracts.terms import Term, Terms
-from feedin.contracts.working import Step, Working, exact, rounded
 from feedin.decisions.offers import ANNOUNCED, ESTIMATE, PUBLISHED
 from feedin.errors import FeedinError, MissingDataError
+from feedin.methods.registry import installed
 from feedin.periods import first_day
 
 IN_FORCE = "in force"
@@ -24,7 +25,7 @@ class Price:
     """Of one kind of hours. With no rate, `status` says why; or `error`, if that is a fault."""
 
     status: str
-    working: Working
+    working: PricingTrace
     contract_year: int | None = None
     hours: str | None = None
     unit: str | None = None
@@ -57,17 +58,17 @@ def prices(market: Market, terms: Terms, agreement: Agreement, month: date) -> l
     day = agreement.day_in(month)
     year = agreement.operating_year(day) if day else 0
     if not day or not (due := terms.due(year)):
-        return [Price("expired" if day else "not commissioned", Working())]
+        return [Price("expired" if day else "not commissioned", PricingTrace())]
     found = []
     for hours, parts in due.items():
-        pricer = _Pricer(market, terms, agreement, day, Working())
+        pricer = _Pricer(market, terms, agreement, day, PricingTrace())
         try:
             amounts = tuple(
                 (term.span.name, pricer.amount(term), term.rule.decimals, term.rule.by_availability)
                 for term in parts
             )
         except FeedinError as error:
-            return [Price("not priced", Working(), error=str(error))]
+            return [Price("not priced", PricingTrace(), error=str(error))]
         found.append(Price(IN_FORCE, pricer.working, year, hours, parts[0].span.unit, amounts))
     return found
 
@@ -96,7 +97,7 @@ class _Pricer(Mover):
         self.working.steps.append(Step(2, f"signed {name}", amount, "As in the register"))
         return amount
 
-    def _offered(self, found: Found | None, span: Span) -> Decimal:
+    def _offered(self, found: MatchedOffer | None, span: OfferedPart) -> Decimal:
         amount = span.offered()
         if found is None or amount is None:
             raise FeedinError(f"Give signed_{span.name}.")
@@ -104,11 +105,19 @@ class _Pricer(Mover):
         output = span.output() if span.output else None
         meaning = f"{found.decision}, {found.standing}"
         self.working.steps.append(
-            Step(2, f"offered {span.name}", amount, meaning, found.source, output, found.grounds)
+            Step(
+                2,
+                f"offered {span.name}",
+                amount,
+                meaning,
+                found.source,
+                output,
+                found.provenance_source,
+            )
         )
         return amount
 
-    def _uses(self, found: Found) -> None:
+    def _uses(self, found: MatchedOffer) -> None:
         self.working.rests_on.add("computed" if found.standing == ESTIMATE else found.standing)
         self.working.decisions.add(found.decision)
 
@@ -151,14 +160,14 @@ class _Pricer(Mover):
             return self.level(series, self.day.replace(day=1))
         except LateError as error:
             self.working.late.append(str(error))
-            return self.level(series, max(self.market.basis.monthly[series]))
+            return self.level(series, max(self.market.snapshot.monthly[series]))
 
     def _tariff_of_the_day(self, term: Term, follows: Follows) -> Decimal | None:
         found, day = self.terms.found, self.day
         if found is None:
             raise FeedinError(f"{term.span.name} follows a tariff. Give its method.")
         choice = self.terms.choice._replace(decision="")
-        method = found.method or self.market.basis.installed.lead.method.name
+        method = found.method or installed().lead.method.name
         if follows.tariff != "always":
             choice = choice._replace(method=method, option="")
         for _ in range(_LOOK_BACK):

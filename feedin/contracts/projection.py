@@ -3,15 +3,16 @@
 from datetime import date
 from statistics import fmean
 
-from feedin.basis.basis import Basis
-from feedin.basis.methodology import Deal, Earned
 from feedin.contracts.agreement import Agreement, Choice
 from feedin.contracts.market import Market, NoOfferError
 from feedin.contracts.pricing import IN_FORCE, Price, prices
 from feedin.contracts.terms import Terms, terms_of
 from feedin.decisions.offers import ESTIMATE
 from feedin.errors import FeedinError
-from feedin.methods.loading import basis_of
+from feedin.inputs.snapshot import InputSnapshot
+from feedin.methods.loading import snapshot_of
+from feedin.methods.methodology import PlannedContract, ProjectedRates
+from feedin.methods.registry import installed
 from feedin.periods import add_months, months_between, months_from
 from feedin.store.database import create_small_table
 from feedin.store.ledger import Ledger
@@ -21,10 +22,10 @@ from feedin.store.vintages import stored_readings
 _YEARS_BEFORE = 8
 
 
-def earned(basis: Basis, ledger: Ledger, deal: Deal) -> Earned:
+def earned(snapshot: InputSnapshot, ledger: Ledger, deal: PlannedContract) -> ProjectedRates:
     choice = Choice("", deal.technology, "", deal.option, "", "")
     agreement = Agreement("", 0, choice, deal.kw, deal.signed_on, deal.commissioned_on)
-    market = Market(basis, ledger)
+    market = Market(snapshot, ledger)
     try:
         terms = terms_of(market, agreement)
     except NoOfferError:
@@ -45,28 +46,28 @@ def earned(basis: Basis, ledger: Ledger, deal: Deal) -> Earned:
     ):
         raise FeedinError("That rate follows tariffs that are not yet set. Give tariff_by_year.")
     if any(move.basket or move.figure for move in terms.moves):
-        market = Market(_on_paths(basis, ledger, deal, terms, notes), ledger)
+        market = Market(_on_paths(snapshot, ledger, deal, terms, notes), ledger)
         terms = terms_of(market, agreement)
     start = deal.commissioned_on
     # From the first whole month, so that each year's twelve lie within one contract year.
     months = [add_months(start, n + (start.day > 1)) for n in range(12 * deal.life)]
     rates = [_rate(prices(market, terms, agreement, month), deal, notes) for month in months]
     yearly = [fmean(rates[first : first + 12]) for first in range(0, len(rates), 12)]
-    return Earned(
+    return ProjectedRates(
         (*yearly, *yearly[-1:] * (deal.years - deal.life)),
-        _burns_fuel(basis, found.technology, deal.signed_on),
+        _burns_fuel(snapshot, found.technology, deal.signed_on),
         f"{found.decision} ({found.standing}), from {deal.commissioned_on}. "
         f"Its clause, {terms.clause.name}: {terms.clause.title}.",
         list(dict.fromkeys(notes)),
     )
 
 
-def _burns_fuel(basis: Basis, technology: str, day: date) -> bool:
-    methods = (tariff.method for tariff in basis.installed.tariffs.values())
-    return any("fuel_per_kwh" in basis.parameters.values(m, day, technology) for m in methods)
+def _burns_fuel(snapshot: InputSnapshot, technology: str, day: date) -> bool:
+    methods = (tariff.method for tariff in installed().tariffs.values())
+    return any("fuel_per_kwh" in snapshot.parameters.values(m, day, technology) for m in methods)
 
 
-def _rate(due: list[Price], deal: Deal, notes: list[str]) -> float:
+def _rate(due: list[Price], deal: PlannedContract, notes: list[str]) -> float:
     if due[0].error:
         raise FeedinError(due[0].error)
     if due[0].status != IN_FORCE:
@@ -92,7 +93,9 @@ def _rate(due: list[Price], deal: Deal, notes: list[str]) -> float:
     )
 
 
-def _on_paths(basis: Basis, ledger: Ledger, deal: Deal, terms: Terms, notes: list[str]) -> Basis:
+def _on_paths(
+    snapshot: InputSnapshot, ledger: Ledger, deal: PlannedContract, terms: Terms, notes: list[str]
+) -> InputSnapshot:
     """The stored series, each carried on from its last month; or else from the offer's level."""
     assert terms.found
     stated, rows = terms.found.base, list[list[object]]()
@@ -104,16 +107,19 @@ def _on_paths(basis: Basis, ledger: Ledger, deal: Deal, terms: Terms, notes: lis
         if rise is None:
             needed = " and ".join(option for option, _ in deal.rises.values())
             raise FeedinError(f"The offer is indexed, so {option} has no default. Give {needed}.")
-        if levels := basis.monthly.get(name):
+        if levels := snapshot.monthly.get(name):
             since, level = max(levels.items())
-            series, first = [*basis.vintages.link_factors(name)][-1], add_months(since, 1)
+            series, first = [*snapshot.vintages.link_factors(name)][-1], add_months(since, 1)
             notes.append(
                 f"{name} rises {rise:.1%} a year from {level:.6g}, its level of {since:%Y-%m}."
             )
         else:
-            newest = basis.catalogue.chains.get(name, [basis.catalogue.get(name)])[-1]
+            newest = snapshot.catalogue.chains.get(name, [snapshot.catalogue.get(name)])[-1]
             series = (
-                next(iter(basis.catalogue.sources_of(name) & stated.keys()), newest and newest.name)
+                next(
+                    iter(snapshot.catalogue.sources_of(name) & stated.keys()),
+                    newest and newest.name,
+                )
                 or name
             )
             since, level = deal.signed_on.replace(day=1), stated.get(series, 100.0)
@@ -127,7 +133,7 @@ def _on_paths(basis: Basis, ledger: Ledger, deal: Deal, terms: Terms, notes: lis
             [series, m, level * (1 + rise) ** (months_between(since, m) / 12)]
             for m in months_from(first, last)
         )
-    readings = stored_readings(ledger, basis.deliveries)
+    readings = stored_readings(ledger, snapshot.deliveries)
     create_small_table(
         readings, "path", {"series": "VARCHAR", "period": "DATE", "value": "DOUBLE"}, rows
     )
@@ -135,4 +141,4 @@ def _on_paths(basis: Basis, ledger: Ledger, deal: Deal, terms: Terms, notes: lis
         "INSERT INTO readings BY NAME SELECT *, DATE '1900-01-01' AS known_on, "
         "'monthly' AS frequency, 0 AS arrival FROM path"
     )
-    return basis_of(basis.files, basis.as_of, basis.deliveries, readings)
+    return snapshot_of(snapshot.files, snapshot.as_of, snapshot.deliveries, readings)

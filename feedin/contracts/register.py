@@ -11,8 +11,8 @@ from feedin.columns import Coded
 from feedin.contracts.agreement import Agreement, Choice, Problem
 from feedin.contracts.sheets import Sheet, reference, spelt, word, words_of
 from feedin.errors import FeedinError, located
-from feedin.ingest.grids import numbers
-from feedin.ingest.grids.grid import Cell
+from feedin.grids import numbers
+from feedin.grids.grid import Cell
 from feedin.store.ledger import ReadOptions
 
 ID_SPELLINGS = "id contract contractid contractno agreement agreementid reference"

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from pyarrow import csv
 
 from feedin.columns import Coded, Whole, coded
-from feedin.ingest.grids.delimited import read_delimited
-from feedin.ingest.grids.grid import Cell, Grid, text_of
+from feedin.grids.delimited import read_delimited
+from feedin.grids.grid import Cell, Grid, text_of
 
 Flags = NDArray[np.bool_]
 

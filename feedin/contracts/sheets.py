@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from feedin.columns import Coded
+from feedin.contracts.pricing_trace import exact
 from feedin.contracts.sheet_body import Body, Flags, body_of
-from feedin.contracts.working import exact
 from feedin.errors import FeedinError
-from feedin.ingest.grids import date_orders, numbers
-from feedin.ingest.grids.formats import read_grids
-from feedin.ingest.grids.grid import Cell, Grid, PerCent, folded, text_of, without_marks
+from feedin.grids import date_orders, numbers
+from feedin.grids.formats import read_grids
+from feedin.grids.grid import Cell, Grid, PerCent, folded, text_of, without_marks
 from feedin.store.ledger import ReadOptions
 from feedin.text_files import read_bytes
 

@@ -12,9 +12,9 @@ from feedin.contracts import arrears
 from feedin.contracts.agreement import Problem
 from feedin.contracts.book import Book
 from feedin.contracts.payments import Array, Due, Matched, due, money_of
+from feedin.contracts.pricing_trace import rounded
 from feedin.contracts.readings import Readings
 from feedin.contracts.terms import Terms
-from feedin.contracts.working import rounded
 from feedin.records import Row
 
 _STATUSES = ("not paid", "provisional", "settled", "due")

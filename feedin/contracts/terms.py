@@ -9,8 +9,9 @@ from functools import cached_property
 from feedin.contracts import clauses
 from feedin.contracts.agreement import Agreement, Choice
 from feedin.contracts.clauses import Clause, Move
-from feedin.contracts.market import Found, Market, NoOfferError, Span
+from feedin.contracts.market import Market, MatchedOffer, NoOfferError, OfferedPart
 from feedin.errors import FeedinError, unknown
+from feedin.methods.registry import installed
 from feedin.model.quantity import DEFAULT_CURRENCY
 
 _STEP = re.compile(r"(.+?)_(?:from_year|year|from)_(\d{1,2})")
@@ -20,7 +21,7 @@ _MOST = {"kWh": 200, "MWh": 200_000, "kW/month": 1_000_000}
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    span: Span
+    span: OfferedPart
     rule: clauses.Part
     signed: Decimal | None
 
@@ -29,7 +30,7 @@ class Term:
 class Terms:
     clause: Clause
     parts: tuple[Term, ...]
-    found: Found | None
+    found: MatchedOffer | None
     signed: Mapping[str, Decimal]
     choice: Choice
 
@@ -61,7 +62,7 @@ def terms_of(market: Market, agreement: Agreement) -> Terms:
     variable = choice.option.startswith("variable")
     if variable and "rate" in signed and not choice.clause:
         raise FeedinError("A signed rate stays fixed, but its option is variable. Remove one.")
-    lead = market.basis.installed.lead.method.name
+    lead = installed().lead.method.name
     if signed and choice.method == lead and not choice.option:
         choice = choice._replace(option="fixed")
     found, lacking = None, None
@@ -82,7 +83,7 @@ def terms_of(market: Market, agreement: Agreement) -> Terms:
     if found and whole and len(found.spans) > 1:
         clause = clause if choice.clause else market.clauses[clauses.FIXED]
         last = max(span.last_year or clause.years for span in found.spans)
-        spans = [Span("tariff", 1, last, "all", found.spans[0].unit)]
+        spans = [OfferedPart("tariff", 1, last, "all", found.spans[0].unit)]
     elif found:
         spans = [*found.spans, *_own_spans(clause, found, always=True)]
     else:
@@ -104,7 +105,7 @@ def terms_of(market: Market, agreement: Agreement) -> Terms:
     return Terms(clause, parts, found, signed, choice)
 
 
-def _repeats(found: Found | None, signed: Mapping[str, Decimal]) -> bool:
+def _repeats(found: MatchedOffer | None, signed: Mapping[str, Decimal]) -> bool:
     """22.00 stands for the offer of 22.00 and then 15.50, and 20.72 for that of 18.00 + 2.72."""
     if not found or len(signed) > 1 or len(found.spans) == 1:
         return False
@@ -114,7 +115,7 @@ def _repeats(found: Found | None, signed: Mapping[str, Decimal]) -> bool:
     ] == sum(span.amount or 0 for span in first)
 
 
-def _clause(market: Market, choice: Choice, found: Found | None) -> Clause:
+def _clause(market: Market, choice: Choice, found: MatchedOffer | None) -> Clause:
     name = choice.clause or (found.clause if found else "")
     if not name and choice.option != clauses.FIXED:
         method, option = (found.method, found.option) if found else (choice.method, choice.option)
@@ -130,17 +131,17 @@ def _clause(market: Market, choice: Choice, found: Found | None) -> Clause:
     return market.clauses[name or clauses.FIXED]
 
 
-def _own_spans(clause: Clause, found: Found | None, *, always: bool) -> list[Span]:
+def _own_spans(clause: Clause, found: MatchedOffer | None, *, always: bool) -> list[OfferedPart]:
     unit = clause.unit or (found.spans[0].unit if found else f"{DEFAULT_CURRENCY}/kWh")
     return [
-        Span(part.name, *(part.years or (1, clause.years)), part.hours, part.unit or unit)
+        OfferedPart(part.name, *(part.years or (1, clause.years)), part.hours, part.unit or unit)
         for part in clause.parts
         if part.always or not always
     ]
 
 
 def _parts(
-    clause: Clause, spans: list[Span], signed: dict[str, Decimal], years: int | None
+    clause: Clause, spans: list[OfferedPart], signed: dict[str, Decimal], years: int | None
 ) -> tuple[Term, ...]:
     names = {span.name for span in spans}
     lone = {"rate": spans[0].name} if len(names) == 1 else {}

@@ -14,7 +14,7 @@ from pydantic import Field, PositiveFloat, PositiveInt
 from feedin.decisions.offers import ANNOUNCED, Offer, Quote
 from feedin.errors import FeedinError, located
 from feedin.records import Record, parse_record
-from feedin.text_files import SettingsFile
+from feedin.settings_files import SettingsFile
 
 FOLDER = "data/decisions"
 # Tariffs are reviewed yearly, so one whose end is unknown is taken to hold no longer.

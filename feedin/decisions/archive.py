@@ -5,27 +5,27 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
-from feedin.basis.basis import Basis
-from feedin.basis.dating import dated
 from feedin.decisions.seal import seal_of
 from feedin.decisions.sealed import Sealed
 from feedin.errors import FeedinError, located
-from feedin.methods.loading import basis_of
+from feedin.estimates.effective_dates import dated
+from feedin.inputs.snapshot import InputSnapshot
+from feedin.methods.loading import snapshot_of
 from feedin.periods import first_day, parse_period
+from feedin.settings_files import SettingsFile
 from feedin.store import publications
 from feedin.store.database import Connection
 from feedin.store.files import sha256, write_whole
 from feedin.store.ledger import Ledger, Published
 from feedin.store.publications import Publication
 from feedin.store.vintages import stored_readings
-from feedin.store.workspace import Workspace
-from feedin.text_files import SettingsFile
+from feedin.store.workspace import WorkspaceFolder
 
 # The bytes of a stored file, by its hash.
-Snapshots = Callable[[str], bytes]
+ReadFileSnapshot = Callable[[str], bytes]
 
 
-def open_sealed(workspace: Workspace, entry: Published) -> Sealed:
+def open_sealed(workspace: WorkspaceFolder, entry: Published) -> Sealed:
     """Refuses one whose calculation does not give its rates."""
     publication = publications.load(workspace, entry)
     with located(entry.name):
@@ -62,11 +62,11 @@ def described(ledger: Ledger, entry: Published) -> str:
     )
 
 
-def seal_content(workspace: Workspace, entry: Published) -> bytes:
+def seal_content(workspace: WorkspaceFolder, entry: Published) -> bytes:
     """A publication of format 1 gets its seal on first use, and again if that is damaged."""
     publication = publications.load(workspace, entry)
     if publication.seal:
-        return workspace.read_snapshot(publication.seal)
+        return workspace.read_file_snapshot(publication.seal)
     folder = workspace.home / "seals"
     for path in folder.glob(f"{entry.digest[:16]}-*.json"):
         if path.stem.endswith(sha256(content := path.read_bytes())):
@@ -79,11 +79,12 @@ def seal_content(workspace: Workspace, entry: Published) -> bytes:
     return content
 
 
-def _seal_of_format_1(workspace: Workspace, publication: Publication) -> bytes:
-    from feedin.decisions.format_1 import cases, parameters, schedules, series
+def _seal_of_format_1(workspace: WorkspaceFolder, publication: Publication) -> bytes:
+    from feedin.legacy.format_1 import cases, parameters, schedules, series
 
     sources, data = (
-        frozen_files(publication, workspace.read_snapshot, name) for name in ("sources", "data")
+        frozen_files(publication, workspace.read_file_snapshot, name)
+        for name in ("sources", "data")
     )
     readings = stored_readings(Ledger.read(workspace), publication.deliveries)
     facts = cases.Facts(
@@ -96,30 +97,40 @@ def _seal_of_format_1(workspace: Workspace, publication: Publication) -> bytes:
         raise FeedinError(f"Its stored parameters lack {missing}.") from None
 
 
-def frozen_files(publication: Publication, snapshots: Snapshots, folder: str) -> list[SettingsFile]:
+def frozen_files(
+    publication: Publication, read_file_snapshot: ReadFileSnapshot, folder: str
+) -> list[SettingsFile]:
     return [
-        SettingsFile(file.name, snapshots(file.snapshot).decode(errors="replace"), file.own)
+        SettingsFile(
+            file.name, read_file_snapshot(file.snapshot).decode(errors="replace"), file.own
+        )
         for file in publication.files
         if file.name.rpartition("/")[0] == folder
     ]
 
 
-def basis_on(publication: Publication, snapshots: Snapshots, readings: Connection) -> Basis:
+def snapshot_on(
+    publication: Publication, read_file_snapshot: ReadFileSnapshot, readings: Connection
+) -> InputSnapshot:
     """For running today's code on a publication's own catalogue and parameters."""
-    files = [f for name in ("sources", "data") for f in frozen_files(publication, snapshots, name)]
-    basis = basis_of(files, publication.as_of, publication.deliveries, readings)
+    files = [
+        f
+        for name in ("sources", "data")
+        for f in frozen_files(publication, read_file_snapshot, name)
+    ]
+    snapshot = snapshot_of(files, publication.as_of, publication.deliveries, readings)
     methods = [*{rate.method for rate in publication.rates}]
-    return dated_like(publication, replace(basis, chosen=methods))
+    return dated_like(publication, replace(snapshot, chosen=methods))
 
 
-def dated_like(publication: Publication, basis: Basis) -> Basis:
+def dated_like(publication: Publication, snapshot: InputSnapshot) -> InputSnapshot:
     if not (publication.effective_from or publication.inputs_to):
-        return basis
+        return snapshot
     period = parse_period(publication.period)
     day = publication.effective_from or first_day(period)
-    return dated(basis, period, day, publication.inputs_to)
+    return dated(snapshot, period, day, publication.inputs_to)
 
 
-def stored_basis(workspace: Workspace, publication: Publication) -> Basis:
+def stored_snapshot(workspace: WorkspaceFolder, publication: Publication) -> InputSnapshot:
     readings = stored_readings(Ledger.read(workspace), publication.deliveries)
-    return basis_on(publication, workspace.read_snapshot, readings)
+    return snapshot_on(publication, workspace.read_file_snapshot, readings)

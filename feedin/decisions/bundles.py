@@ -47,7 +47,7 @@ def bundle_of(ledger: Ledger, entry: Published) -> bytes:
         CONTENTS: "\n".join(contents).encode(),
         RECORD: publications.path_of(workspace, entry.period, entry.revision).read_bytes(),
         SEAL: archive.seal_content(workspace, entry),
-        **{place: workspace.read_snapshot(digest) for digest, place in places.items()},
+        **{place: workspace.read_file_snapshot(digest) for digest, place in places.items()},
     }
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as bundle:

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import fsum
 
-from feedin.basis.schedules import Rate, cases_of
 from feedin.decisions.attribution import DRIVERS, OTHER, Change, Pair, Pairs
 from feedin.errors import FeedinError
+from feedin.methods.schedules import Rate, cases_of
 from feedin.model.case import IndexMean, Output, Parameter, Source
 from feedin.model.quantity import FRACTION
 from feedin.records import Row

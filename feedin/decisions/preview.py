@@ -5,14 +5,15 @@ from contextlib import suppress
 from datetime import date
 from typing import Protocol
 
-from feedin.basis.basis import Basis
-from feedin.basis.rates import rates_of
-from feedin.basis.schedules import Rate
 from feedin.decisions import archive, standing
 from feedin.decisions.differences import Difference, changed_inputs, differences
 from feedin.decisions.offers import Offer, in_force, scheme_of, sizes_of
 from feedin.errors import FeedinError
-from feedin.methods.loading import load_basis
+from feedin.estimates.rates import rates_of
+from feedin.inputs.snapshot import InputSnapshot
+from feedin.methods.loading import load_snapshot
+from feedin.methods.registry import installed
+from feedin.methods.schedules import Rate
 from feedin.periods import Period, first_day, parse_period
 from feedin.records import Row
 from feedin.store.ledger import Ledger
@@ -28,7 +29,7 @@ class Proposal(Protocol):
     """Rates that would take effect on a day, and the record before them."""
 
     @property
-    def basis(self) -> Basis: ...
+    def snapshot(self) -> InputSnapshot: ...
     @property
     def ledger(self) -> Ledger: ...
     @property
@@ -40,7 +41,7 @@ class Proposal(Protocol):
 
 
 def rate_rows(draft: Proposal) -> list[Row]:
-    offers = standing.offers_of(draft.basis, draft.ledger)
+    offers = standing.offers_of(draft.snapshot, draft.ledger)
     totals = (rate for rate in draft.rates if rate.is_total_in_force)
     return [_row(draft, rate, offers) for rate in totals]
 
@@ -48,7 +49,7 @@ def rate_rows(draft: Proposal) -> list[Row]:
 def _row(draft: Proposal, rate: Rate, offers: list[Offer]) -> Row:
     schedule, key = rate.schedule, rate.key
     low, high = sizes_of(schedule.band)
-    option = draft.basis.installed.offered_as(schedule.method, schedule.band, schedule.option)
+    option = installed().offered_as(schedule.method, schedule.band, schedule.option)
     rivals = [
         offer
         for offer in in_force(offers, schedule.technology, None, draft.day)
@@ -89,8 +90,8 @@ def since_last(draft: Proposal) -> tuple[str, list[Difference]]:
         if earlier:
             name, rates = earlier[-1].name, archive.open_sealed(ledger.workspace, earlier[-1]).rates
         else:
-            basis = load_basis(ledger.workspace, draft.basis.as_of)
-            name, rates = f"the estimate for {before}", rates_of(basis, before)
+            snapshot = load_snapshot(ledger.workspace, draft.snapshot.as_of)
+            name, rates = f"the estimate for {before}", rates_of(snapshot, before)
         if found := differences(rates, draft.rates):
             return name, found
     return "", []

@@ -7,20 +7,21 @@ from datetime import date
 from functools import cached_property
 
 from feedin import periods
-from feedin.basis.basis import Basis
-from feedin.basis.dating import dated
-from feedin.basis.rates import rate_row, rates_of
-from feedin.basis.schedules import Rate, cases_of
 from feedin.decisions.seal import seal_of
 from feedin.decisions.sealed import Sealed
 from feedin.errors import FeedinError, MissingDataError, unknown
-from feedin.methods.loading import load_basis
+from feedin.estimates.effective_dates import dated
+from feedin.estimates.rates import rate_row, rates_of
+from feedin.inputs.snapshot import InputSnapshot
+from feedin.methods.loading import load_snapshot
+from feedin.methods.registry import installed
+from feedin.methods.schedules import Rate, cases_of
 from feedin.model.case import IndexMean, Output
 from feedin.store import publications, settings_history
 from feedin.store.files import sha256
 from feedin.store.ledger import Delivery, Ledger, Published, Retraction, user_name
 from feedin.store.publications import FrozenFile, FrozenRate, Publication
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 from feedin.version import VERSION
 
 
@@ -39,21 +40,21 @@ class Request:
 class Draft:
     """What a request would publish. It writes nothing."""
 
-    def __init__(self, workspace: Workspace, request: Request) -> None:
+    def __init__(self, workspace: WorkspaceFolder, request: Request) -> None:
         self.request, self.ledger, period = request, Ledger.read(workspace), request.period
         self.period = period
         self.day = request.effective_from or periods.first_day(period)
         self.effective_from = None if self.day == periods.first_day(period) else self.day
-        self.basis = load_basis(workspace, request.as_of)
+        self.snapshot = load_snapshot(workspace, request.as_of)
         if self.effective_from or request.inputs_to:
-            self.basis = dated(self.basis, period, self.day, request.inputs_to)
-        self.rates = rates_of(self.basis, period)
+            self.snapshot = dated(self.snapshot, period, self.day, request.inputs_to)
+        self.rates = rates_of(self.snapshot, period)
         if not self.rates:
             raise FeedinError(f"No method is in force in {period}.")
         self.figures: dict[str, Output] = {}
-        for methodology in self.basis.installed:
+        for methodology in installed():
             with suppress(MissingDataError):
-                self.figures |= methodology.figures(self.basis, period)
+                self.figures |= methodology.figures(self.snapshot, period)
         self.cases = [*cases_of(self.rates), *(figure.case for figure in self.figures.values())]
         self.base = dict(self._base_levels())
 
@@ -61,16 +62,16 @@ class Draft:
     def last_month(self) -> date:
         period = self.request.period
         if isinstance(period, int):
-            return self.basis.input_year(period)[-1]
-        return self.basis.installed.showcase.input_months(self.basis, period)[-1]
+            return self.snapshot.input_year(period)[-1]
+        return installed().headline.input_months(self.snapshot, period)[-1]
 
     def _base_levels(self) -> Iterator[tuple[str, float]]:
         """Those of the last input month, unless others are given. Each is on its newest base."""
-        names = [name for owner in self.basis.installed for name in owner.base_series]
+        names = [name for owner in installed() for name in owner.base_series]
         for name in self.request.base.keys() - set(names):
             raise unknown("base series", name, names)
         for name in names:
-            level = self.basis.monthly.get(name, {}).get(self.last_month)
+            level = self.snapshot.monthly.get(name, {}).get(self.last_month)
             stated = self.request.base.get(name, level)
             if level and stated is not None and not level / 1.25 <= stated <= level * 1.25:
                 raise FeedinError(
@@ -78,12 +79,12 @@ class Draft:
                     f"{self.last_month:%Y-%m}. Check it, and give it on the series' newest base."
                 )
             if stated:
-                yield [name, *self.basis.vintages.link_factors(name)][-1], stated
+                yield [name, *self.snapshot.vintages.link_factors(name)][-1], stated
 
     @cached_property
     def refusals(self) -> list[str]:
         request, period, found = self.request, self.request.period, []
-        if self.basis.sample:
+        if self.snapshot.sample:
             found.append("Sample data cannot be published. Ingest real series elsewhere.")
         earlier = [e for e in self.ledger.publications if e.period == str(period)]
         same = [entry for entry in earlier if entry.effective_from == self.effective_from]
@@ -98,7 +99,7 @@ class Draft:
                 f"{period} has a publication from {days[-1]}. Say which day this one begins on, "
                 "with --effective-from."
             )
-        doubts = self.basis.ranges.doubts(leaf for case in self.cases for leaf in case.leaves())
+        doubts = self.snapshot.ranges.doubts(leaf for case in self.cases for leaf in case.leaves())
         if doubts and not (request.implausible_because or "").strip():
             remedy = 'Correct it, or add --accept-implausible "REASON", which is recorded.'
             found.append("\n".join([*doubts, remedy]))
@@ -115,13 +116,13 @@ class Draft:
         return found
 
 
-def publish(workspace: Workspace, request: Request) -> Published:
+def publish(workspace: WorkspaceFolder, request: Request) -> Published:
     with workspace.writing():
         draft = Draft(workspace, request)
         if draft.refusals:
             raise FeedinError("\n".join(draft.refusals))
-        basis, period = draft.basis, request.period
-        seal, deliveries = seal_of(draft.rates, basis, draft.figures), _deliveries_behind(draft)
+        snapshot, period = draft.snapshot, request.period
+        seal, deliveries = seal_of(draft.rates, snapshot, draft.figures), _deliveries_behind(draft)
         publication = Publication(
             period=str(period),
             revision=sum(entry.period == str(period) for entry in draft.ledger.publications) + 1,
@@ -131,32 +132,34 @@ def publish(workspace: Workspace, request: Request) -> Published:
             version=VERSION,
             as_of=request.as_of,
             accepted_estimates=request.accept_estimates,
-            rates=[_frozen(basis, rate) for rate in draft.rates],
+            rates=[_frozen(snapshot, rate) for rate in draft.rates],
             files=[
                 FrozenFile(
-                    name=f.name, own=f.own, snapshot=workspace.keep_snapshot(f.text.encode())
+                    name=f.name, own=f.own, snapshot=workspace.keep_file_snapshot(f.text.encode())
                 )
-                for f in (*basis.catalogue.files, *basis.parameters.files)
+                for f in (*snapshot.catalogue.files, *snapshot.parameters.files)
             ],
             deliveries=deliveries,
             seal=sha256(seal),
             effective_from=draft.effective_from,
-            inputs_to=basis.cut_off(period),
+            inputs_to=snapshot.cut_off(period),
             base=draft.base,
             figures={name: figure.number for name, figure in draft.figures.items()},
             implausible_because=request.implausible_because,
         )
         # What cannot be verified now could never be defended later.
         for digest in {delivery.snapshot for delivery in deliveries}:
-            workspace.read_snapshot(digest)
+            workspace.read_file_snapshot(digest)
         for fault in Sealed(publication, seal).faults:
             raise FeedinError(f"{period} was not published, because it does not verify: {fault}")
-        workspace.keep_snapshot(seal)
+        workspace.keep_file_snapshot(seal)
         ledger = settings_history.record(draft.ledger)
         return publications.append(ledger, publication).publications[-1]
 
 
-def withdraw(workspace: Workspace, name: str, reason: str) -> tuple[Published, Published | None]:
+def withdraw(
+    workspace: WorkspaceFolder, name: str, reason: str
+) -> tuple[Published, Published | None]:
     """It stays in the record. Also gives the revision that then stands, if any does."""
     if not reason.strip():
         raise FeedinError("Give a --reason: it is kept with the decision.")
@@ -177,13 +180,13 @@ def withdraw(workspace: Workspace, name: str, reason: str) -> tuple[Published, P
     return entry, ledger.current_publications.get(entry.period)
 
 
-def _frozen(basis: Basis, rate: Rate) -> FrozenRate:
-    row = rate_row(basis, rate)
+def _frozen(snapshot: InputSnapshot, rate: Rate) -> FrozenRate:
+    row = rate_row(snapshot, rate)
     return FrozenRate(**{name: row[name] for name in FrozenRate.model_fields})
 
 
 def _deliveries_behind(draft: Draft) -> list[Delivery]:
-    basis = draft.basis
+    snapshot = draft.snapshot
     used = {
         n
         for c in draft.cases
@@ -192,9 +195,9 @@ def _deliveries_behind(draft: Draft) -> list[Delivery]:
         for n in (m.series, m.wanted)
     }
     used |= draft.base.keys()
-    used |= {base.name for name in used for base in basis.catalogue.chains.get(name, ())}
-    known = basis.vintages.rows(
+    used |= {base.name for name in used for base in snapshot.catalogue.chains.get(name, ())}
+    known = snapshot.vintages.rows(
         "SELECT DISTINCT delivery FROM readings, asked WHERE known_on <= as_of"
     )
     numbers = {row["delivery"] for row in known}
-    return [d for d in basis.deliveries if d.series in used and d.number in numbers]
+    return [d for d in snapshot.deliveries if d.series in used and d.number in numbers]

@@ -5,11 +5,12 @@ from dataclasses import replace
 from datetime import date
 from typing import Any, Literal
 
-from feedin.basis.basis import Basis
-from feedin.basis.parameters import split
-from feedin.basis.rates import rates_of
 from feedin.errors import FeedinError, MissingDataError, located, unknown
+from feedin.estimates.rates import rates_of
+from feedin.inputs.parameters import split
+from feedin.inputs.snapshot import InputSnapshot
 from feedin.methods.loading import every_file
+from feedin.methods.registry import installed
 from feedin.model.worksheet import Worksheet
 from feedin.periods import parse_period
 from feedin.records import Record, Row, parse_record
@@ -50,14 +51,14 @@ class _File(Record):
     case: list[PublishedCase]
 
 
-def reconcile(basis: Basis) -> list[Row]:
+def reconcile(snapshot: InputSnapshot) -> list[Row]:
     """A test uses the shipped parameters, so that a user's own cannot make it fail."""
-    shipped = replace(basis, files=every_file(None))
+    shipped = replace(snapshot, files=every_file(None))
     rows: list[Row] = []
-    for file in basis.files_in("data/published"):
+    for file in snapshot.files_in("data/published"):
         for case in parse_record(_File, file.parse(), file.label).case:
             with located(f"{file.label}, {case.subject}"):
-                rows += _rows(basis if file.own or case.kind == "estimate" else shipped, case)
+                rows += _rows(snapshot if file.own or case.kind == "estimate" else shipped, case)
     return rows
 
 
@@ -70,13 +71,13 @@ def mismatches(rows: list[Row]) -> str:
     return f"{len(wrong)} published figure(s) do not reconcile: {listed}" if wrong else ""
 
 
-def _rows(basis: Basis, case: PublishedCase) -> Iterator[Row]:
-    sheet = None if case.period else _sheet(basis, case)
+def _rows(snapshot: InputSnapshot, case: PublishedCase) -> Iterator[Row]:
+    sheet = None if case.period else _sheet(snapshot, case)
     for figure in case.figures:
         if sheet is None:
             try:
                 yield _row(
-                    case, figure, figure.name, figure.value, *_from_series(basis, case, figure)
+                    case, figure, figure.name, figure.value, *_from_series(snapshot, case, figure)
                 )
             except MissingDataError as error:
                 yield _row(case, figure, figure.name, figure.value, None, "") | {
@@ -101,25 +102,25 @@ def _rows(basis: Basis, case: PublishedCase) -> Iterator[Row]:
             yield _row(case, figure, figure.name, figure.value, sheet[figure.name], unit)
 
 
-def _sheet(basis: Basis, case: PublishedCase) -> Worksheet:
-    method, given = basis.installed.method(case.method), {}
-    method = method.priced_in(basis.parameters.currency(method, case.order))
+def _sheet(snapshot: InputSnapshot, case: PublishedCase) -> Worksheet:
+    method, given = installed().method(case.method), {}
+    method = method.priced_in(snapshot.parameters.currency(method, case.order))
     if case.parameters_on:
-        values = basis.parameters.values(method, case.parameters_on, case.scope, case.order)
+        values = snapshot.parameters.values(method, case.parameters_on, case.scope, case.order)
         given = {name: parameter.value for name, parameter in split(method, values)[0].items()}
     if case.design:
-        design_case = basis.installed.owner(method.name).design_case
+        design_case = installed().owner(method.name).design_case
         if design_case is None:
             raise FeedinError(f"{method.name} takes no design.")
-        given = design_case(basis, case.design, method.name, case.inputs).given()
+        given = design_case(snapshot, case.design, method.name, case.inputs).given()
     # An empty text leaves an input out, so that the method works it out.
     return method.run(given | {n: None if v == "" else v for n, v in case.inputs.items()})
 
 
-def _from_series(basis: Basis, case: PublishedCase, figure: Figure) -> tuple[float, str]:
-    if basis.sample:
+def _from_series(snapshot: InputSnapshot, case: PublishedCase, figure: Figure) -> tuple[float, str]:
+    if snapshot.sample:
         raise MissingDataError("Sample series are not compared with published figures.")
-    for rate in rates_of(basis, parse_period(case.period or ""), case.method):
+    for rate in rates_of(snapshot, parse_period(case.period or ""), case.method):
         if figure.rate.items() <= rate.key.items():
             return rate.unrounded, rate.parts[0].unit
     raise MissingDataError(f"The parameters give no such rate: {figure.rate}.")

@@ -7,7 +7,7 @@ from typing import Any, Protocol, TypeVar
 
 from pydantic import Field, NonNegativeInt
 
-from feedin.basis.schedules import Rate, Schedule, cases_of
+from feedin.methods.schedules import Rate, Schedule, cases_of
 from feedin.model.case import Case, Fixed, IndexMean, Output, Parameter, Source
 from feedin.model.programs import Program, program_of
 from feedin.model.quantity import Value

@@ -10,14 +10,15 @@ from itertools import groupby
 
 from pydantic import ValidationError
 
-from feedin.basis.basis import provenance
-from feedin.basis.schedules import Part, Rate, Schedule
 from feedin.decisions.seal import Input, Month, Seal, SealedSchedule
 from feedin.errors import FeedinError
+from feedin.inputs.snapshot import provenance_of_cases
+from feedin.methods.schedules import Part, Rate, Schedule
 from feedin.model.case import Case, IndexMean, Source
 from feedin.model.operations import half_up
 from feedin.model.programs import StoredMethod
 from feedin.periods import parse_period
+from feedin.provenance import Provenance
 from feedin.records import Row
 from feedin.store.ledger import Delivery
 from feedin.store.publications import FrozenRate, Publication
@@ -72,8 +73,8 @@ class Sealed:
     def behind(self, series: str, month: date) -> list[Row]:
         return [observation.model_dump() for observation in self._seal.months[series][month].behind]
 
-    def provenance(self, *cases: Case) -> Row:
-        return provenance(self.as_of, self.sample, cases)
+    def provenance(self, *cases: Case) -> Provenance:
+        return provenance_of_cases(self.as_of, self.sample, cases)
 
     def _build_cases(self) -> None:
         seal = self._seal

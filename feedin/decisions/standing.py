@@ -6,15 +6,16 @@ from dataclasses import replace
 from datetime import date
 from itertools import groupby
 
-from feedin.basis.basis import Basis, once
-from feedin.basis.dating import dated
-from feedin.basis.installed import Installed
-from feedin.basis.rates import methods_of, rate_row, schedules
-from feedin.basis.schedules import TOTAL
+from feedin import provenance
 from feedin.decisions import announced
 from feedin.decisions.offers import ESTIMATE, PUBLISHED, Offer, Quote, resolved, sizes_of
 from feedin.errors import FeedinError, unknown
+from feedin.estimates.effective_dates import dated
+from feedin.estimates.rates import methods_of, rate_row, schedules
+from feedin.inputs.snapshot import InputSnapshot, cached_per_snapshot
+from feedin.methods.installed import InstalledMethods
 from feedin.methods.registry import installed
+from feedin.methods.schedules import TOTAL
 from feedin.periods import Period, Quarter, first_day, last_day, parse_period
 from feedin.records import Row
 from feedin.store import publications
@@ -22,23 +23,22 @@ from feedin.store.ledger import Ledger, Published
 
 _ASSUMED = "It rests on assumed parameters, stand-ins or provisional figures."
 _SCHEDULE = ("method", "technology", "band", "option")
-_CAVEATS = ("as_of", "stand_ins", "sample", "assumed", "warnings", "provisional")
 
 
-@once
-def announced_offers(basis: Basis) -> list[Offer]:
-    found = announced.announced(basis.files_in(announced.FOLDER))
+@cached_per_snapshot
+def announced_offers(snapshot: InputSnapshot) -> list[Offer]:
+    found = announced.announced(snapshot.files_in(announced.FOLDER))
     for offer in found:
-        for name in (name for name in offer.base if name not in basis.catalogue):
+        for name in (name for name in offer.base if name not in snapshot.catalogue):
             raise unknown(
-                "series of base", name, [s.name for s in basis.catalogue], offer.facts["file"]
+                "series of base", name, [s.name for s in snapshot.catalogue], offer.facts["file"]
             )
     return found
 
 
-def offers_of(basis: Basis, ledger: Ledger) -> list[Offer]:
+def offers_of(snapshot: InputSnapshot, ledger: Ledger) -> list[Offer]:
     """What people are paid: each offer with the days and sizes for which it holds."""
-    return resolved([*announced_offers(basis), *published_offers(ledger)])
+    return resolved([*announced_offers(snapshot), *published_offers(ledger)])
 
 
 def published_offers(ledger: Ledger, entries: Iterable[Published] | None = None) -> Iterator[Offer]:
@@ -63,28 +63,30 @@ def published_offers(ledger: Ledger, entries: Iterable[Published] | None = None)
             )
 
 
-def estimates(basis: Basis, technology: str, day: date) -> tuple[list[Offer], list[str]]:
+def estimates(snapshot: InputSnapshot, technology: str, day: date) -> tuple[list[Offer], list[str]]:
     """On the parameters of that day. Also gives why any method has none."""
     found, causes = list[Offer](), list[str]()
-    for name in (*methods_of(basis, day.year), *methods_of(basis, Quarter.of(day))):
-        tariff = basis.installed.tariffs[name]
+    for name in (*methods_of(snapshot, day.year), *methods_of(snapshot, Quarter.of(day))):
+        tariff = installed().tariffs[name]
         period = Quarter.of(day) if tariff.cadence == "quarterly" else day.year
         try:
             on_day = (
-                dated(basis, period, day) if changes_within(basis, name, period, day) else basis
+                dated(snapshot, period, day)
+                if changes_within(snapshot, name, period, day)
+                else snapshot
             )
             offered = (s for s in schedules(on_day, name, period) if s.technology == technology)
             rows = [rate_row(on_day, rate) for schedule in offered for rate in schedule.rates()]
-            found += _offers(basis.installed, period, rows)
+            found += _offers(installed(), period, rows)
         except FeedinError as error:
             with suppress(FeedinError):
-                if technology in {s.technology for s in schedules(basis, name, period)}:
+                if technology in {s.technology for s in schedules(snapshot, name, period)}:
                     causes.append(f"{name}: {error}")
     return found, causes
 
 
-def changes_within(basis: Basis, method: str, period: Period, day: date) -> bool:
-    starts = basis.parameters.starts(basis.installed.method(method))
+def changes_within(snapshot: InputSnapshot, method: str, period: Period, day: date) -> bool:
+    starts = snapshot.parameters.starts(installed().method(method))
     return any(first_day(period) < start <= day for start in starts)
 
 
@@ -97,7 +99,7 @@ def nearest(offers: Sequence[Offer], wanted: Offer, kw: float) -> Offer | None:
     return None
 
 
-def _offers(methods: Installed, period: Period, rows: list[Row]) -> Iterator[Offer]:
+def _offers(methods: InstalledMethods, period: Period, rows: list[Row]) -> Iterator[Offer]:
     """From rows of a tariff table. Another regulator's orders stay apart."""
     rows = [row for row in rows if row["in_force"] and not methods.is_apart(row["method"])]
     for (method, technology, band, option), group in groupby(
@@ -119,7 +121,7 @@ def _offers(methods: Installed, period: Period, rows: list[Row]) -> Iterator[Off
                 if method in methods.tariffs
                 else "",
                 method=method,
-                facts={name: totals[0][name] for name in (*_SCHEDULE, *_CAVEATS)}
+                facts={name: totals[0][name] for name in (*_SCHEDULE, *provenance.COLUMNS)}
                 | {"period": str(period)},
             )
 

@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
 
-from feedin.basis.basis import Basis
-from feedin.basis.rates import rates_of
 from feedin.catalogue import Catalogue, Series
 from feedin.decisions import archive
 from feedin.decisions.sealed import Sealed, disagreement, matched
 from feedin.errors import FeedinError
+from feedin.estimates.rates import rates_of
 from feedin.ingest.reader import read_series
 from feedin.ingest.reading import Point
+from feedin.inputs.snapshot import InputSnapshot
 from feedin.periods import parse_period
 from feedin.records import Row
 from feedin.store import observations, publications
@@ -45,10 +45,10 @@ class Verdict:
 
 
 class Verifier:
-    """`snapshots` gives a stored file by its hash, or says what is wrong with it."""
+    """`read_file_snapshot` gives a stored file by its hash, or says what is wrong with it."""
 
-    def __init__(self, snapshots: archive.Snapshots, catalogue: Catalogue) -> None:
-        self._snapshots, self._catalogue = snapshots, catalogue
+    def __init__(self, read_file_snapshot: archive.ReadFileSnapshot, catalogue: Catalogue) -> None:
+        self._read_file_snapshot, self._catalogue = read_file_snapshot, catalogue
         self._read: dict[tuple[str, str, ReadOptions], Sequence[Point]] = {}
         self.damage = cache(self._damage)
 
@@ -69,28 +69,28 @@ class Verifier:
             verdict.reproduced, verdict.problems = not faults, [f"{place}: {f}" for f in faults]
         if verdict.reproduced:
             verdict.notices, verdict.difference = differences_today(
-                publication, partial(self._todays_basis, publication)
+                publication, partial(self._todays_snapshot, publication)
             )
             verdict.agrees_today = not verdict.notices
         return verdict
 
     def _damage(self, digest: str) -> str:
         try:
-            self._snapshots(digest)
+            self._read_file_snapshot(digest)
         except FeedinError as error:
             return str(error)
         return ""
 
-    def _todays_basis(self, publication: Publication) -> Basis:
-        then = Catalogue(archive.frozen_files(publication, self._snapshots, "sources"))
+    def _todays_snapshot(self, publication: Publication) -> InputSnapshot:
+        then = Catalogue(archive.frozen_files(publication, self._read_file_snapshot, "sources"))
         read = ((d, self._points(d, then)) for d in publication.deliveries)
-        return archive.basis_on(publication, self._snapshots, given_readings(read))
+        return archive.snapshot_on(publication, self._read_file_snapshot, given_readings(read))
 
     def _points(self, delivery: Delivery, then: Catalogue) -> Sequence[Point]:
         key = (delivery.series, delivery.snapshot, delivery.options)
         if key not in self._read:
             series = self._catalogue.get(delivery.series) or _unlabelled(then[delivery.series])
-            content = self._snapshots(delivery.snapshot)
+            content = self._read_file_snapshot(delivery.snapshot)
             reading = read_series(content, delivery.origin, series, self._catalogue, key[2])
             self._read[key] = reading.points
         return self._read[key]
@@ -103,12 +103,12 @@ def _unlabelled(series: Series) -> Series:
 
 
 def differences_today(
-    publication: Publication, basis: Callable[[], Basis]
+    publication: Publication, snapshot: Callable[[], InputSnapshot]
 ) -> tuple[list[str], float | None]:
     """Where today's code departs from the published rates, and its largest change."""
     lines, changes = [], [0.0]
     try:
-        rates = rates_of(basis(), parse_period(publication.period))
+        rates = rates_of(snapshot(), parse_period(publication.period))
         for label, frozen, rate in matched(publication.rates, rates):
             # A method that came later was no part of the decision.
             if frozen and not rate:
@@ -127,7 +127,7 @@ def differences_today(
 
 def verify(ledger: Ledger, entries: Sequence[Published]) -> Iterator[Verdict]:
     workspace = ledger.workspace
-    verifier = Verifier(workspace.read_snapshot, Catalogue.load(workspace.home))
+    verifier = Verifier(workspace.read_file_snapshot, Catalogue.load(workspace.home))
     for entry in entries:
         verdict = Verdict(
             entry.period,
@@ -158,7 +158,7 @@ def damaged_deliveries(ledger: Ledger) -> Iterator[str]:
     """Whether or not anything published rests on them."""
     workspace = ledger.workspace
     for d in {delivery.snapshot: delivery for delivery in ledger.live()}.values():
-        if not workspace.has_snapshot(d.snapshot):
+        if not workspace.has_file_snapshot(d.snapshot):
             yield (
                 f"{d.origin}: {workspace.snapshot(d.snapshot)} is missing or altered. Restore it "
                 "from a backup, or ingest the original again."

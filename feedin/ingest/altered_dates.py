@@ -4,10 +4,10 @@ from collections.abc import Callable, Collection, Sequence
 from datetime import date, timedelta
 
 from feedin.errors import FeedinError
-from feedin.ingest.grids import dates
-from feedin.ingest.grids.date_orders import CONVINCING, in_order, month_by_month
-from feedin.ingest.grids.dates import Day
-from feedin.ingest.grids.grid import Yearless
+from feedin.grids import dates
+from feedin.grids.date_orders import CONVINCING, in_order, month_by_month
+from feedin.grids.dates import Day
+from feedin.grids.grid import Yearless
 from feedin.ingest.shapes.column import Entry
 from feedin.store.ledger import ReadOptions
 

@@ -10,14 +10,14 @@ from feedin.ingest import marked_sheet
 from feedin.ingest.reading import Reading
 from feedin.store.files import write_whole
 from feedin.store.ledger import Delivery, Finding, Ledger
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 
 
-def folder(workspace: Workspace) -> Path:
+def folder(workspace: WorkspaceFolder) -> Path:
     return workspace.home / "data_docs"
 
 
-def page_of(workspace: Workspace, delivery: Delivery) -> Path:
+def page_of(workspace: WorkspaceFolder, delivery: Delivery) -> Path:
     return folder(workspace) / f"{delivery.verdict_key[:24]}.html"
 
 
@@ -40,11 +40,11 @@ def render(outcome: Any, title: str, findings: Sequence[Finding]) -> bytes:
     return _page(title, sections)
 
 
-def reading_page(workspace: Workspace, delivery: Delivery) -> Path:
+def reading_page(workspace: WorkspaceFolder, delivery: Delivery) -> Path:
     return folder(workspace) / f"delivery-{delivery.number}.html"
 
 
-def write_reading(workspace: Workspace, delivery: Delivery, reading: Reading) -> None:
+def write_reading(workspace: WorkspaceFolder, delivery: Delivery, reading: Reading) -> None:
     flagged = "".join(f"<li>{f.severity}, {escape(str(f))}" for f in delivery.findings[:200])
     notes = "".join(f"<li>{escape(note)}" for note in reading.notes)
     checks = page_of(workspace, delivery)

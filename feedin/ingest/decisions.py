@@ -10,10 +10,10 @@ from feedin.ingest import data_docs, rereading
 from feedin.store import observations
 from feedin.store.ledger import Decision, Delivery, Ledger, delivery_named, user_name
 from feedin.store.vintages import known_values
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 
 
-def accept(workspace: Workspace, which: str, reason: str) -> Delivery:
+def accept(workspace: WorkspaceFolder, which: str, reason: str) -> Delivery:
     """Let a quarantined file feed results. Rows that could not be read stay out."""
     with workspace.writing():
         ledger = Ledger.read(workspace)
@@ -54,7 +54,7 @@ def accept(workspace: Workspace, which: str, reason: str) -> Delivery:
     return delivery
 
 
-def withdraw(workspace: Workspace, which: str, reason: str) -> tuple[Delivery, list[int]]:
+def withdraw(workspace: WorkspaceFolder, which: str, reason: str) -> tuple[Delivery, list[int]]:
     """Stop a file feeding results. Its snapshot, rows and ledger entry stay.
 
     Also gives the other deliveries that keep in force a value which this one brought.

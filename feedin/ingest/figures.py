@@ -6,20 +6,20 @@ from datetime import date
 from itertools import islice
 
 from feedin.catalogue import Series
-from feedin.errors import FeedinError
+from feedin.errors import EmptyAnswerError, FeedinError
+from feedin.grids import dates, numbers, spans
+from feedin.grids.date_orders import read_dates
+from feedin.grids.dates import Day
+from feedin.grids.grid import cell_at, folded, letters
+from feedin.grids.json_records import VINTAGE
+from feedin.grids.surveys import NOT_CALCULATED
 from feedin.ingest import repeats, weeks
 from feedin.ingest.altered_dates import as_meant
 from feedin.ingest.frequency import frequency_of, refuse_days_as_years
-from feedin.ingest.grids import dates, numbers, spans
-from feedin.ingest.grids.date_orders import read_dates
-from feedin.ingest.grids.dates import Day
-from feedin.ingest.grids.grid import cell_at, folded, letters
-from feedin.ingest.grids.json_records import VINTAGE
-from feedin.ingest.grids.surveys import NOT_CALCULATED
 from feedin.ingest.provisional import Marks
-from feedin.ingest.reading import EmptyAnswerError, Point, Reading
+from feedin.ingest.reading import Point, Reading
 from feedin.ingest.shapes.calendar import MONTH_HEADINGS
-from feedin.ingest.shapes.column import WEEK, Account, Column, Entry, shown
+from feedin.ingest.shapes.column import WEEK, Account, DatedColumn, Entry, shown
 from feedin.ingest.shapes.headings import is_base_figure
 from feedin.store.ledger import Frequency, ReadOptions
 
@@ -29,7 +29,7 @@ _CLOCK = re.compile(r"(?:[ap]\.?m|midnight)[^()]*\)$", re.IGNORECASE)
 
 
 def read_figures(
-    column: Column,
+    column: DatedColumn,
     entries: list[Entry],
     series: Series,
     options: ReadOptions,
@@ -84,7 +84,7 @@ def read_figures(
 
 
 def _days(
-    column: Column, entries: list[Entry], series: Series, options: ReadOptions
+    column: DatedColumn, entries: list[Entry], series: Series, options: ReadOptions
 ) -> list[Day | None]:
     whens, lines = [entry.when for entry in entries], [entry.line for entry in entries]
     years = {y.first + n for y in spans.years_in(column.context) for n in range(1 + y.split)}
@@ -127,7 +127,7 @@ def _unless_merged(entry: Entry) -> Entry:
 
 
 def _point(
-    column: Column,
+    column: DatedColumn,
     entry: Entry,
     period: date | None,
     value: float | None,
@@ -154,7 +154,7 @@ def _point(
 
 
 def _values(
-    column: Column, entries: list[Entry], series: Series, options: ReadOptions
+    column: DatedColumn, entries: list[Entry], series: Series, options: ReadOptions
 ) -> list[float | None]:
     low, high = min(r.min for r in series.plausible), max(r.max for r in series.plausible)
     return numbers.read_numbers(
@@ -168,7 +168,7 @@ def _values(
 
 
 def _periods(
-    column: Column,
+    column: DatedColumn,
     known: Sequence[Day],
     dated: Sequence[Day],
     series: Series,

@@ -8,8 +8,8 @@ from statistics import median
 
 from feedin.catalogue import Series
 from feedin.errors import FeedinError
-from feedin.ingest.grids.dates import Day
-from feedin.ingest.grids.grid import Cell
+from feedin.grids.dates import Day
+from feedin.grids.grid import Cell
 from feedin.periods import month_end, months_between
 from feedin.store.ledger import Frequency, ReadOptions
 

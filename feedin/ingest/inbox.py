@@ -10,19 +10,19 @@ from feedin.ingest import intake, local_files
 from feedin.progress import Progress, silent
 from feedin.store.files import write_whole
 from feedin.store.ledger import ReadOptions
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 
 # Browsers and copy tools use these while a file is still arriving.
 _UNFINISHED = (".part", ".partial", ".crdownload", ".tmp")
 
 
-def waiting_files(workspace: Workspace) -> list[Path]:
+def waiting_files(workspace: WorkspaceFolder) -> list[Path]:
     found = local_files.files_in(workspace.inbox) if workspace.inbox.is_dir() else []
     return [path for path in found if path.suffix.lower() not in _UNFINISHED]
 
 
 def take_inbox(
-    workspace: Workspace, progress: Progress = silent, only: Collection[str] | None = None
+    workspace: WorkspaceFolder, progress: Progress = silent, only: Collection[str] | None = None
 ) -> intake.Collected:
     """Each file moves to `taken/`, or to `refused/` beside its reason. None is deleted.
 
@@ -40,7 +40,7 @@ def take_inbox(
 
 
 def _take(
-    workspace: Workspace,
+    workspace: WorkspaceFolder,
     path: Path,
     collected: intake.Collected,
     progress: Progress,

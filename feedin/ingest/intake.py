@@ -14,11 +14,11 @@ from feedin.store import observations
 from feedin.store.files import sha256, write_whole
 from feedin.store.ledger import Delivery, Finding, Ledger, ReadOptions
 from feedin.store.vintages import known_values
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 
 
 @dataclass(frozen=True)
-class Offer:
+class ParsedFile:
     """One series as read from one file, not yet judged."""
 
     series: Series
@@ -37,7 +37,7 @@ class Offer:
 
 @dataclass(frozen=True)
 class Receipt:
-    offer: Offer
+    offer: ParsedFile
     delivery: Delivery
     state: str
     new: int
@@ -91,7 +91,7 @@ class Comparison:
     provisional: set[date]
 
 
-def compare(ledger: Ledger, catalogue: Catalogue, offer: Offer) -> Comparison:
+def compare(ledger: Ledger, catalogue: Catalogue, offer: ParsedFile) -> Comparison:
     forgiven, name = _forgiven(ledger, offer), offer.series.name
     ledger = replace(ledger, without=offer.lineage)
 
@@ -111,7 +111,7 @@ def compare(ledger: Ledger, catalogue: Catalogue, offer: Offer) -> Comparison:
     return Comparison(then, later, rows, forgiven, key, provisional)
 
 
-def judge(ledger: Ledger, catalogue: Catalogue, offer: Offer) -> Receipt:
+def judge(ledger: Ledger, catalogue: Catalogue, offer: ParsedFile) -> Receipt:
     """What taking the offer would do. Nothing is written."""
     name, digest = offer.series.name, sha256(offer.content)
     same_day = [
@@ -176,7 +176,7 @@ def judge(ledger: Ledger, catalogue: Catalogue, offer: Offer) -> Receipt:
     )
 
 
-def _forgiven(ledger: Ledger, offer: Offer) -> list[str]:
+def _forgiven(ledger: Ledger, offer: ParsedFile) -> list[str]:
     """A publisher's page keeps its unreadable rows, so accepting one holds for later copies.
 
     All that was accepted of a file holds when it is read again.
@@ -207,7 +207,7 @@ def _verdict(
 
 def commit(ledger: Ledger, receipt: Receipt) -> Ledger:
     """Store what `judge` found. The caller has held the writer's lock since reading `ledger`."""
-    ledger.workspace.keep_snapshot(receipt.offer.content)
+    ledger.workspace.keep_file_snapshot(receipt.offer.content)
     if receipt.delivery.number != ledger.next_number:
         return ledger
     delivery = receipt.delivery
@@ -223,7 +223,10 @@ def commit(ledger: Ledger, receipt: Receipt) -> Ledger:
 
 
 def take(
-    workspace: Workspace, catalogue: Catalogue, offers: Iterable[Offer], progress: Progress = silent
+    workspace: WorkspaceFolder,
+    catalogue: Catalogue,
+    offers: Iterable[ParsedFile],
+    progress: Progress = silent,
 ) -> list[Receipt]:
     receipts = []
     with workspace.writing(progress):

@@ -8,15 +8,15 @@ from datetime import date
 from pathlib import Path
 
 from feedin.catalogue import Catalogue, Series
-from feedin.errors import FeedinError
-from feedin.ingest.intake import Offer
+from feedin.errors import EmptyAnswerError, FeedinError
+from feedin.ingest.intake import ParsedFile
 from feedin.ingest.reader import Source
-from feedin.ingest.reading import EmptyAnswerError, Reading
+from feedin.ingest.reading import Reading
 from feedin.ingest.shapes.choice import UnclearError
 from feedin.ingest.shapes.column import MAX_CHOICES
 from feedin.store.ledger import Ledger, ReadOptions
 from feedin.store.vintages import known_values
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 from feedin.text_files import read_bytes
 
 Stored = Callable[[Series], Mapping[date, float]]
@@ -33,7 +33,7 @@ def offers_from(
     *,
     notes: list[str],
     stored: Stored,
-) -> list[Offer]:
+) -> list[ParsedFile]:
     """The series asked for; else the one that the file is named after; else all that it names."""
     content = read_bytes(path)
     source = Source(content, str(path), catalogue, options)
@@ -48,7 +48,7 @@ def offers_from(
     for one in found:
         try:
             chosen, reading = _settled(source, one, options, stored)
-            offers.append(Offer(one, content, path.name, known_on, chosen, reading))
+            offers.append(ParsedFile(one, content, path.name, known_on, chosen, reading))
         except EmptyAnswerError as error:
             if one.frequency != "irregular":
                 raise
@@ -81,7 +81,7 @@ def _settled(
         return agreeing[0]
 
 
-def stored_in(workspace: Workspace, catalogue: Catalogue) -> Stored:
+def stored_in(workspace: WorkspaceFolder, catalogue: Catalogue) -> Stored:
     def values(series: Series) -> dict[date, float]:
         rows = known_values(Ledger.read(workspace), catalogue, series.name)
         return {row["period"]: row["value"] for row in rows}
@@ -109,7 +109,7 @@ def offers_in(
     options: ReadOptions,
     notes: list[str],
     stored: Stored,
-) -> list[Offer]:
+) -> list[ParsedFile]:
     """All are read first, so one fault stores nothing."""
     offers, problems, named = [], [], False
     for path in files_in(folder):

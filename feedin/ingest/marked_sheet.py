@@ -6,7 +6,7 @@ from html import escape
 from itertools import groupby
 from typing import NamedTuple
 
-from feedin.ingest.grids.grid import Grid, cell_at, letters, text_of
+from feedin.grids.grid import Grid, cell_at, letters, text_of
 from feedin.ingest.reading import Point, Reading
 from feedin.ingest.shapes.column import Entry
 from feedin.plain_text import printable

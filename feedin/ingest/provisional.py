@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import lru_cache
 
-from feedin.ingest.grids import numbers, spans
-from feedin.ingest.grids.grid import MARK, Grid, cell_at, folded, plain, text_of
-from feedin.ingest.grids.month_names import MONTHS, WORD
-from feedin.ingest.shapes.column import Column, Entry
+from feedin.grids import numbers, spans
+from feedin.grids.grid import MARK, Grid, cell_at, folded, plain, text_of
+from feedin.grids.month_names import MONTHS, WORD
+from feedin.ingest.shapes.column import DatedColumn, Entry
 
 _WORDS = re.compile(
     r"\b(?:prov(?:isional)?|prelim(?:inary)?|est(?:imated?|imates)?|forecasts?)\b"
@@ -46,7 +46,7 @@ class _Said:
 class Marks:
     """A footnote says what a mark means. With none, p, e and f mean what they do for Eurostat."""
 
-    def __init__(self, column: Column) -> None:
+    def __init__(self, column: DatedColumn) -> None:
         self._said: dict[int, _Said] = {}
         beside = column.beside.items()
         self._beside = [c for text, c in beside if _FLAG_HEADING.fullmatch(folded(text))]

@@ -7,12 +7,12 @@ from functools import cached_property
 
 from feedin.catalogue import Catalogue, Series
 from feedin.errors import FeedinError
+from feedin.grids.formats import read_grids
+from feedin.grids.grid import cell_at, text_of
 from feedin.ingest.figures import read_figures
-from feedin.ingest.grids.formats import read_grids
-from feedin.ingest.grids.grid import cell_at, text_of
 from feedin.ingest.reading import Reading
 from feedin.ingest.shapes import choice, identity
-from feedin.ingest.shapes.column import Account, Column
+from feedin.ingest.shapes.column import Account, DatedColumn
 from feedin.ingest.shapes.long_tables import own_rows, rows_where
 from feedin.ingest.shapes.naming import series_named
 from feedin.store.ledger import ReadOptions
@@ -48,7 +48,7 @@ class Source:
             raise
 
     @cached_property
-    def _columns(self) -> list[Column]:
+    def _columns(self) -> list[DatedColumn]:
         return choice.dated_columns(self._grids, self._catalogue, self._options)
 
     def named_series(self) -> list[Series]:
@@ -108,7 +108,7 @@ class Source:
             return read_figures(column, entries, series, options, frequency, account)
 
     def _whence(
-        self, series: Series, column: Column, columns: Sequence[Column], *, sure: bool
+        self, series: Series, column: DatedColumn, columns: Sequence[DatedColumn], *, sure: bool
     ) -> Iterator[str]:
         if not sure and choice.has_strange_heading(column, series, self._catalogue):
             yield f"read from {column.described}, which does not name {series.name}"
@@ -118,7 +118,9 @@ class Source:
         passed = [*hidden, *([] if column.titled_year else self._sequels(column, columns))]
         yield from (f"{other.described} is not read" for other in passed[:3])
 
-    def _sequels(self, column: Column, columns: Sequence[Column]) -> Iterator[Column]:
+    def _sequels(
+        self, column: DatedColumn, columns: Sequence[DatedColumn]
+    ) -> Iterator[DatedColumn]:
         """Unnamed figures in the same place of another block, which may continue the column."""
         for other in columns:
             if (

@@ -4,13 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
-from feedin.errors import FeedinError
 from feedin.ingest.shapes.column import Entry
 from feedin.store.ledger import Frequency
-
-
-class EmptyAnswerError(FeedinError):
-    """The file is sound and is for the series, but holds no figure of it."""
 
 
 @dataclass(frozen=True)

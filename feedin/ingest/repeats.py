@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 
 from feedin.errors import FeedinError
-from feedin.ingest.grids import dates
-from feedin.ingest.grids.grid import Cell
+from feedin.grids import dates
+from feedin.grids.grid import Cell
 from feedin.ingest.reading import Point
 
 # Past this, the file is the wrong one, and listing each fault would help nobody.

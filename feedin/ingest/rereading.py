@@ -22,14 +22,14 @@ from feedin.store.database import rows_of
 from feedin.store.files import sha256, write_whole
 from feedin.store.ledger import Delivery, Ledger, delivery_named
 from feedin.store.vintages import stored_readings
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 
 _READING_LIBRARIES = ("pypdf", "python-calamine", "lxml", "xlrd", "charset-normalizer")
 _LISTED = 3
 
 
-def read_again(workspace: Workspace, catalogue: Catalogue, delivery: Delivery) -> Reading:
-    content = workspace.read_snapshot(delivery.snapshot)
+def read_again(workspace: WorkspaceFolder, catalogue: Catalogue, delivery: Delivery) -> Reading:
+    content = workspace.read_file_snapshot(delivery.snapshot)
     series = catalogue[delivery.series]
     return read_series(content, delivery.origin, series, catalogue, delivery.options)
 
@@ -74,7 +74,7 @@ def changes(ledger: Ledger, catalogue: Catalogue, deliveries: Iterable[Delivery]
     for delivery in deliveries:
         key = (delivery.series, delivery.snapshot, delivery.options)
         if key not in readings:
-            if not ledger.workspace.has_snapshot(delivery.snapshot):
+            if not ledger.workspace.has_file_snapshot(delivery.snapshot):
                 continue
             try:
                 readings[key] = read_again(ledger.workspace, catalogue, delivery)
@@ -119,7 +119,7 @@ def _reader() -> str:
 
 
 def reread(
-    workspace: Workspace,
+    workspace: WorkspaceFolder,
     which: Sequence[str],
     options: dict[str, Any],
     progress: Progress = silent,
@@ -147,8 +147,8 @@ def reread(
                 continue
             if change := change_in(ledger, old, reading) or ("new options" if options else ""):
                 progress(f"Reading delivery {old.number} again: {change}")
-                series, content = catalogue[old.series], workspace.read_snapshot(old.snapshot)
-                offer = intake.Offer(
+                series, content = catalogue[old.series], workspace.read_file_snapshot(old.snapshot)
+                offer = intake.ParsedFile(
                     series, content, old.origin, old.known_on, chosen.options, reading, old
                 )
                 collected.receipts.append(intake.judge(ledger, catalogue, offer))

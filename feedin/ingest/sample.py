@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from feedin.catalogue import Catalogue, Series
-from feedin.ingest.intake import Offer
+from feedin.ingest.intake import ParsedFile
 from feedin.ingest.reader import read_series
 from feedin.periods import add_months, months_from
 from feedin.store.ledger import ReadOptions
@@ -53,7 +53,7 @@ _RECIPES: dict[str, tuple[Mapping[Any, float], float, float]] = {
 }
 
 
-def sample_offers(catalogue: Catalogue, today: date) -> Iterator[Offer]:
+def sample_offers(catalogue: Catalogue, today: date) -> Iterator[ParsedFile]:
     """Every series to last month, after an earlier vintage of the PPI that it revises."""
     last = add_months(today, -1)
     earlier = today.replace(day=1) - timedelta(days=15)
@@ -81,8 +81,8 @@ def _levels(series: Series, last: date) -> dict[date, float]:
 
 def _offer(
     catalogue: Catalogue, series: Series, levels: dict[date, float], known_on: date
-) -> Offer:
+) -> ParsedFile:
     lines = ["date,value", *(f"{month},{value:.2f}" for month, value in levels.items())]
     content, origin, options = "\n".join(lines).encode(), f"sample {series.name}.csv", ReadOptions()
     reading = read_series(content, origin, series, catalogue, options)
-    return Offer(series, content, origin, known_on, options, reading)
+    return ParsedFile(series, content, origin, known_on, options, reading)

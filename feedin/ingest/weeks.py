@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from itertools import pairwise
 from statistics import mode
 
-from feedin.ingest.shapes.column import WEEK, Column
+from feedin.ingest.shapes.column import WEEK, DatedColumn
 from feedin.periods import month_end
 
 
@@ -25,7 +25,7 @@ def month_of_week(day: date) -> date:
     return (day - timedelta(day.weekday())).replace(day=1)
 
 
-def holds_months(column: Column, figures: Sequence[date], rows: Sequence[date]) -> bool:
+def holds_months(column: DatedColumn, figures: Sequence[date], rows: Sequence[date]) -> bool:
     """Whether a weekly table's column is headed monthly, or filled only as each month closes."""
     heading = "".join(column.headings[-1:])
     if re.search(r"\bweekly\b", heading, re.IGNORECASE):

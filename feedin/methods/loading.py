@@ -6,17 +6,17 @@ from datetime import date
 from functools import lru_cache
 from pathlib import Path
 
-from feedin.basis.basis import Basis
 from feedin.catalogue import Catalogue
 from feedin.errors import unknown
+from feedin.inputs.snapshot import InputSnapshot
 from feedin.methods.registry import installed
+from feedin.settings_files import SettingsFile, settings_files, with_shipped
 from feedin.store import settings_history
 from feedin.store.database import Connection
 from feedin.store.ledger import Delivery, Ledger
 from feedin.store.settings import Settings
 from feedin.store.vintages import Vintages, stored_readings
-from feedin.store.workspace import Workspace
-from feedin.text_files import SettingsFile, settings_files, with_shipped
+from feedin.store.workspace import WorkspaceFolder
 
 
 def every_file(home: Path | None) -> tuple[SettingsFile, ...]:
@@ -39,7 +39,7 @@ def files_known_on(ledger: Ledger, day: date) -> tuple[tuple[SettingsFile, ...],
     return files, tuple(file.name for file in newer if file not in known)
 
 
-def load_basis(workspace: Workspace, as_of: date) -> Basis:
+def load_snapshot(workspace: WorkspaceFolder, as_of: date) -> InputSnapshot:
     """Reuses the last basis, with the cases built on it, while nothing has changed."""
     ledger, chosen = Ledger.read(workspace), Settings.load(workspace.home).methods
     for name in (name for name in chosen or () if name not in installed().tariffs):
@@ -49,31 +49,36 @@ def load_basis(workspace: Workspace, as_of: date) -> Basis:
 
 @lru_cache(maxsize=2)
 def _load(
-    workspace: Workspace,
+    workspace: WorkspaceFolder,
     as_of: date,
     deliveries: tuple[Delivery, ...],
     chosen: tuple[str, ...] | None,
     files: tuple[SettingsFile, ...],
     newer: tuple[str, ...],
-) -> Basis:
+) -> InputSnapshot:
     readings = stored_readings(Ledger.read(workspace), deliveries)
-    basis = basis_of(files, as_of, deliveries, readings, sample=workspace.sample)
-    return replace(basis, chosen=chosen, newer_files=newer)
+    snapshot = snapshot_of(files, as_of, deliveries, readings, sample=workspace.sample)
+    return replace(snapshot, chosen=chosen, newer_files=newer)
 
 
-def basis_of(
+def snapshot_of(
     files: Sequence[SettingsFile],
     as_of: date,
     deliveries: Sequence[Delivery] = (),
     readings: Connection | None = None,
     *,
     sample: bool = False,
-) -> Basis:
+) -> InputSnapshot:
     """With no readings, for commands that can run with no workspace."""
     catalogue = Catalogue(file for file in files if file.folder == "sources")
-    basis = Basis(
-        installed(), Vintages(catalogue, as_of, readings), deliveries, catalogue, files, sample
+    snapshot = InputSnapshot(
+        installed().parameter_schema,
+        Vintages(catalogue, as_of, readings),
+        deliveries,
+        catalogue,
+        files,
+        sample,
     )
     # A fault in a parameter file is reported once, and not as a gap in every period.
-    _ = basis.parameters
-    return basis
+    _ = snapshot.parameters
+    return snapshot

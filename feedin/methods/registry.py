@@ -4,8 +4,6 @@ from functools import cache
 from importlib.metadata import EntryPoint
 
 from feedin import plugins
-from feedin.basis.installed import Installed
-from feedin.basis.methodology import Methodology
 from feedin.errors import FeedinError
 from feedin.methods import (
     cost_plus,
@@ -16,6 +14,8 @@ from feedin.methods import (
     pucsl_2026,
     rooftop,
 )
+from feedin.methods.installed import InstalledMethods
+from feedin.methods.methodology import Methodology
 from feedin.methods.plant_design import studies as plant_studies
 from feedin.model.method import Method
 
@@ -23,10 +23,10 @@ __all__ = ["installed", "method_named", "plant_studies"]
 
 
 @cache
-def installed() -> Installed:
+def installed() -> InstalledMethods:
     folders = (rooftop, ncre_2011, pucsl_2026, cost_plus, plant_design, project, escalation)
     own = (folder.METHODOLOGY for folder in folders)
-    return Installed([*own, *map(_loaded, plugins.registered())])
+    return InstalledMethods([*own, *map(_loaded, plugins.registered())])
 
 
 def method_named(name: str) -> Method:

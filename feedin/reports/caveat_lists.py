@@ -1,102 +1,151 @@
-"""Caveats in full: of one period's rates, or of every table."""
+"""The rows of `feedin caveats`: every caveat of a period, of a table, or of the whole warehouse."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
-from feedin.basis.basis import Basis
-from feedin.basis.schedules import cases_of
-from feedin.decisions.sides import Side
-from feedin.model.case import Parameter
+from feedin.decisions.period_rates import PeriodRates
+from feedin.inputs.snapshot import InputSnapshot
+from feedin.methods.schedules import cases_of
+from feedin.model.case import Case, Parameter
+from feedin.provenance import Provenance
 from feedin.records import Row
-from feedin.reports.caveats import LISTS, parts
+from feedin.reports.caveats import CaveatKind
 from feedin.reports.figures import in_unit
 from feedin.reports.sections import Section, Shown
 from feedin.reports.workbook.parameters import parameter_rows
 from feedin.store import queries
 from feedin.store.database import rows_of
 from feedin.store.schema import Table, tables
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 
 COLUMNS = ("kind", "caveat", "applies_to")
+_MOST_NAMED = 3
 _HEADINGS = {
-    "assumed": "Assumed, so these rates are not official. `feedin parameters` gives the sources.",
-    "stand-in": "Stand-ins. `feedin template SERIES` writes a sheet for a missing series.",
-    "provisional month": "Figures that their publisher may still change.",
-    "warning": "Warnings.",
+    CaveatKind.ASSUMED: (
+        "Assumed, so these rates are not official. `feedin parameters` gives the sources."
+    ),
+    CaveatKind.STAND_IN: "Stand-ins. `feedin template SERIES` writes a sheet for a missing series.",
+    CaveatKind.PROVISIONAL: "Figures that their publisher may still change.",
+    CaveatKind.WARNING: "Warnings.",
 }
 
 
-def of_period(side: Side) -> list[Row]:
-    found: dict[tuple[str, str], dict[str, None]] = {}
-    for rate in (rate for rate in side.rates if rate.schedule.in_force):
-        cases = cases_of([rate])
-        facts, method = side.grounds.provenance(*cases), rate.key["method"]
-        for leaf in (leaf for case in cases for leaf in case.leaves()):
-            if isinstance(leaf, Parameter) and leaf.status == "assumed":
-                name = f"{leaf.scope}.{leaf.name}" if leaf.scope else leaf.name
-                text = f"{name} = {in_unit(leaf.value, leaf.unit)}"
-                found.setdefault(("assumed", text), {})[str(method)] = None
-        for column, (kind, _) in LISTS.items():
-            for text in parts(facts, column):
-                found.setdefault((kind, text), {})[str(method)] = None
-    return _rows((*key, ", ".join(methods)) for key, methods in found.items())
+class _Item(NamedTuple):
+    """One assumed parameter, stand-in, provisional month or warning."""
+
+    kind: CaveatKind
+    text: str
 
 
-def of_warehouse(workspace: Workspace, basis: Basis) -> list[Row]:
-    assumed: dict[str, dict[str, None]] = {}
-    for row in parameter_rows(basis, basis.as_of):
+def of_period(period_rates: PeriodRates) -> list[Row]:
+    """Return the caveats of a period's rates in force, each with the methods that it affects."""
+    methods = defaultdict[_Item, list[str]](list)
+    for rate in period_rates.rates:
+        if rate.schedule.in_force:
+            cases = cases_of([rate])
+            provenance = period_rates.provenance_source.provenance(*cases)
+            for item in (*_assumed_parameters(cases), *_items(provenance)):
+                methods[item].append(rate.schedule.method)
+    return _rows((item, ", ".join(dict.fromkeys(names))) for item, names in methods.items())
+
+
+def of_warehouse(workspace: WorkspaceFolder, snapshot: InputSnapshot) -> list[Row]:
+    """Return the caveats of all computed tables, each with the tables and periods it affects."""
+    assumed = defaultdict[str, list[str]](list)
+    for row in parameter_rows(snapshot, snapshot.as_of):
         if row["status"] == "assumed":
-            assumed.setdefault(row["method"], {})[row["name"]] = None
-    rows = [("assumed", ", ".join(names), method) for method, names in assumed.items()]
-    found: dict[tuple[str, str], dict[str, set[str]]] = {}
-    for table, row in _results(workspace):
-        for column, (kind, _) in LISTS.items():
-            for text in parts(row, column):
-                found.setdefault((kind, text), {}).setdefault(table, set()).add(str(row["period"]))
-    return _rows([*rows, *((*key, _where(own)) for key, own in found.items())])
+            assumed[row["method"]].append(row["name"])
+    listed = [
+        (_Item(CaveatKind.ASSUMED, ", ".join(dict.fromkeys(names))), method)
+        for method, names in assumed.items()
+    ]
+    periods_by_table = defaultdict[_Item, dict[str, set[str]]](dict)
+    for table, row in _distinct_caveat_rows(workspace):
+        for item in _items(Provenance.from_row(row)):
+            periods_by_table[item].setdefault(table, set()).add(str(row["period"]))
+    listed += [(item, _where(periods)) for item, periods in periods_by_table.items()]
+    return _rows(listed)
 
 
-def of_table(workspace: Workspace, table: Table) -> list[Row]:
+def of_table(workspace: WorkspaceFolder, table: Table) -> list[Row]:
+    """Return the caveats of one table, each with the first few rows that it affects."""
     with queries.reading(workspace) as connection:
         rows = rows_of(connection, f"FROM {table.name}")
-    found: dict[tuple[str, str], dict[str, None]] = {}
+    labels = defaultdict[_Item, list[str]](list)
     for row in rows:
-        own = [(kind, text) for name, (kind, _) in LISTS.items() for text in parts(row, name)]
-        own += [("assumed", "`feedin caveats PERIOD` lists them")] * bool(row.get("assumed"))
-        for key in own:
-            found.setdefault(key, {})[str(row.get("decision") or next(iter(row.values())))] = None
-    return _rows(
-        (*key, ", ".join([*labels][:3]) + f" and {len(labels) - 3} more" * (len(labels) > 3))
-        for key, labels in found.items()
-    )
+        provenance = Provenance.from_row(row)
+        items = list(_items(provenance))
+        if provenance.assumed:
+            items.append(_Item(CaveatKind.ASSUMED, "`feedin caveats PERIOD` lists them"))
+        first_cell = next(iter(row.values()))
+        for item in items:
+            labels[item].append(str(row.get("decision") or first_cell))
+    return _rows((item, _first_few(list(dict.fromkeys(names)))) for item, names in labels.items())
 
 
 def shown(rows: list[Row]) -> Shown:
-    found: list[Section | str] = []
+    """Arrange the rows for a terminal: one table for each kind, under its heading."""
+    parts: list[Section | str] = []
     for kind, heading in _HEADINGS.items():
-        own = [row for row in rows if row["kind"] == kind]
-        found += ["", heading, Section(own, COLUMNS[1:])] * bool(own)
-    return found[1:] or ["There are no caveats."]
+        if rows_of_kind := [row for row in rows if row["kind"] == kind]:
+            if parts:
+                parts.append("")
+            parts += [heading, Section(rows_of_kind, ("caveat", "applies_to"))]
+    return parts or ["There are no caveats."]
 
 
-def _rows(found: Iterable[tuple[str, str, str]]) -> list[Row]:
-    rows = [dict(zip(COLUMNS, each, strict=True)) for each in found]
-    return sorted(rows, key=lambda row: list(_HEADINGS).index(row["kind"]))
+def _items(provenance: Provenance) -> Iterator[_Item]:
+    for name in provenance.stand_ins:
+        yield _Item(CaveatKind.STAND_IN, name)
+    for month in provenance.provisional:
+        yield _Item(CaveatKind.PROVISIONAL, month)
+    for warning in (*provenance.warnings, *provenance.input_faults):
+        yield _Item(CaveatKind.WARNING, warning)
 
 
-def _results(workspace: Workspace) -> Iterator[tuple[str, Row]]:
+def _assumed_parameters(cases: Iterable[Case]) -> Iterator[_Item]:
+    for case in cases:
+        for leaf in case.leaves():
+            if isinstance(leaf, Parameter) and leaf.status == "assumed":
+                name = f"{leaf.scope}.{leaf.name}" if leaf.scope else leaf.name
+                yield _Item(CaveatKind.ASSUMED, f"{name} = {in_unit(leaf.value, leaf.unit)}")
+
+
+def _rows(listed: Iterable[tuple[_Item, str]]) -> list[Row]:
+    """Return a row for each item and what it applies to, in the order of the headings."""
+    rows = [
+        {"kind": item.kind.value, "caveat": item.text, "applies_to": applies_to}
+        for item, applies_to in listed
+    ]
+    return [row for kind in _HEADINGS for row in rows if row["kind"] == kind]
+
+
+def _distinct_caveat_rows(workspace: WorkspaceFolder) -> Iterator[tuple[str, Row]]:
+    """Yield each table's name with each distinct set of caveats in each of its periods."""
     with queries.reading(workspace) as connection:
-        held = {name for (name,) in connection.execute("SHOW TABLES").fetchall()}
-        for table in (t for t in tables().values() if t.period and t.name in held):
-            # A warehouse of an earlier release may lack one of the columns.
-            rows = rows_of(
-                connection,
-                f"SELECT DISTINCT {table.period} AS period, COLUMNS('^({'|'.join(LISTS)})$') "
-                f"FROM {table.name} ORDER BY ALL",
-            )
-            yield from ((table.name, row) for row in rows)
+        stored = {name for (name,) in connection.execute("SHOW TABLES").fetchall()}
+        for table in tables().values():
+            if table.period and table.name in stored:
+                # A warehouse of an earlier release may lack one of the columns.
+                query = (
+                    f"SELECT DISTINCT {table.period} AS period, "
+                    f"COLUMNS('^(stand_ins|provisional|warnings)$') FROM {table.name} ORDER BY ALL"
+                )
+                for row in rows_of(connection, query):
+                    yield table.name, row
+
+
+def _first_few(names: Sequence[str]) -> str:
+    text = ", ".join(names[:_MOST_NAMED])
+    if len(names) > _MOST_NAMED:
+        text += f" and {len(names) - _MOST_NAMED} more"
+    return text
 
 
 def _where(periods_by_table: dict[str, set[str]]) -> str:
-    names, periods = list(periods_by_table), sorted(set().union(*periods_by_table.values()))
-    where = ", ".join(names) if len(names) < 4 else f"{len(names)} tables"
-    return f"{where}: {' to '.join(dict.fromkeys([periods[0], periods[-1]]))}"
+    names = list(periods_by_table)
+    where = ", ".join(names) if len(names) <= _MOST_NAMED else f"{len(names)} tables"
+    periods = set[str]().union(*periods_by_table.values())
+    first, last = min(periods), max(periods)
+    return f"{where}: {first}" if first == last else f"{where}: {first} to {last}"

@@ -1,81 +1,124 @@
-"""What a set of result rows rests on, in the same words wherever they are shown."""
+"""Words the caveats of a result, in the same way wherever they are shown."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
 from typing import Any
 
+from feedin.provenance import Provenance
+
 SAMPLE_NOTICE = "SAMPLE DATA: these figures come from generated series, not from any publisher."
-ASSUMED = "assumed parameters"
-# Each column that holds a list of caveats: what one of them is called, and what parts them.
-LISTS = {
-    "stand_ins": ("stand-in", ", "),
-    "provisional": ("provisional month", ", "),
-    "warnings": ("warning", " | "),
-}
-# Warnings that point to a slip in the user's own files, and are never shortened.
-_FAULT = re.compile("is implausible|: Not used, since")
+_ASSUMED_NOTICE = "Estimates: some parameters are assumed, so these are not official tariffs."
+_MOST_MONTHS_NAMED = 6
 
 
-class Caveat(str):
-    """A note that a terminal may shorten, because the command `listed_by` gives it in full."""
+class CaveatKind(StrEnum):
+    """The kinds of caveat. Each value is what one caveat of the kind is called."""
 
-    kind: str
-    number: int
-    listed_by: str
+    SAMPLE = "sample data"
+    ASSUMED = "assumed"
+    STAND_IN = "stand-in"
+    PROVISIONAL = "provisional month"
+    WARNING = "warning"
+    INPUT_FAULT = "input fault"
 
 
-def parts(row: Mapping[str, Any], column: str) -> list[str]:
-    text = row.get(column)
-    return [part for part in text.split(LISTS[column][1]) if part] if isinstance(text, str) else []
+@dataclass(frozen=True)
+class Caveat:
+    """One sentence about what a result rests on."""
+
+    kind: CaveatKind
+    text: str
+    # How many stand-ins, months or warnings the sentence covers.
+    count: int = 1
+    # The command that lists it in full. Only with one may a terminal shorten it to a count.
+    listed_by: str = ""
+
+    def __str__(self) -> str:
+        return self.text
+
+
+# What a call says beside its rows.
+Note = str | Caveat
 
 
 def caveats(
-    rows: Sequence[Mapping[str, Any]],
+    figures: Sequence[Provenance],
     *,
-    counted: bool = True,
-    listed_for: object = None,
-    own_warnings: bool = False,
-) -> list[str]:
-    """`listed_for` is what to give `feedin caveats` for the same, but for any `own_warnings`."""
+    count_rows: bool = True,
+    listed_for: str | None = None,
+    lists_warnings: bool = True,
+) -> list[Caveat]:
+    """Return the caveats of some figures, each said once.
 
-    def note(text: str, kind: str, number: int) -> str:
-        if listed_for is None or (kind == "warning" and (own_warnings or _FAULT.search(text))):
-            return text
-        found = Caveat(text)
-        found.kind, found.number = kind, number
-        found.listed_by = f"feedin caveats {listed_for}".strip()
-        return found
+    Args:
+        figures: The provenance of each figure or row.
+        count_rows: Say on how many rows a warning stands, unless it stands on all.
+        listed_for: The arguments with which `feedin caveats` lists the same caveats, or None if
+            it cannot. Giving them lets a terminal shorten the caveats to one line.
+        lists_warnings: False where that listing would lack these figures' warnings.
+    """
+    command = "" if listed_for is None else f"feedin caveats {listed_for}".strip()
+    result = []
+    if any(figure.sample for figure in figures):
+        result.append(Caveat(CaveatKind.SAMPLE, SAMPLE_NOTICE))
+    if any(figure.assumed for figure in figures):
+        result.append(Caveat(CaveatKind.ASSUMED, _ASSUMED_NOTICE, listed_by=command))
+    if stand_ins := sorted({name for figure in figures for name in figure.stand_ins}):
+        text = f"Stand-ins: {', '.join(stand_ins)}."
+        result.append(Caveat(CaveatKind.STAND_IN, text, len(stand_ins), command))
+    if months := sorted({month for figure in figures for month in figure.provisional}):
+        result.append(Caveat(CaveatKind.PROVISIONAL, _provisional(months), len(months), command))
 
-    def every(column: str) -> Counter[str]:
-        return Counter(part for row in rows for part in parts(row, column))
-
-    found = [SAMPLE_NOTICE] if any(row.get("sample") for row in rows) else []
-    if any(row.get("assumed") for row in rows):
-        text = "Estimates: some parameters are assumed, so these are not official tariffs."
-        found.append(note(text, ASSUMED, 0))
-    if stand_ins := sorted(every("stand_ins")):
-        found.append(note(f"Stand-ins: {', '.join(stand_ins)}.", "stand-in", len(stand_ins)))
-    if months := sorted(every("provisional")):
-        more = f" and {len(months) - 6} earlier" if months[6:] else ""
-        text = f"Provisional figures: {', '.join(months[-6:])}{more}."
-        found.append(note(text, "provisional month", len(months)))
-    for text, count in every("warnings").items():
-        share = f" on {count} of {len(rows)} rows" if counted and count < len(rows) else ""
-        found.append(note(f"Warning{share}: {text}", "warning", 1))
-    return found
+    faults = {text for figure in figures for text in figure.input_faults}
+    rows_by_warning = Counter(
+        text for figure in figures for text in (*figure.warnings, *figure.input_faults)
+    )
+    for warning, rows in rows_by_warning.items():
+        share = f" on {rows} of {len(figures)} rows" if count_rows and rows < len(figures) else ""
+        text = f"Warning{share}: {warning}"
+        if warning in faults:
+            result.append(Caveat(CaveatKind.INPUT_FAULT, text))
+        else:
+            result.append(Caveat(CaveatKind.WARNING, text, 1, command if lists_warnings else ""))
+    return result
 
 
-def in_a_line(notes: Iterable[str], options: str = "") -> list[str]:
-    """The notes, each once, with one line in place of their caveats."""
-    notes = list(dict.fromkeys(notes))
-    short = [note for note in notes if isinstance(note, Caveat)]
-    if not short:
-        return notes
-    counts = Counter[str]()
-    for note in short:
-        counts[note.kind] += note.number
-    said = ", ".join(f"{n} {kind}{'s' * (n > 1)}" if n else kind for kind, n in counts.items())
-    opening = "Estimates" if ASSUMED in counts else "Caveats"
-    line = f"{opening}: {said}. In full: {short[0].listed_by}{options}"
-    return list(dict.fromkeys(line if isinstance(note, Caveat) else note for note in notes))
+def provenance_of_rows(rows: Iterable[Mapping[str, Any]]) -> list[Provenance]:
+    """Return the provenance of each row of a result table or a query."""
+    return [Provenance.from_row(row) for row in rows]
+
+
+def _provisional(months: Sequence[str]) -> str:
+    text = f"Provisional figures: {', '.join(months[-_MOST_MONTHS_NAMED:])}"
+    if len(months) > _MOST_MONTHS_NAMED:
+        text += f" and {len(months) - _MOST_MONTHS_NAMED} earlier"
+    return f"{text}."
+
+
+def shortened(notes: Iterable[str], among_them: Iterable[Caveat], home_option: str) -> list[str]:
+    """Return each note once, with one line in place of the caveats that a command lists in full.
+
+    Args:
+        notes: All that a call says.
+        among_them: The caveats among those notes.
+        home_option: What to add to the command, so that it reads the same workspace.
+    """
+    listed = {caveat.text: caveat for caveat in among_them if caveat.listed_by}
+    summary = _summary(list(listed.values())) + home_option if listed else ""
+    return list(dict.fromkeys(summary if note in listed else note for note in notes))
+
+
+def _summary(listed: Sequence[Caveat]) -> str:
+    counts = Counter[CaveatKind]()
+    for caveat in listed:
+        counts[caveat.kind] += caveat.count
+    phrases = []
+    for kind, count in counts.items():
+        if kind is CaveatKind.ASSUMED:
+            phrases.append("assumed parameters")
+        else:
+            phrases.append(f"1 {kind}" if count == 1 else f"{count} {kind}s")
+    opening = "Estimates" if CaveatKind.ASSUMED in counts else "Caveats"
+    return f"{opening}: {', '.join(phrases)}. In full: {listed[0].listed_by}"

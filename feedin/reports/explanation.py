@@ -7,9 +7,9 @@ from decimal import Decimal
 from math import fsum
 from typing import Any
 
-from feedin.basis.basis import Grounds
-from feedin.basis.schedules import Rate
 from feedin.contracts.pricing import Price
+from feedin.inputs.snapshot import ProvenanceSource
+from feedin.methods.schedules import Rate
 from feedin.model.case import Case, Fixed, IndexMean, Output, Parameter
 from feedin.model.tracing import Traced
 from feedin.model.worksheet import Worksheet
@@ -67,11 +67,11 @@ def _sparse_mean(mean: IndexMean) -> tuple[str, str, str]:
 class Explanation:
     """Rows in tree order. What several steps use is derived once, and is a `repeat` after that."""
 
-    def __init__(self, basis: Grounds) -> None:
+    def __init__(self, snapshot: ProvenanceSource) -> None:
         self.rows: list[Row] = []
         self._sheets: dict[Case, Worksheet] = {}
         self._seen: set[object] = set()
-        self._rest_on(basis)
+        self._rest_on(snapshot)
 
     def of_rates(self, rates: Sequence[Rate]) -> "Explanation":
         for rate in rates:
@@ -112,8 +112,8 @@ class Explanation:
                     **facts,
                 )
             )
-            if step.behind and step.grounds:
-                self._rest_on(step.grounds)
+            if step.behind and step.provenance_source:
+                self._rest_on(step.provenance_source)
                 if isinstance(step.behind, IndexMean):
                     self._mean(step.behind, parents[-1])
                 else:
@@ -122,9 +122,9 @@ class Explanation:
                     parents[-1]["unit"] = self.rows[figure]["unit"]
         return self
 
-    def _rest_on(self, basis: Grounds) -> None:
-        self._basis = basis
-        self._origins = {delivery.number: delivery.origin for delivery in basis.deliveries}
+    def _rest_on(self, snapshot: ProvenanceSource) -> None:
+        self._snapshot = snapshot
+        self._origins = {delivery.number: delivery.origin for delivery in snapshot.deliveries}
 
     def of_output(self, output: Output, parent: Row | None = None) -> "Explanation":
         if output.case not in self._sheets:
@@ -201,14 +201,14 @@ class Explanation:
             row["formula"], row["with_values"], row["source"] = _sparse_mean(mean)
         if mean.series != mean.wanted:
             row["status"] = f"stand-in for {mean.wanted}"
-        unit = self._basis.unit_of(mean.series)
+        unit = self._snapshot.unit_of(mean.series)
         if mean.moved_by:
             row["status"] = f"what-if: {mean.moved_by} is moved from what is stored below"
         if not self._is_new((mean.series, mean.span, mean.levels)):
             row["meaning"] += " (observations above)"
             return
         for month, level in zip(mean.months, mean.levels, strict=True):
-            behind = self._basis.behind(mean.series, month)
+            behind = self._snapshot.behind(mean.series, month)
             own, parent = [o for o in behind if o["role"] == "value"], row
             if (
                 len(behind) > 1
@@ -234,10 +234,10 @@ class Explanation:
                     "observation",
                     f"{o['series']} {o['period']}",
                     o["value"],
-                    self._basis.unit_of(o["series"]),
+                    self._snapshot.unit_of(o["series"]),
                     meaning=None if o["role"] == "value" else f"Link month, {o['role']}",
                     status="sample"
-                    if self._basis.sample
+                    if self._snapshot.sample
                     else "provisional"
                     if month in mean.provisional
                     else None,

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from feedin.basis.schedules import TOTAL, Rate
+from feedin.methods.schedules import TOTAL, Rate
 from feedin.plain_text import printable
 from feedin.records import Row
 from feedin.reports import words

@@ -8,27 +8,28 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from feedin.basis.basis import Basis
-from feedin.basis.rates import lead_schedule, rates_of
-from feedin.basis.schedules import TOTAL
-from feedin.basis.status import series_status
 from feedin.bundled import template_text
 from feedin.catalogue import Catalogue
 from feedin.decisions.differences import differences
 from feedin.decisions.tables import current_offer_rows, offer_rows
 from feedin.errors import FeedinError
-from feedin.methods.loading import load_basis
+from feedin.estimates.rates import lead_schedule, rates_of
+from feedin.estimates.series_status import series_status
+from feedin.inputs.snapshot import InputSnapshot
+from feedin.methods.loading import load_snapshot
+from feedin.methods.registry import installed
+from feedin.methods.schedules import TOTAL
 from feedin.periods import Quarter, first_day, parse_period, today
 from feedin.records import Row
 from feedin.reports import charts, words
-from feedin.reports.caveats import SAMPLE_NOTICE, caveats
+from feedin.reports.caveats import SAMPLE_NOTICE, caveats, provenance_of_rows
 from feedin.risk import sensitivity
 from feedin.risk.draws import Study
 from feedin.risk.variations import Variations
 from feedin.store import publications, queries
 from feedin.store.database import rows_of
 from feedin.store.ledger import Ledger
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 from feedin.version import VERSION
 
 CHARTED = ("usd_lkr", "ccpi", "us_ppi", "awpr", "tbill_12m", "diesel")
@@ -36,7 +37,7 @@ _HAS_GAPS = "FROM duckdb_tables() WHERE table_name = 'estimate_gaps'"
 _AVERAGE_CASE = "FROM lcoe WHERE \"case\" = 'average' AND reading = 'corrected'"
 
 
-def write_report(workspace: Workspace) -> bytes:
+def write_report(workspace: WorkspaceFolder) -> bytes:
     from plotly.offline import get_plotlyjs
 
     with queries.reading(workspace) as connection:
@@ -57,18 +58,18 @@ def write_report(workspace: Workspace) -> bytes:
                 "AND state <> 'withdrawn' ORDER BY outcome, delivery DESC"
             ),
         }
-    basis = load_basis(workspace, max((row["as_of"] for row in monthly), default=today()))
-    lead, shown = basis.installed.lead.method.name, basis.installed.showcase
+    snapshot = load_snapshot(workspace, max((row["as_of"] for row in monthly), default=today()))
+    lead, shown = installed().lead.method.name, installed().headline
     leading = [row for row in page["current"] if row["method"] == lead]
-    unit = f"{basis.parameters.currency(basis.installed.lead.method)}/kWh"
+    unit = f"{snapshot.parameters.currency(installed().lead.method)}/kWh"
     quarter = leading[0]["period"] if leading else None
-    figures, ledger = _index_figures(basis.catalogue, monthly, revisions), Ledger.read(workspace)
+    figures, ledger = _index_figures(snapshot.catalogue, monthly, revisions), Ledger.read(workspace)
     page["current"] = [row for row in page["current"] if row["method"] and not row["revision"]]
-    page["offered"] = list(current_offer_rows(basis, ledger))
+    page["offered"] = list(current_offer_rows(snapshot, ledger))
     page["offers"] = [
         row
-        for row in offer_rows(basis, ledger)
-        if row["offered_from"] <= basis.as_of <= (row["offered_to"] or basis.as_of)
+        for row in offer_rows(snapshot, ledger)
+        if row["offered_from"] <= snapshot.as_of <= (row["offered_to"] or snapshot.as_of)
     ]
     if any(row["estimate"] for row in page["gaps"]):
         figures["gaps"] = charts.gaps(page["gaps"])
@@ -77,12 +78,12 @@ def write_report(workspace: Workspace) -> bytes:
         page["history"] = [row for row in tariffs if row["band"] == page["band"]]
         page["coming"] = [row for row in tariffs if row["quarter"] > (quarter or "")]
         figures["history"] = charts.history(page["history"], shown.components, unit)
-        if moved := _movement(basis, page["history"], quarter):
+        if moved := _movement(snapshot, page["history"], quarter):
             page["moved"], figures["waterfall"] = moved, charts.waterfall(moved["parts"], unit)
         page["outlook"] = [row for row in page["outlook"] if row["band"] == page["band"]]
         if page["outlook"]:
             figures["fan"] = charts.fan(page["history"][-12:], page["outlook"], unit)
-        if swings := _swings(basis, page["history"][-1]):
+        if swings := _swings(snapshot, page["history"][-1]):
             figures["tornado"] = charts.tornado(swings, unit)
     if lcoe:
         figures["lcoe"] = charts.by_design(lcoe, "lcoe", ("Tariff", "tariff"), unit)
@@ -90,7 +91,10 @@ def write_report(workspace: Workspace) -> bytes:
         page["designs"] = [row for row in lcoe if row["quarter"] == quarter]
     used = [page.get(name, []) for name in ("current", "history", "outlook", "designs")]
     cautions = [row | {"sample": False} for own in used for row in own]
-    page["cautions"] = [words.sentence(text) for text in caveats(cautions, counted=False)]
+    page["cautions"] = [
+        words.sentence(caveat.text)
+        for caveat in caveats(provenance_of_rows(cautions), count_rows=False)
+    ]
     page["doubts"] = list(
         dict.fromkeys(
             s for row in page["offers"] for s in re.split(r"(?<=\.) ", row["warnings"]) if s
@@ -112,12 +116,12 @@ def write_report(workspace: Workspace) -> bytes:
         unit=unit,
         figures=figures,
         charted=[name for name in CHARTED if name in figures],
-        titles={name: words.series_title(basis.catalogue, name) for name in CHARTED},
+        titles={name: words.series_title(snapshot.catalogue, name) for name in CHARTED},
         sample_notice=SAMPLE_NOTICE,
         revisions=revisions,
-        series=series_status(basis, ledger),
+        series=series_status(snapshot, ledger),
         counts=Counter(row["status"] for row in page["reconciliation"]),
-        as_of=basis.as_of,
+        as_of=snapshot.as_of,
         sample=workspace.sample,
         version=VERSION,
         style=Markup(template_text("report.css")),
@@ -166,14 +170,14 @@ def _index_figures(
     return figures
 
 
-def _movement(basis: Basis, history: list[Row], quarter: str | None) -> Row | None:
+def _movement(snapshot: InputSnapshot, history: list[Row], quarter: str | None) -> Row | None:
     """None where today's data no longer give the warehouse's two rates."""
     held = {row["quarter"]: row for row in history}
     if quarter not in held:
         return None
-    now, lead = Quarter.parse(held[quarter]["quarter"]), basis.installed.lead.method.name
+    now, lead = Quarter.parse(held[quarter]["quarter"]), installed().lead.method.name
     try:
-        found = differences(*(rates_of(basis, q, lead) for q in (now.shifted(-1), now)))
+        found = differences(*(rates_of(snapshot, q, lead) for q in (now.shifted(-1), now)))
         change = next((d for d in found if d.after.schedule.band == history[0]["band"]), None)
         ends = [held.get(str(q), {}).get("tariff") for q in (now.shifted(-1), now)]
         if change is None or ends != [change.before.payable, change.after.payable]:
@@ -188,10 +192,10 @@ def _movement(basis: Basis, history: list[Row], quarter: str | None) -> Row | No
         return None
 
 
-def _swings(basis: Basis, row: Row) -> list[Row]:
+def _swings(snapshot: InputSnapshot, row: Row) -> list[Row]:
     try:
-        case = lead_schedule(basis, Quarter.parse(row["quarter"]), row["band"]).parts[0].case()
-        line, swung = basis.installed.showcase.line, basis.installed.showcase.swung
+        case = lead_schedule(snapshot, Quarter.parse(row["quarter"]), row["band"]).parts[0].case()
+        line, swung = installed().headline.line, installed().headline.swung
         given: Row = case.given()
         levels = {name: (0.9 * given[name], given[name], 1.1 * given[name]) for name in swung}
         study = Study(case.method.name, given, Variations(), (line,))

@@ -3,8 +3,8 @@
 import re
 from itertools import groupby
 
-from feedin.basis import readiness
-from feedin.basis.basis import Basis
+from feedin.estimates import readiness
+from feedin.inputs.snapshot import InputSnapshot
 from feedin.periods import Period, months_between, parse_month
 from feedin.records import Row
 from feedin.reports.caveats import SAMPLE_NOTICE
@@ -14,8 +14,8 @@ from feedin.reports.sections import Section, Shown
 MOST_ASSUMED = 15
 
 
-def readiness_answer(basis: Basis, period: Period) -> tuple[list[Row], Shown, list[str]]:
-    months, assumed = readiness.readiness(basis, period)
+def readiness_answer(snapshot: InputSnapshot, period: Period) -> tuple[list[Row], Shown, list[str]]:
+    months, assumed = readiness.readiness(snapshot, period)
     missing = [row for row in months if row["state"] == readiness.MISSING]
     verdict = f"{period} can be computed."
     if missing:
@@ -27,7 +27,7 @@ def readiness_answer(basis: Basis, period: Period) -> tuple[list[Row], Shown, li
     for row in months:
         publishers.setdefault(row["publisher"], {})[row["series"]] = None
     shown += [f"{', '.join(names)}: {who}" for who, names in publishers.items()]
-    notes = [SAMPLE_NOTICE] * basis.sample
+    notes = [SAMPLE_NOTICE] * snapshot.sample
     if assumed:
         several = len({row["method"] for row in assumed}) > 1
         table = [

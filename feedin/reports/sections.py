@@ -26,7 +26,7 @@ class Section:
     fractions: Collection[str] = ()
     in_unit: Sequence[str] = ()
 
-    def cells(self) -> Iterator[terminal.Column]:
+    def cells(self) -> Iterator[terminal.DisplayColumn]:
         rows, names = self.rows, list(self.columns or (self.rows[0] if self.rows else ()))
         if len(rows) > MOST_ROWS:
             gap = dict.fromkeys(names) | {names[0]: "..."}
@@ -37,7 +37,7 @@ class Section:
             texts = (figures.per_cents if name in self.fractions else figures.column)(values)
             texts = [said.get(name, text) for said, text in zip(own, texts, strict=True)]
             numeric = any(map(figures.is_number, values)) or all(map(_FIGURE.fullmatch, texts))
-            yield terminal.Column(printable(name), texts, numeric and any(texts))
+            yield terminal.DisplayColumn(printable(name), texts, numeric and any(texts))
 
     def _in_own_unit(self, row: Mapping[str, Any]) -> dict[str, str]:
         values = [row.get(name) for name in self.in_unit]

@@ -38,7 +38,7 @@ def wrapped(text: str, first: str = "", rest: str = "") -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class DisplayColumn:
     name: str
     texts: list[str]
     numeric: bool
@@ -76,11 +76,11 @@ def _span(widths: Sequence[int], gap: int = GAP) -> int:
     return sum(widths) + gap * (len(widths) - 1)
 
 
-def _fits(columns: Sequence[Column], room: int, gap: int = GAP) -> bool:
+def _fits(columns: Sequence[DisplayColumn], room: int, gap: int = GAP) -> bool:
     return _span([column.least for column in columns], gap) <= room
 
 
-def table(columns: Sequence[Column]) -> str:
+def table(columns: Sequence[DisplayColumn]) -> str:
     """Too wide a table says once what rows share, and wraps its prose; only then is it split."""
     room, shared = width(), []
     count = len(columns[0].texts) if columns else 0
@@ -96,7 +96,7 @@ def table(columns: Sequence[Column]) -> str:
     return "\n".join([drawn, *_said(shared, 0, "In every row: ")])
 
 
-def _said(columns: Sequence[Column], row: int, lead: str) -> list[str]:
+def _said(columns: Sequence[DisplayColumn], row: int, lead: str) -> list[str]:
     """Short values share a line, and prose gets lines of its own."""
     cells = [(c.name, c.texts[row]) for c in columns if c.texts[row]]
     short = ", ".join(f"{name} {text}" for name, text in cells if len(text) <= PROSE)
@@ -104,13 +104,13 @@ def _said(columns: Sequence[Column], row: int, lead: str) -> list[str]:
     return [wrapped(text, "  " if n else lead, "  ") for n, text in enumerate(said)]
 
 
-def _runs(columns: Sequence[Column]) -> int:
+def _runs(columns: Sequence[DisplayColumn]) -> int:
     return sum(1 for _ in groupby(zip(*(c.texts for c in columns), strict=True)))
 
 
-def _headings(columns: Sequence[Column], room: int) -> list[Column]:
+def _headings(columns: Sequence[DisplayColumn], room: int) -> list[DisplayColumn]:
     """The texts to say above each run of rows that share them, if the rest then fit."""
-    above: list[Column] = []
+    above: list[DisplayColumn] = []
     while not _fits(rest := [c for c in columns if c not in above], room):
         texts = [column for column in rest if not column.numeric]
         if not texts[1:]:
@@ -120,18 +120,18 @@ def _headings(columns: Sequence[Column], room: int) -> list[Column]:
     return [] if scattered and _fits(columns, room, 1) else [c for c in columns if c in above]
 
 
-def _parts(columns: Sequence[Column], room: int) -> Iterator[list[Column]]:
+def _parts(columns: Sequence[DisplayColumn], room: int) -> Iterator[list[DisplayColumn]]:
     """Each part repeats the first columns that tell the rows apart, or else numbers its rows."""
     if _fits(columns, room, 1):
         yield list(columns)
         return
     count = len(columns[0].texts)
-    key, rest = [Column("row", [str(n + 1) for n in range(count)], True)], columns
+    key, rest = [DisplayColumn("row", [str(n + 1) for n in range(count)], True)], columns
     for n in (n for n in range(1, len(columns)) if _fits(columns[:n], room // 2)):
         if len(set(zip(*(c.texts for c in columns[:n]), strict=True))) == count:
             key, rest = list(columns[:n]), columns[n:]
             break
-    part: list[Column] = []
+    part: list[DisplayColumn] = []
     for column in rest:
         if part and not _fits([*key, *part, column], room):
             yield [*key, *part]
@@ -140,7 +140,7 @@ def _parts(columns: Sequence[Column], room: int) -> Iterator[list[Column]]:
     yield [*key, *part]
 
 
-def _widths(columns: Sequence[Column], room: int) -> list[int]:
+def _widths(columns: Sequence[DisplayColumn], room: int) -> list[int]:
     if _span(natural := [c.natural for c in columns]) <= room:
         return natural
     widths = [c.tight for c in columns]
@@ -162,7 +162,7 @@ def _folded(text: str, size: int) -> list[str]:
     return [piece for own in lines for line in own for piece in chop_cells(line, size)]
 
 
-def _drawn(columns: Sequence[Column], above: Sequence[Column], room: int) -> str:
+def _drawn(columns: Sequence[DisplayColumn], above: Sequence[DisplayColumn], room: int) -> str:
     widths, gap = _widths(columns, room), GAP if _fits(columns, room) else 1
 
     def lines(cells: Sequence[list[str]]) -> Iterator[str]:

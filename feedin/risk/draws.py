@@ -95,7 +95,7 @@ class Study:
     def evaluate(self, varied: Mapping[str, Num]) -> Num:
         return self.block(0, dict(varied)).results
 
-    def block(self, first: int, inputs: dict[str, Num]) -> "Block":
+    def block(self, first: int, inputs: dict[str, Num]) -> "DrawBlock":
         """NumPy takes every draw that the kernel is not sure of, or all if there is none."""
         count, noted = len(next(iter(inputs.values()))), Counter[str]()
         if self.kernel:
@@ -123,11 +123,11 @@ class Study:
                     problems.setdefault(message, []).append(places[hit])
                     unexplained &= ~hit
         causes = {message: np.concatenate(at) for message, at in problems.items()}
-        return Block(first, inputs, results, causes, dict(noted), len(left))
+        return DrawBlock(first, inputs, results, causes, dict(noted), len(left))
 
 
 @dataclass(frozen=True)
-class Block:
+class DrawBlock:
     first: int
     inputs: dict[str, Num]
     results: Num
@@ -137,7 +137,7 @@ class Block:
     by_numpy: int
 
 
-def run_block(study: Study, first: int, count: int, uniforms: Num | Points) -> Block:
+def run_block(study: Study, first: int, count: int, uniforms: Num | Points) -> DrawBlock:
     if study.version != VERSION:
         raise FeedinError(f"A worker has feedin {VERSION}. Install {study.version} on it.")
     # Freeing one large array makes glibc keep its heap, so the chunks take no page faults.
@@ -175,11 +175,11 @@ def _orders(
 
 def blocks(
     study: Study, draws: int, sampler: str, seed: int, executor: Executor, ahead: int
-) -> Iterator[Block]:
+) -> Iterator[DrawBlock]:
     """In order, with at most `ahead` blocks under way, so that memory stays flat."""
     if sampler not in SAMPLERS:
         raise unknown("sampler", sampler, SAMPLERS)
-    running: deque[Future[Block]] = deque()
+    running: deque[Future[DrawBlock]] = deque()
     for order in _orders(study, draws, sampler, seed):
         running.append(executor.submit(run_block, study, *order))
         if len(running) >= ahead:

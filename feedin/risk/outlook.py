@@ -11,9 +11,10 @@ from statistics import fmean
 
 import numpy as np
 
-from feedin.basis.basis import Basis, once
-from feedin.basis.products import newest_periods
 from feedin.errors import MissingDataError
+from feedin.estimates.result_tables import newest_periods
+from feedin.inputs.snapshot import InputSnapshot, cached_per_snapshot
+from feedin.methods.registry import installed
 from feedin.model.tracing import Num
 from feedin.periods import Quarter
 from feedin.records import Row
@@ -66,17 +67,17 @@ def _scale(past: Sequence[_Past], origin: Quarter) -> float:
     return exp(level)
 
 
-@once
-def _past(basis: Basis, until: Quarter) -> list[_Past]:
-    line, found = basis.installed.showcase.line, list[_Past]()
-    computed = (Quarter.parse(str(q)) for q in newest_periods(basis, basis.installed.lead.asset))
+@cached_per_snapshot
+def _past(snapshot: InputSnapshot, until: Quarter) -> list[_Past]:
+    line, found = installed().headline.line, list[_Past]()
+    computed = (Quarter.parse(str(q)) for q in newest_periods(snapshot, installed().lead.asset))
     cases = {
-        quarter: lead_cases(basis, quarter) for quarter in sorted(computed) if quarter <= until
+        quarter: lead_cases(snapshot, quarter) for quarter in sorted(computed) if quarter <= until
     }
     for origin in list(cases)[:-1]:
         (band, case), *_ = cases[origin].items()
         try:
-            future = Future(basis, origin, blind=True)
+            future = Future(snapshot, origin, blind=True)
             forecasts = list(future.rates(future.drawn(), [band]))
         except MissingDataError:
             continue
@@ -98,12 +99,16 @@ def _past(basis: Basis, until: Quarter) -> list[_Past]:
 
 
 def forecast(
-    basis: Basis, origin: Quarter, *, blind: bool = False, years: Sequence[int] = STRESS_YEARS
+    snapshot: InputSnapshot,
+    origin: Quarter,
+    *,
+    blind: bool = False,
+    years: Sequence[int] = STRESS_YEARS,
 ) -> Iterator[Row]:
     """The quarters after `origin`, and what each of `years` would do to them if it came again."""
-    future, scale = Future(basis, origin, blind=blind), _scale(_past(basis, origin), origin)
+    future, scale = Future(snapshot, origin, blind=blind), _scale(_past(snapshot, origin), origin)
     # A replay starts from the origin's own months, so that all of its year is felt.
-    stressed, replays = Future(basis, origin, blind=True), {}
+    stressed, replays = Future(snapshot, origin, blind=True), {}
     for year in years:
         steps = stressed.replayed(year)
         replays[year] = (
@@ -111,7 +116,7 @@ def forecast(
             if steps
             else {}
         )
-    provenance = basis.provenance(*lead_cases(basis, origin).values())
+    provenance = snapshot.provenance(*lead_cases(snapshot, origin).values()).columns()
     for ahead, band, case, rates in future.rates(future.drawn()):
         plain = _range(rates)
         yield {
@@ -128,15 +133,15 @@ def forecast(
         }
 
 
-def _newest(basis: Basis) -> Quarter:
-    newest = next(newest_periods(basis, basis.installed.lead.asset), None)
+def _newest(snapshot: InputSnapshot) -> Quarter:
+    newest = next(newest_periods(snapshot, installed().lead.asset), None)
     if newest is None:
         raise MissingDataError("An outlook starts from a computed tariff, and there is none yet.")
     return Quarter.parse(str(newest))
 
 
-def outlook_rows(basis: Basis, years: Sequence[int] = STRESS_YEARS) -> list[Row]:
-    return list(forecast(basis, _newest(basis), years=years))
+def outlook_rows(snapshot: InputSnapshot, years: Sequence[int] = STRESS_YEARS) -> list[Row]:
+    return list(forecast(snapshot, _newest(snapshot), years=years))
 
 
 def _scored(ranges: Sequence[tuple[float, float, float]], prefix: str) -> Row:
@@ -150,10 +155,10 @@ def _scored(ranges: Sequence[tuple[float, float, float]], prefix: str) -> Row:
     }
 
 
-def back_test(basis: Basis) -> list[Row]:
+def back_test(snapshot: InputSnapshot) -> list[Row]:
     """The 80% range beside the same without widening, and beside a forecast of no change."""
     groups: dict[str, list[_Past]] = {}
-    for past in _past(basis, _newest(basis)):
+    for past in _past(snapshot, _newest(snapshot)):
         for name in ("all", f"{past.ahead} ahead", f"for {past.quarter.year}"):
             groups.setdefault(name, []).append(past)
     return [
@@ -162,7 +167,7 @@ def back_test(basis: Basis) -> list[Row]:
             "count": len(own),
             "inside_80": sum(p.widened["q10"] <= p.outcome <= p.widened["q90"] for p in own),
             "inside_90": sum(p.widened["q05"] <= p.outcome <= p.widened["q95"] for p in own),
-            "sample": basis.sample,
+            "sample": snapshot.sample,
             **_scored([(p.widened["q10"], p.widened["q90"], p.outcome) for p in own], ""),
             **_scored([(p.plain["q10"], p.plain["q90"], p.outcome) for p in own], "plain_"),
             **_scored([(p.unchanged, p.unchanged, p.outcome) for p in own], "no_change_"),

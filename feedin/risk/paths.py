@@ -11,9 +11,10 @@ from math import log
 
 import numpy as np
 
-from feedin.basis.basis import Basis, once
-from feedin.basis.rates import lead_schedules
 from feedin.errors import MissingDataError
+from feedin.estimates.rates import lead_schedules
+from feedin.inputs.snapshot import InputSnapshot, cached_per_snapshot
+from feedin.methods.registry import installed
 from feedin.model.case import Case, IndexMean, Output
 from feedin.model.method import COLLAR
 from feedin.model.tracing import Num
@@ -28,13 +29,15 @@ SEED = 1
 Levels = Mapping[date, float]
 
 
-def lead_cases(basis: Basis, quarter: Quarter) -> dict[str, Case]:
-    return {band: found.parts[0].case() for band, found in lead_schedules(basis, quarter).items()}
+def lead_cases(snapshot: InputSnapshot, quarter: Quarter) -> dict[str, Case]:
+    return {
+        band: found.parts[0].case() for band, found in lead_schedules(snapshot, quarter).items()
+    }
 
 
-@once
-def _changes(basis: Basis, series: str) -> dict[date, float]:
-    levels = basis.monthly.get(series, {})
+@cached_per_snapshot
+def _changes(snapshot: InputSnapshot, series: str) -> dict[date, float]:
+    levels = snapshot.monthly.get(series, {})
     before = {month: levels.get(add_months(month, -1)) for month in levels}
     return {month: log(levels[month] / last) for month, last in before.items() if last}
 
@@ -42,27 +45,29 @@ def _changes(basis: Basis, series: str) -> dict[date, float]:
 class Future:
     """The quarters after `origin`. `blind` hides every month after those that it used."""
 
-    def __init__(self, basis: Basis, origin: Quarter, *, blind: bool) -> None:
-        self._basis, self._origin = basis, origin
-        shown, drivers = basis.installed.showcase, basis.installed.lead.method.drivers
-        self._last = last = shown.input_months(basis, origin)[-1]
-        self._length = months_between(last, shown.input_months(basis, origin.shifted(HORIZON))[-1])
-        leaves = (leaf for case in lead_cases(basis, origin).values() for leaf in case.leaves())
+    def __init__(self, snapshot: InputSnapshot, origin: Quarter, *, blind: bool) -> None:
+        self._snapshot, self._origin = snapshot, origin
+        shown, drivers = installed().headline, installed().lead.method.drivers
+        self._last = last = shown.input_months(snapshot, origin)[-1]
+        self._length = months_between(
+            last, shown.input_months(snapshot, origin.shifted(HORIZON))[-1]
+        )
+        leaves = (leaf for case in lead_cases(snapshot, origin).values() for leaf in case.leaves())
         means = (leaf for leaf in leaves if isinstance(leaf, IndexMean) and leaf.span[-1] == last)
         end = last if blind else date.max
         self._known = {
-            name: {month: x for month, x in basis.monthly[name].items() if month <= end}
+            name: {month: x for month, x in snapshot.monthly[name].items() if month <= end}
             for name in sorted({m.series for m in means if drivers.get(m.series) != COLLAR})
         }
         self._history = {name: self._history_of(name, end) for name in self._known}
         self._shared = set.intersection(*map(set, self._history.values()))
 
     def _history_of(self, name: str, end: date) -> dict[date, float]:
-        own = {month: x for month, x in _changes(self._basis, name).items() if month <= end}
-        entry = self._basis.catalogue.get(name)
+        own = {month: x for month, x in _changes(self._snapshot, name).items() if month <= end}
+        entry = self._snapshot.catalogue.get(name)
         if len(own) < MIN_HISTORY_MONTHS and entry and entry.stand_in:
             return {
-                m: x for m, x in _changes(self._basis, entry.stand_in).items() if m <= self._last
+                m: x for m, x in _changes(self._snapshot, entry.stand_in).items() if m <= self._last
             }
         return own
 
@@ -106,7 +111,7 @@ class Future:
         paths = {name: self._path(name, steps[name]) for name in self._known}
         # Any one path gives the cases their shape: which parameters, series and months they take.
         filled = {n: self._known[n] | {m: float(v[0]) for m, v in paths[n].items()} for n in paths}
-        future, count = replace(self._basis, imagined=filled), len(next(iter(steps.values())))
+        future, count = replace(self._snapshot, imagined=filled), len(next(iter(steps.values())))
         for ahead in range(1, HORIZON + 1):
             for band, found in lead_schedules(future, self._origin.shifted(ahead)).items():
                 if band in (bands or [band]):
@@ -115,7 +120,7 @@ class Future:
                         ahead,
                         band,
                         case,
-                        _along(case, future.installed.showcase.line, paths, count),
+                        _along(case, installed().headline.line, paths, count),
                     )
 
     def _path(self, name: str, steps: Num) -> dict[date, Num]:

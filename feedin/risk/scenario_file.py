@@ -27,9 +27,9 @@ def read_scenarios(
 
 
 def _read(content: bytes, method: Method, decimal: str | None) -> tuple[dict[str, Num], list[str]]:
-    from feedin.ingest.grids import numbers
-    from feedin.ingest.grids.formats import read_grids
-    from feedin.ingest.grids.grid import PerCent, cell_at, folded, text_of
+    from feedin.grids import numbers
+    from feedin.grids.formats import read_grids
+    from feedin.grids.grid import PerCent, cell_at, folded, text_of
     from feedin.ingest.shapes.column import shown
 
     known = {folded(name): name for name in (*method.quantities, *_LABELS)}

@@ -6,15 +6,16 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from feedin.basis.basis import Basis, Shift, Trial
-from feedin.basis.parameters import Override
-from feedin.basis.schedules import Rate, cases_of
 from feedin.errors import FeedinError, located, unknown
+from feedin.inputs.parameters import Override
+from feedin.inputs.snapshot import InputSnapshot, Shift, Trial
+from feedin.methods.registry import installed
+from feedin.methods.schedules import Rate, cases_of
 from feedin.model.case import IndexMean
 from feedin.model.input_files import split_setting
 from feedin.model.method import Method
 from feedin.model.quantity import FRACTION
-from feedin.text_files import SettingsFile, settings_text
+from feedin.settings_files import SettingsFile, settings_text
 
 _SHIFT = re.compile(r"([-+]?)\s*(\d+\.?\d*|\.\d+)\s*(%?)")
 _KINDS = ("method", "band", "technology")
@@ -36,7 +37,7 @@ class Scenario:
         )
 
 
-def named_scenario(text: str, basis: Basis) -> Scenario:
+def named_scenario(text: str, snapshot: InputSnapshot) -> Scenario:
     """`low: plant_factor=0.15, usd_lkr=+10%, more.xlsx`. A series' change has a sign."""
     found = re.fullmatch(r"([^:=]+?)\s*[:=]\s*(.+)", text.strip(), re.DOTALL)
     if not found:
@@ -48,12 +49,12 @@ def named_scenario(text: str, basis: Basis) -> Scenario:
         name, equals, value = (part.strip().lower() for part in item.partition("="))
         is_input = any(
             name in method.quantities
-            for method in basis.installed.methods.values()
-            if method.name in basis.installed.tariffs
+            for method in installed().methods.values()
+            if method.name in installed().tariffs
         )
         if not equals:
             scenario += Scenario(found[1], files=(Path(item),))
-        elif name in basis.catalogue.index_names and (value[:1] in "+-" or not is_input):
+        elif name in snapshot.catalogue.index_names and (value[:1] in "+-" or not is_input):
             scenario += Scenario(found[1], series=(item,))
         else:
             scenario += Scenario(found[1], settings=(item,))
@@ -64,14 +65,14 @@ class Reader:
     """Holds each change against the rates that it is meant for."""
 
     def __init__(
-        self, basis: Basis, rates: Sequence[Rate], day: date, narrowed: Iterable[str]
+        self, snapshot: InputSnapshot, rates: Sequence[Rate], day: date, narrowed: Iterable[str]
     ) -> None:
-        self._basis, self._day, self._narrowed = basis, day, list(narrowed)
+        self._snapshot, self._day, self._narrowed = snapshot, day, list(narrowed)
         self._schedules = list(dict.fromkeys(rate.schedule for rate in rates))
         self._cases = list(dict.fromkeys(c for top in cases_of(rates) for c in top.upstream))
-        filed = (name for owner in basis.installed for name in owner.filings)
+        filed = (name for owner in installed() for name in owner.parameter_rules)
         used = {case.method.name for case in self._cases}
-        self._methods = [basis.installed.method(name) for name in filed if name in used]
+        self._methods = [installed().method(name) for name in filed if name in used]
 
     def trial(self, scenario: Scenario) -> Trial:
         files, overrides = [], list[Override]()
@@ -102,7 +103,7 @@ class Reader:
         known = {n: None for m in self._methods for n in m.settable}
         if name not in known:
             hint = f" To move the series, use --series {name}=+10%." * (
-                name in self._basis.catalogue.index_names
+                name in self._snapshot.catalogue.index_names
             )
             raise FeedinError(f"{unknown('parameter of this period', name, sorted(known))}{hint}")
         names = {word for s in self._schedules for word in (s.method, s.technology, s.band)}
@@ -113,7 +114,7 @@ class Reader:
             self._override(method, scope, name, given)
             for method in self._methods
             if name in method.settable
-            if name not in self._basis.installed.filing(method.name).supplied
+            if name not in installed().parameter_schema.rules(method.name).supplied
             for scope in self._scopes(method, name, set(limits))
         ]
         if not found:
@@ -123,17 +124,17 @@ class Reader:
         return found
 
     def _scopes(self, method: Method, name: str, limits: set[str]) -> list[str]:
-        filing, limits = self._basis.installed.filing(method.name), limits - {method.name}
+        rules, limits = installed().parameter_schema.rules(method.name), limits - {method.name}
         if not limits:
             return [""]
-        if not filing.scope or name in filing.general:
+        if not rules.scope or name in rules.general:
             return []
         own = [s for s in self._schedules if s.method == method.name]
         if not own:
-            return [s for s in self._basis.parameters.scopes(method, self._day) if {s} == limits]
-        chosen = {getattr(s, filing.scope) for s in own if limits <= {s.technology, s.band}}
+            return [s for s in self._snapshot.parameters.scopes(method, self._day) if {s} == limits]
+        chosen = {getattr(s, rules.scope) for s in own if limits <= {s.technology, s.band}}
         # A value that is kept by band cannot differ between two technologies of that band.
-        spared = {getattr(s, filing.scope) for s in own if not limits <= {s.technology, s.band}}
+        spared = {getattr(s, rules.scope) for s in own if not limits <= {s.technology, s.band}}
         return sorted(chosen - spared)
 
     def _override(self, method: Method, scope: str, name: str, given: object) -> Override:
@@ -159,7 +160,7 @@ class Reader:
         return Override(method.name, scope, name, self._day, quantity.parse(name, given))
 
     def _shift(self, name: str, text: str) -> Shift:
-        catalogue = self._basis.catalogue
+        catalogue = self._snapshot.catalogue
         if name not in catalogue.index_names:
             raise unknown("series", name, catalogue.index_names)
         name = catalogue[name].links_into or name if name in catalogue else name
@@ -168,10 +169,10 @@ class Reader:
                 f"Write --series {name}=+10% for a share, +2 for an amount, or a level."
             )
         sign, number, per_cent = found[1], float(found[1] + found[2]), found[3]
-        is_rate = self._basis.unit_of(name).startswith("%")
+        is_rate = self._snapshot.unit_of(name).startswith("%")
         if not sign and (number < 1 if is_rate else per_cent):
             raise FeedinError(
-                f"{name}={text} is unclear: it is in {self._basis.unit_of(name)}. "
+                f"{name}={text} is unclear: it is in {self._snapshot.unit_of(name)}. "
                 "Give a level in that, or a change with a sign."
             )
         sources = (source for case in self._cases for source in case.inputs.values())

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from feedin.progress import Progress
-from feedin.risk.draws import Block, Study
+from feedin.risk.draws import DrawBlock, Study
 from feedin.risk.tally import Tally
 from feedin.store.files import replacing
 
@@ -16,7 +16,7 @@ from feedin.store.files import replacing
 UPDATES = 20
 
 
-def columns_of(study: Study, block: Block) -> dict[str, Any]:
+def columns_of(study: Study, block: DrawBlock) -> dict[str, Any]:
     """Every draw of the block, solved or not. A result replaces an input of the same name."""
     count, variations = block.results.shape[1], study.variations
     positions = np.arange(block.first, block.first + count)
@@ -47,8 +47,8 @@ def _array(values: Any) -> Any:
 
 
 def recorded(
-    study: Study, blocks: Iterable[Block], total: int, out: Path | None, progress: Progress
-) -> Iterator[Block]:
+    study: Study, blocks: Iterable[DrawBlock], total: int, out: Path | None, progress: Progress
+) -> Iterator[DrawBlock]:
     """The same blocks, written to Parquet on the way. The file appears only when it is whole."""
     with ExitStack() as stack:
         writer, told = None, 0
@@ -80,12 +80,12 @@ def recorded(
 
 def summarise(
     study: Study,
-    blocks: Iterable[Block],
-    again: Iterator[Block],
+    blocks: Iterable[DrawBlock],
+    again: Iterator[DrawBlock],
     thresholds: Sequence[tuple[str, float]],
 ) -> Tally:
     tally = Tally(study.outputs, thresholds)
     for block in blocks:
         tally.add(block)
-    tally.mend(again)
+    tally.migrate_and_repair(again)
     return tally

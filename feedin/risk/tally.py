@@ -16,7 +16,7 @@ import numpy as np
 from feedin.model.tracing import Num
 
 if TYPE_CHECKING:
-    from feedin.risk.draws import Block
+    from feedin.risk.draws import DrawBlock
 
 QUANTILES = {"q05": 0.05, "q10": 0.10, "median": 0.50, "q90": 0.90, "q95": 0.95}
 # In shares of the first block: five times the standard error of its median.
@@ -108,7 +108,7 @@ class _Output:
         }
 
 
-def _solved(block: "Block") -> Iterator[Num]:
+def _solved(block: "DrawBlock") -> Iterator[Num]:
     return (values[~np.isnan(values)] if block.problems else values for values in block.results)
 
 
@@ -118,7 +118,7 @@ class Tally:
         self._outputs = {o: _Output([x for name, x in thresholds if name == o]) for o in outputs}
         self._problems, self._warnings = Counter[str](), Counter[str]()
 
-    def add(self, block: "Block") -> None:
+    def add(self, block: "DrawBlock") -> None:
         self.draws += block.results.shape[1]
         self.by_numpy += block.by_numpy
         self._problems.update({message: len(at) for message, at in block.problems.items()})
@@ -126,7 +126,7 @@ class Tally:
         for output, values in zip(self._outputs.values(), _solved(block), strict=True):
             output.add(values)
 
-    def mend(self, again: Iterator["Block"]) -> None:
+    def migrate_and_repair(self, again: Iterator["DrawBlock"]) -> None:
         """`again` gives the same blocks. It is run only if a quantile was missed."""
         missed = []
         for row, output in enumerate(self._outputs.values()):

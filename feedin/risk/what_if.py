@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
-from feedin.basis.basis import Basis
-from feedin.basis.dating import deferred
-from feedin.basis.parameters import TRIED
-from feedin.basis.rates import totals_of
-from feedin.basis.schedules import Rate, cases_of
 from feedin.decisions.attribution import OTHER
 from feedin.decisions.differences import Difference, differences, unmatched
 from feedin.errors import FeedinError
+from feedin.estimates.effective_dates import deferred
+from feedin.estimates.rates import totals_of
+from feedin.inputs.parameters import TRIED
+from feedin.inputs.snapshot import InputSnapshot
+from feedin.methods.schedules import Rate, cases_of
 from feedin.model.case import IndexMean, Parameter
 from feedin.periods import Period
 from feedin.records import Row
@@ -25,7 +25,7 @@ CAUSE = "due_to_"
 @dataclass(frozen=True)
 class Outcome:
     name: str
-    basis: Basis
+    snapshot: InputSnapshot
     before: list[Rate]
     after: list[Rate]
 
@@ -38,7 +38,7 @@ class Outcome:
         return [f"{self.name}: " * bool(self.name) + note for note in self._notes()]
 
     def _notes(self) -> Iterator[str]:
-        trial = self.basis.trial
+        trial = self.snapshot.trial
         if alone := unmatched(self.before, self.after):
             yield f"Not compared, since only one side has them: {'; '.join(alone)}."
         changes = [c for d in self.differences for pair in d.pairs for c in pair.changes()]
@@ -55,13 +55,13 @@ class Outcome:
             c.name for c in changes if isinstance(c.before, Parameter) and not c.after
         ):
             yield f"The stated {name} is set aside, so that the change can reach the rate."
-        day = self.basis.day_of(self.before[0].schedule.period)
+        day = self.snapshot.day_of(self.before[0].schedule.period)
         tried = (
             c.after for c in changes if isinstance(c.after, Parameter) and c.after.source == TRIED
         )
         for name, start in dict.fromkeys((p.name, p.start) for p in tried if p.start < day):
             yield f"{name} is still a price of {start}. Kept, it would change every period since."
-        yield from deferred(self.basis, self.before[0].schedule.period)
+        yield from deferred(self.snapshot, self.before[0].schedule.period)
         for shift in (shift for shift in trial.shifts if shift.series in used):
             how = f"by {shift.plus:+g}" if shift.times else f"to {shift.plus:g}"
             how = how if shift.plus else f"by {100 * (shift.times - 1):+.4g}% of its level"
@@ -70,15 +70,15 @@ class Outcome:
 
 
 def outcomes(
-    basis: Basis, period: Period, scenarios: Sequence[Scenario], narrowed: Sequence[str]
+    snapshot: InputSnapshot, period: Period, scenarios: Sequence[Scenario], narrowed: Sequence[str]
 ) -> tuple[list[Outcome], list[str]]:
-    before, notes = totals_of(basis, period)
-    reader, found = Reader(basis, before, basis.day_of(period), narrowed), []
+    before, notes = totals_of(snapshot, period)
+    reader, found = Reader(snapshot, before, snapshot.day_of(period), narrowed), []
     for scenario in scenarios:
         trial = reader.trial(scenario)
         replaced = {f"data/{Path(file.name).name}" for file in trial.files}
-        kept = [file for file in basis.files if file.name not in replaced]
-        changed = replace(basis, files=kept, trial=trial)
+        kept = [file for file in snapshot.files if file.name not in replaced]
+        changed = replace(snapshot, files=kept, trial=trial)
         after, lacking = totals_of(changed, period)
         notes += [note for note in lacking if note not in notes]
         found.append(Outcome(scenario.name, changed, before, after))
@@ -113,6 +113,6 @@ def _rows(outcome: Outcome) -> Iterator[Row]:
             "label": new.label,
             "scenario": outcome.name or None,
             "standing": "estimate",
-            **outcome.basis.provenance(*cases_of([new])),
+            **outcome.snapshot.provenance(*cases_of([new])).columns(),
             **{CAUSE + cause: part for cause, part in parts.items() if abs(part) > 1e-12},
         }

@@ -12,19 +12,19 @@ from typing import Any
 from feedin.errors import FeedinError
 from feedin.store.files import read_unaltered, sha256
 from feedin.store.marker import FORMAT, Marker
-from feedin.store.workspace import Workspace, exists
+from feedin.store.workspace import WorkspaceFolder, exists
 
 
 @dataclass(frozen=True)
 class Chain:
-    workspace: Workspace
+    workspace: WorkspaceFolder
     marker: Marker
     contents: tuple[bytes, ...]
     # What the next entry must name.
     head: str
 
     @classmethod
-    def read(cls, workspace: Workspace) -> "Chain":
+    def read(cls, workspace: WorkspaceFolder) -> "Chain":
         # The marker first: a writer may add an entry meanwhile, but never takes one away.
         marker = Marker.read(workspace.home) if exists(workspace.home) else Marker()
         last = max(marker.entries, _last_number(workspace, "ledger"))
@@ -68,20 +68,20 @@ class Chain:
         return chain
 
 
-def path_of(workspace: Workspace, number: int) -> Path:
+def path_of(workspace: WorkspaceFolder, number: int) -> Path:
     return workspace.home / "ledger" / f"{number:08d}.json"
 
 
-def _unchained_list(workspace: Workspace) -> Path:
+def _unchained_list(workspace: WorkspaceFolder) -> Path:
     return workspace.home / "ledger" / "format-1.json"
 
 
-def _last_number(workspace: Workspace, folder: str) -> int:
+def _last_number(workspace: WorkspaceFolder, folder: str) -> int:
     stems = (path.stem for path in (workspace.home / folder).glob("[0-9]*"))
     return max((int(stem) for stem in stems if stem.isdecimal() and len(stem) == 8), default=0)
 
 
-def _content(workspace: Workspace, number: int, last: int) -> bytes:
+def _content(workspace: WorkspaceFolder, number: int, last: int) -> bytes:
     path = path_of(workspace, number)
     try:
         return path.read_bytes()
@@ -92,11 +92,11 @@ def _content(workspace: Workspace, number: int, last: int) -> bytes:
         ) from None
 
 
-def altered(workspace: Workspace, number: int) -> FeedinError:
+def altered(workspace: WorkspaceFolder, number: int) -> FeedinError:
     return FeedinError(f"{path_of(workspace, number)} has been altered. Restore it from a backup.")
 
 
-def _check_links(workspace: Workspace, marker: Marker, contents: tuple[bytes, ...]) -> None:
+def _check_links(workspace: WorkspaceFolder, marker: Marker, contents: tuple[bytes, ...]) -> None:
     """From the end, so that the file named is the altered one and not its successor."""
     expected = None
     for number in range(len(contents), marker.unchained, -1):

@@ -14,7 +14,7 @@ from feedin import plugins
 from feedin.bundled import bundled
 from feedin.periods import Quarter, today
 from feedin.store.files import sha256, write_whole
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 
 # Three lines: the fingerprint, "whole" or "partial", and what a reader should be told.
 _RECORD = "refreshed.txt"
@@ -46,7 +46,7 @@ def code_version() -> str:
     return _digest(package.parent, (package, *shipped, *plugins.locations()))[:16]
 
 
-def fingerprint(workspace: Workspace) -> str:
+def fingerprint(workspace: WorkspaceFolder) -> str:
     home = workspace.home
     entries = len(list((home / "ledger").glob("[0-9]*.json")))
     settings = _digest(
@@ -55,23 +55,25 @@ def fingerprint(workspace: Workspace) -> str:
     return sha256(repr([code_version(), str(Quarter.of(today())), entries, settings]).encode())
 
 
-def mark_refreshed(workspace: Workspace, state: str, *, whole: bool, caveat: str = "") -> None:
+def mark_refreshed(
+    workspace: WorkspaceFolder, state: str, *, whole: bool, caveat: str = ""
+) -> None:
     lines = [state, "whole" if whole else "partial", caveat]
     write_whole(workspace.home / _RECORD, "\n".join(lines).encode())
 
 
-def mark_unfinished(workspace: Workspace, caveat: str) -> None:
+def mark_unfinished(workspace: WorkspaceFolder, caveat: str) -> None:
     """Note that the stored tables may no longer all come from today's inputs, and why."""
     state, _, _ = _record(workspace)
     mark_refreshed(workspace, state, whole=False, caveat=caveat)
 
 
-def mark_settled(workspace: Workspace, notes: list[str]) -> None:
+def mark_settled(workspace: WorkspaceFolder, notes: list[str]) -> None:
     content = json.dumps(notes)
     write_whole(workspace.home / _SETTLED, f'["{_stamp(workspace, content)}", {content}]'.encode())
 
 
-def settled_notes(workspace: Workspace) -> list[str] | None:
+def settled_notes(workspace: WorkspaceFolder) -> list[str] | None:
     """The last refresh's notes, if another would read, write and say just the same."""
     try:
         stamp, notes = json.loads((workspace.home / _SETTLED).read_bytes())
@@ -80,7 +82,7 @@ def settled_notes(workspace: Workspace) -> list[str] | None:
         return None
 
 
-def _stamp(workspace: Workspace, notes: str) -> str:
+def _stamp(workspace: WorkspaceFolder, notes: str) -> str:
     home, headers = workspace.home, []
     for name in (name for name in _HISTORY if (home / name).exists()):
         # The daemon writes here all the time, so only its kind is looked at.
@@ -92,18 +94,18 @@ def _stamp(workspace: Workspace, notes: str) -> str:
     return sha256(repr(facts).encode())
 
 
-def carry_mark(workspace: Workspace, before: str) -> None:
+def carry_mark(workspace: WorkspaceFolder, before: str) -> None:
     """After a change that has brought the warehouse up to date itself."""
     state, extent, caveat = _record(workspace)
     if state == before:
         mark_refreshed(workspace, fingerprint(workspace), whole=extent == "whole", caveat=caveat)
 
 
-def is_refreshed(workspace: Workspace) -> bool:
+def is_refreshed(workspace: WorkspaceFolder) -> bool:
     return _record(workspace)[:2] == [fingerprint(workspace), "whole"]
 
 
-def staleness(workspace: Workspace) -> str:
+def staleness(workspace: WorkspaceFolder) -> str:
     """What a reader of the warehouse should know. Empty if it is up to date."""
     state, _, caveat = _record(workspace)
     if state != fingerprint(workspace):
@@ -114,7 +116,7 @@ def staleness(workspace: Workspace) -> str:
     return caveat
 
 
-def _record(workspace: Workspace) -> list[str]:
+def _record(workspace: WorkspaceFolder) -> list[str]:
     path = workspace.home / _RECORD
     text = (
         path.read_text("utf-8", "replace") if path.exists() and workspace.warehouse.exists() else ""

@@ -17,7 +17,7 @@ from pydantic import Field, TypeAdapter
 from feedin.errors import FeedinError
 from feedin.records import Record
 from feedin.store.chain import Chain, altered
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 
 Frequency = Literal["monthly", "weekly", "daily", "irregular", "step"]
 
@@ -168,7 +168,7 @@ class Ledger:
     without: tuple[int, ...] = ()
 
     @classmethod
-    def read(cls, workspace: Workspace) -> "Ledger":
+    def read(cls, workspace: WorkspaceFolder) -> "Ledger":
         chain, entries = Chain.read(workspace), list[Entry]()
         for number, content in enumerate(chain.contents, start=1):
             try:
@@ -180,7 +180,7 @@ class Ledger:
         return cls(chain, entries)
 
     @property
-    def workspace(self) -> Workspace:
+    def workspace(self) -> WorkspaceFolder:
         return self.chain.workspace
 
     @property

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Protocol
 from feedin.errors import FeedinError
 from feedin.store.files import sha256
 from feedin.store.ledger import Delivery, Ledger, Stored
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -68,7 +68,7 @@ def as_table(delivery: Delivery, points: Iterable[Point]) -> "pa.Table":
     )
 
 
-def write(workspace: Workspace, delivery: Delivery, points: Sequence[Point]) -> Stored:
+def write(workspace: WorkspaceFolder, delivery: Delivery, points: Sequence[Point]) -> Stored:
     import pyarrow.parquet as pq
 
     content = io.BytesIO()
@@ -102,7 +102,7 @@ def checked_paths(ledger: Ledger, deliveries: Sequence[Delivery]) -> list[Path]:
     return [path_of(ledger.workspace, delivery) for delivery in deliveries]
 
 
-def unchecked(workspace: Workspace, delivery: Delivery) -> Sequence[Point] | None:
+def unchecked(workspace: WorkspaceFolder, delivery: Delivery) -> Sequence[Point] | None:
     """What a file of format 1 holds. None unless it is whole, and is this delivery's."""
     import pyarrow as pa
     import pyarrow.parquet as pq
@@ -116,5 +116,5 @@ def unchecked(workspace: Workspace, delivery: Delivery) -> Sequence[Point] | Non
         return None
 
 
-def path_of(workspace: Workspace, delivery: Delivery) -> Path:
+def path_of(workspace: WorkspaceFolder, delivery: Delivery) -> Path:
     return workspace.home / "observations" / f"{delivery.number:08d}.parquet"

@@ -12,7 +12,7 @@ from feedin.periods import parse_period
 from feedin.records import Record, Row
 from feedin.store.files import read_unaltered, sha256
 from feedin.store.ledger import Delivery, Ledger, Published
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 
 FINGERPRINT_DIGITS = 20
 _NAME = re.compile(r"(.+?)(?:-r([1-9]\d{0,5}))?", re.IGNORECASE | re.DOTALL)
@@ -83,7 +83,7 @@ class Publication(Record):
         return f"{self.period} revision {self.revision}"
 
 
-def path_of(workspace: Workspace, period: str, revision: int) -> Path:
+def path_of(workspace: WorkspaceFolder, period: str, revision: int) -> Path:
     return workspace.home / "publications" / f"{period}-r{revision}.json"
 
 
@@ -110,7 +110,7 @@ def append(ledger: Ledger, publication: Publication) -> Ledger:
     )
 
 
-def load(workspace: Workspace, entry: Published) -> Publication:
+def load(workspace: WorkspaceFolder, entry: Published) -> Publication:
     path = path_of(workspace, entry.period, entry.revision)
     return Publication.model_validate_json(read_unaltered(path, entry.digest))
 

@@ -14,13 +14,13 @@ import duckdb
 from feedin.errors import FeedinError
 from feedin.records import Row
 from feedin.store.database import Connection, column_names, connect, literal
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 
 T = TypeVar("T")
 
 
 @contextmanager
-def reading(workspace: Workspace, megabytes: int | None = None) -> Iterator[Connection]:
+def reading(workspace: WorkspaceFolder, megabytes: int | None = None) -> Iterator[Connection]:
     if not workspace.warehouse.exists():
         raise FeedinError(
             f"{workspace.home} has no warehouse yet. Build it with `feedin refresh --offline`."
@@ -47,7 +47,7 @@ def reading(workspace: Workspace, megabytes: int | None = None) -> Iterator[Conn
             raise FeedinError(f"The query failed: {error}") from None
 
 
-def _damaged(workspace: Workspace) -> FeedinError:
+def _damaged(workspace: WorkspaceFolder) -> FeedinError:
     return FeedinError(
         f"{workspace.warehouse} is damaged. Rebuild it with `feedin refresh --offline`."
     )
@@ -70,7 +70,7 @@ def within(pieces: Iterable[T], size: Callable[[T], int], megabytes: int) -> Ite
         yield piece
 
 
-def answer(workspace: Workspace, query: str, megabytes: int) -> tuple[list[str], list[Row]]:
+def answer(workspace: WorkspaceFolder, query: str, megabytes: int) -> tuple[list[str], list[Row]]:
     """The columns and rows of a user's query."""
     require_query(query)
     with reading(workspace, megabytes) as connection:

@@ -7,9 +7,9 @@ from datetime import date
 from feedin import periods
 from feedin.errors import FeedinError
 from feedin.records import Row
+from feedin.settings_files import SettingsFile, own_files
 from feedin.store.files import sha256
 from feedin.store.ledger import FileChange, Ledger, SettingsChanged, user_name
-from feedin.text_files import SettingsFile, own_files
 
 
 def _recorded(ledger: Ledger) -> list[tuple[SettingsChanged, FileChange]]:
@@ -56,7 +56,7 @@ def record(ledger: Ledger) -> Ledger:
     if not changes and not awaits_first_record(ledger):
         return ledger
     for file in files:
-        ledger.workspace.keep_snapshot(file.text.encode())
+        ledger.workspace.keep_file_snapshot(file.text.encode())
     return ledger.append(
         SettingsChanged(
             number=ledger.next_number, recorded_at=periods.now(), by=user_name(), files=changes
@@ -79,7 +79,7 @@ def known_on(ledger: Ledger, day: date) -> tuple[list[SettingsFile], list[Settin
 
 
 def _text(ledger: Ledger, digest: str) -> str:
-    return ledger.workspace.read_snapshot(digest).decode() if digest else ""
+    return ledger.workspace.read_file_snapshot(digest).decode() if digest else ""
 
 
 def table_rows(ledger: Ledger) -> Iterator[Row]:

@@ -18,7 +18,7 @@ from feedin.records import Row
 from feedin.store import queries
 from feedin.store.files import sha256, write_whole
 from feedin.store.schema import Table
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 
 _ARROW_TYPES = {
     "VARCHAR": pa.string(),
@@ -36,11 +36,11 @@ _HASH = b"feedin:sha256:%s"
 _UNHASHED = _HASH % (b"0" * 64)
 
 
-def path_of(workspace: Workspace, asset: str) -> Path:
+def path_of(workspace: WorkspaceFolder, asset: str) -> Path:
     return workspace.home / "staging" / f"{asset}.parquet"
 
 
-def _intact(workspace: Workspace, asset: str) -> pq.ParquetFile | None:
+def _intact(workspace: WorkspaceFolder, asset: str) -> pq.ParquetFile | None:
     path = path_of(workspace, asset)
     content = path.read_bytes() if path.exists() else b""
     for found in re.finditer(_HASH % b"([0-9a-f]{64})", content):
@@ -49,14 +49,14 @@ def _intact(workspace: Workspace, asset: str) -> pq.ParquetFile | None:
     return None
 
 
-def held(workspace: Workspace, asset: str) -> pa.Table | None:
+def held(workspace: WorkspaceFolder, asset: str) -> pa.Table | None:
     """Return the asset's latest rows, or None where there are none yet."""
     if file := _intact(workspace, asset):
         return file.read().replace_schema_metadata()
     return in_warehouse(workspace, asset)
 
 
-def in_warehouse(workspace: Workspace, name: str) -> pa.Table | None:
+def in_warehouse(workspace: WorkspaceFolder, name: str) -> pa.Table | None:
     """Return a table of the present warehouse, or None if it has none that can be read."""
     if not workspace.warehouse.exists():
         return None
@@ -68,18 +68,18 @@ def in_warehouse(workspace: Workspace, name: str) -> pa.Table | None:
         return None
 
 
-def refuse(workspace: Workspace, asset: str, cause: str) -> None:
+def refuse(workspace: WorkspaceFolder, asset: str, cause: str) -> None:
     """Note that the asset's new rows failed validation. The note lasts until it is replaced."""
     write_whole(_refusal_path(workspace, asset), cause.encode())
 
 
-def refusal_of(workspace: Workspace, asset: str) -> str:
+def refusal_of(workspace: WorkspaceFolder, asset: str) -> str:
     """Return why the asset's newest rows were not stored, or nothing if they were."""
     path = _refusal_path(workspace, asset)
     return path.read_text("utf-8", "replace") if path.exists() else ""
 
 
-def _refusal_path(workspace: Workspace, asset: str) -> Path:
+def _refusal_path(workspace: WorkspaceFolder, asset: str) -> Path:
     return path_of(workspace, asset).with_suffix(".refused")
 
 
@@ -93,7 +93,7 @@ def to_arrow(table: Table, rows: Sequence[Row]) -> pa.Table:
     return pa.table(columns)
 
 
-def replace(workspace: Workspace, asset: str, table: Table, rows: Sequence[Row]) -> str:
+def replace(workspace: WorkspaceFolder, asset: str, table: Table, rows: Sequence[Row]) -> str:
     """Store the rows in place of all the asset's others. Return the hash of their file."""
     columns, stream = to_arrow(table, rows), io.BytesIO()
     with pq.ParquetWriter(stream, columns.schema) as writer:
@@ -107,7 +107,7 @@ def replace(workspace: Workspace, asset: str, table: Table, rows: Sequence[Row])
 
 
 def with_other_periods(
-    workspace: Workspace, asset: str, table: Table, rows: Sequence[Row], window: Window
+    workspace: WorkspaceFolder, asset: str, table: Table, rows: Sequence[Row], window: Window
 ) -> list[Row]:
     """Return a window's new rows among the stored ones outside it. The period is column one."""
     period = table.columns[0].name

@@ -11,10 +11,10 @@ from feedin.store import staging
 from feedin.store.database import Connection, connect, create_small_table, literal
 from feedin.store.files import PARTIAL, replacing
 from feedin.store.schema import Table, tables
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 
 
-def rebuild(workspace: Workspace) -> dict[str, int]:
+def rebuild(workspace: WorkspaceFolder) -> dict[str, int]:
     """Build it from each asset's latest rows. Return the number of rows in each table."""
     staging.replace(workspace, "data_dictionary", tables()["data_dictionary"], _dictionary())
     return _build(workspace, {name: staging.held(workspace, name) for name in _stored_tables()})
@@ -24,7 +24,7 @@ def _stored_tables() -> list[str]:
     return [name for name, table in tables().items() if not table.is_view]
 
 
-def _build(workspace: Workspace, contents: Mapping[str, pa.Table | None]) -> dict[str, int]:
+def _build(workspace: WorkspaceFolder, contents: Mapping[str, pa.Table | None]) -> dict[str, int]:
     counts = {}
     for leftover in workspace.home.glob(f".*{PARTIAL}.wal"):
         leftover.unlink()
@@ -47,12 +47,12 @@ def _build(workspace: Workspace, contents: Mapping[str, pa.Table | None]) -> dic
     return counts
 
 
-def is_older(workspace: Workspace) -> bool:
+def is_older(workspace: WorkspaceFolder) -> bool:
     """Whether an earlier release built it."""
     return workspace.warehouse.exists() and staging.in_warehouse(workspace, "offers") is None
 
 
-def replace_table(workspace: Workspace, name: str, rows: Sequence[Row]) -> None:
+def replace_table(workspace: WorkspaceFolder, name: str, rows: Sequence[Row]) -> None:
     """Change one table and leave the others as they are, whatever a failed run has staged.
 
     A warehouse that is damaged, or of an earlier release, waits for its refresh.

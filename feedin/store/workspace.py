@@ -23,11 +23,11 @@ def default_home() -> Path:
 
 
 @dataclass(frozen=True)
-class Workspace:
+class WorkspaceFolder:
     home: Path
 
     @classmethod
-    def open(cls, home: Path) -> "Workspace":
+    def open(cls, home: Path) -> "WorkspaceFolder":
         workspace = cls(home.expanduser().resolve())
         if not exists(workspace.home):
             raise FeedinError(
@@ -38,7 +38,7 @@ class Workspace:
         return workspace
 
     @classmethod
-    def create(cls, home: Path, *, sample: bool = False) -> "Workspace":
+    def create(cls, home: Path, *, sample: bool = False) -> "WorkspaceFolder":
         """Open the workspace, or start one. Sample and real observations never share one."""
         workspace = cls(home.expanduser().resolve())
         if not exists(workspace.home):
@@ -50,7 +50,7 @@ class Workspace:
         return workspace
 
     @classmethod
-    def open_or_start(cls, home: Path) -> "Workspace":
+    def open_or_start(cls, home: Path) -> "WorkspaceFolder":
         """Open the workspace, of either kind. If there is none, start one for real data."""
         return cls.open(home) if exists(home.expanduser()) else cls.create(home)
 
@@ -81,11 +81,11 @@ class Workspace:
     def snapshot(self, digest: str) -> Path:
         return self.home / "snapshots" / digest
 
-    def has_snapshot(self, digest: str) -> bool:
+    def has_file_snapshot(self, digest: str) -> bool:
         path = self.snapshot(digest)
         return path.is_file() and sha256(path.read_bytes()) == digest
 
-    def keep_snapshot(self, content: bytes) -> str:
+    def keep_file_snapshot(self, content: bytes) -> str:
         digest = sha256(content)
         # Ingesting the original again mends a damaged copy.
         self.keep(self.snapshot(digest), content)
@@ -105,7 +105,7 @@ class Workspace:
         places = (folder / f"{number}-{name}" for number in count(1))
         return path.rename(next(place for place in places if not place.exists()))
 
-    def read_snapshot(self, digest: str) -> bytes:
+    def read_file_snapshot(self, digest: str) -> bytes:
         return read_unaltered(self.snapshot(digest), digest)
 
     def is_being_written(self) -> bool:

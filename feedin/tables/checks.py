@@ -3,30 +3,30 @@
 import math
 from collections.abc import Callable, Sequence
 
-from feedin.basis.basis import Basis
-from feedin.basis.methodology import Product
+from feedin.inputs.snapshot import InputSnapshot
+from feedin.methods.methodology import ResultTable
 from feedin.records import Row
 from feedin.store import staging
 from feedin.tables.coverage import missing_periods
 from feedin.tables.spec import BuildInputs, Check, Problem, TableSpec
 
 
-def complete(product: Product) -> Check:
+def complete(result_table: ResultTable) -> Check:
     """Return the check that a table has every period up to the present one."""
     return Check(
         "complete",
         "It has every period from its first to the present one.",
-        lambda inputs, _: missing_periods(inputs.basis, product, inputs.window),
+        lambda inputs, _: missing_periods(inputs.snapshot, result_table, inputs.window),
     )
 
 
-def every_method_complete(methods: Sequence[Product]) -> Check:
+def every_method_complete(methods: Sequence[ResultTable]) -> Check:
     """Return the check that a table which gathers several methods lacks no period of any."""
 
     def find_problem(inputs: BuildInputs, _: list[Row]) -> Problem | None:
         sentences = []
         for method in methods:
-            if problem := missing_periods(inputs.basis, method, inputs.window):
+            if problem := missing_periods(inputs.snapshot, method, inputs.window):
                 sentences.append(problem.sentence(method.name))
         return Problem(" ".join(sentences), serious=False) if sentences else None
 
@@ -34,11 +34,13 @@ def every_method_complete(methods: Sequence[Product]) -> Check:
     return Check("complete", description, find_problem, repeats_upstream=True)
 
 
-def serious_check(name: str, description: str, fault: Callable[[Basis, list[Row]], str]) -> Check:
+def serious_check(
+    name: str, description: str, fault: Callable[[InputSnapshot, list[Row]], str]
+) -> Check:
     """Return a check made of a function that says what is wrong with the rows, or says nothing."""
 
     def find_problem(inputs: BuildInputs, rows: list[Row]) -> Problem | None:
-        cause = fault(inputs.basis, rows)
+        cause = fault(inputs.snapshot, rows)
         return Problem(cause) if cause else None
 
     return Check(name, description, find_problem)

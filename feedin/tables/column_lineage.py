@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
-from feedin.basis.basis import Basis
-from feedin.basis.methodology import parameters_of
-from feedin.basis.products import GATHERED, products, table_of
-from feedin.basis.rates import rates_of
+from feedin.estimates.rates import rates_of
+from feedin.estimates.result_tables import GATHERED, result_tables, table_of
+from feedin.inputs.snapshot import InputSnapshot
+from feedin.methods.methodology import parameters_of
+from feedin.methods.registry import installed
 from feedin.model.case import Case, IndexMean, Output, Parameter
 from feedin.model.tracing import Traced
 from feedin.model.worksheet import Worksheet
@@ -23,36 +24,38 @@ class Origin(NamedTuple):
     column: str
 
 
-def column_lineage(basis: Basis, table: str, period: Period) -> dict[str, set[Origin]]:
+def column_lineage(snapshot: InputSnapshot, table: str, period: Period) -> dict[str, set[Origin]]:
     """Return what each computed column rests on in one period. Only tariff tables have any."""
-    product = products(basis.installed)[table]
+    result_table = result_tables(installed())[table]
     if table in GATHERED.values():
         return {
-            column: {Origin(name, _column_in(basis, name, column)) for name in product.reads}
+            column: {
+                Origin(name, _column_in(snapshot, name, column)) for name in result_table.reads
+            }
             for column in _RATES
         }
-    tariff = next((t for t in basis.installed.tariffs.values() if t.asset == table), None)
+    tariff = next((t for t in installed().tariffs.values() if t.asset == table), None)
     if not tariff:
         return {}
-    rates = rates_of(basis, period, tariff.method.name)
+    rates = rates_of(snapshot, period, tariff.method.name)
     outputs = [output for rate in rates for output in rate.outputs]
-    walk = _Walk(basis)
-    if tariff.product:
+    walk = _Walk(snapshot)
+    if tariff.own_table:
         case = outputs[0].case
-        columns = [column.name for column in table_of(product).columns]
+        columns = [column.name for column in table_of(result_table).columns]
         return {name: walk.origins(case, name) for name in columns if name in case.sheet.lines}
     behind = {origin for output in outputs for origin in walk.origins(output.case, output.name)}
     return dict.fromkeys(_RATES, behind)
 
 
-def _column_in(basis: Basis, asset: str, column: str) -> str:
-    own = any(t.product and t.asset == asset for t in basis.installed.tariffs.values())
+def _column_in(snapshot: InputSnapshot, asset: str, column: str) -> str:
+    own = any(t.own_table and t.asset == asset for t in installed().tariffs.values())
     return "tariff" if own else column
 
 
 class _Walk:
-    def __init__(self, basis: Basis) -> None:
-        self._basis = basis
+    def __init__(self, snapshot: InputSnapshot) -> None:
+        self._snapshot = snapshot
         self._traced = cache(lambda case: case.run(traced=True))
         self._found: dict[tuple[str, str], set[Origin]] = {}
 
@@ -67,11 +70,8 @@ class _Walk:
                     found |= self.origins(source.case, source.name)
                 elif isinstance(source, IndexMean):
                     found.add(Origin(source.series, "value"))
-                elif (
-                    isinstance(source, Parameter)
-                    and case.method.name in self._basis.installed.methods
-                ):
-                    owner = self._basis.installed.owner(case.method.name)
+                elif isinstance(source, Parameter) and case.method.name in installed().methods:
+                    owner = installed().owner(case.method.name)
                     found.add(Origin(parameters_of(owner.name), source.name))
         return self._found[key]
 

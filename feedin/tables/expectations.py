@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from feedin.basis import ranges
-from feedin.basis.ranges import Ranges
-from feedin.basis.schedules import TOTAL
+from feedin.inputs import ranges
+from feedin.inputs.ranges import Ranges
+from feedin.methods.schedules import TOTAL
 from feedin.periods import Quarter, months_between
 from feedin.records import Row
 from feedin.store.schema import Table

@@ -3,9 +3,9 @@
 from collections import Counter
 from graphlib import CycleError, TopologicalSorter
 
-from feedin.basis.installed import Installed
 from feedin.catalogue import Catalogue
 from feedin.errors import FeedinError, unknown
+from feedin.methods.installed import InstalledMethods
 from feedin.tables.input_files import parameter_sets, publishers
 from feedin.tables.registry import table_specs
 
@@ -16,7 +16,7 @@ REPORT = "report"
 class Graph:
     """The nodes for these methods and series. Raises if a name is taken twice or is unknown."""
 
-    def __init__(self, installed: Installed, catalogue: Catalogue) -> None:
+    def __init__(self, installed: InstalledMethods, catalogue: Catalogue) -> None:
         self.catalogue = catalogue
         self.publishers = publishers(catalogue)
         self.parameter_sets = parameter_sets(installed)

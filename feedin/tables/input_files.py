@@ -4,13 +4,13 @@ import re
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
-from feedin.basis import ranges
-from feedin.basis.installed import Installed
-from feedin.basis.methodology import parameters_of
 from feedin.catalogue import Catalogue
 from feedin.contracts import clauses
 from feedin.decisions import announced
-from feedin.text_files import SettingsFile
+from feedin.inputs import ranges
+from feedin.methods.installed import InstalledMethods
+from feedin.methods.methodology import parameters_of
+from feedin.settings_files import SettingsFile
 
 PUBLISHED_FIGURES = "published_figures"
 DECISION_FILES = "decision_files"
@@ -43,7 +43,7 @@ class ParameterSet:
         return any(method in named for method in self.methods)
 
 
-def parameter_sets(installed: Installed) -> dict[str, ParameterSet]:
+def parameter_sets(installed: InstalledMethods) -> dict[str, ParameterSet]:
     """Return each set of parameter files by name: one for each methodology, and three shared."""
     sets = {
         parameters_of(owner.name): ParameterSet(
@@ -51,7 +51,7 @@ def parameter_sets(installed: Installed) -> dict[str, ParameterSet]:
             methods=tuple(method.name for method in owner.methods),
         )
         for owner in installed
-        if owner.products or owner.tariffs
+        if owner.tables or owner.tariffs
     }
     return sets | {
         PUBLISHED_FIGURES: ParameterSet(("data/published",)),

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 from feedin.alerts import outbox
 from feedin.alerts.conditions import current_alerts
-from feedin.basis.installed import Installed
-from feedin.basis.methodology import WINDOWS, Product, parameters_of
-from feedin.basis.products import GATHERED, products, table_of
 from feedin.catalogue import Catalogue
-from feedin.contracts.kept import kept_rows, unpriced
+from feedin.contracts.rate_table import contract_rate_rows, unpriced
 from feedin.decisions import tables as offer_tables
 from feedin.decisions.reconciliation import mismatches, reconcile
 from feedin.errors import MissingDataError
+from feedin.estimates.result_tables import GATHERED, result_tables, table_of
 from feedin.ingest.quality import verdict_rows
+from feedin.methods.installed import InstalledMethods
+from feedin.methods.methodology import WINDOWS, ResultTable, parameters_of
 from feedin.records import Row
 from feedin.risk.outlook import outlook_rows
 from feedin.store import publications, settings_history
@@ -31,10 +31,10 @@ from feedin.tables.spec import BuildInputs, Check, TableSpec
 RATE_TABLES = tuple(GATHERED.values())
 
 
-def table_specs(installed: Installed, catalogue: Catalogue) -> dict[str, TableSpec]:
+def table_specs(installed: InstalledMethods, catalogue: Catalogue) -> dict[str, TableSpec]:
     """Return every table by name, for these methods and series."""
     series_tables = list(_series_tables(catalogue))
-    results = [_result(p, installed, catalogue) for p in products(installed).values()]
+    results = [_result(p, installed, catalogue) for p in result_tables(installed).values()]
     specs = [*series_tables, *results, *_tables_from_results(installed), *_ledger_tables(installed)]
     # A table gets its figures from the traced cases, and not from the rows of these.
     worked_out_again = {s.name: s for s in specs if s in results or s.name == "index_monthly"}
@@ -74,53 +74,57 @@ def _series_tables(catalogue: Catalogue) -> Iterator[TableSpec]:
     yield _table("quality_results", "store", source_files, _quality_results)
 
 
-def _result(product: Product, installed: Installed, catalogue: Catalogue) -> TableSpec:
+def _result(
+    result_table: ResultTable, installed: InstalledMethods, catalogue: Catalogue
+) -> TableSpec:
     """Return the table of a method's product."""
 
     def rows(inputs: BuildInputs) -> Iterable[Row]:
-        if product.cadence:
-            return coverage.rows_in_window(inputs.basis, product, inputs.window)
-        return product.rows(inputs.basis)
+        if result_table.cadence:
+            return coverage.rows_in_window(inputs.snapshot, result_table, inputs.window)
+        return result_table.rows(inputs.snapshot)
 
     own_checks = [
         checks.serious_check(name, fault.__doc__ or "", fault)
-        for name, fault in product.checks.items()
+        for name, fault in result_table.checks.items()
     ]
-    if product.name in RATE_TABLES:
-        methods = [products(installed)[name] for name in product.reads]
+    if result_table.name in RATE_TABLES:
+        methods = [result_tables(installed)[name] for name in result_table.reads]
         own_checks.append(checks.every_method_complete(methods))
-    elif product.cadence:
-        own_checks.append(checks.complete(product))
-    schema = table_of(product)
+    elif result_table.cadence:
+        own_checks.append(checks.complete(result_table))
+    schema = table_of(result_table)
     return TableSpec(
-        name=product.name,
+        name=result_table.name,
         schema=schema,
-        description=product.description or schema.description,
-        group=product.group,
-        reads=_reads_with_stand_ins(product, installed, catalogue),
+        description=result_table.description or schema.description,
+        group=result_table.group,
+        reads=_reads_with_stand_ins(result_table, installed, catalogue),
         rows=rows,
         checks=tuple(own_checks),
-        cadence=product.cadence,
+        cadence=result_table.cadence,
     )
 
 
 def _reads_with_stand_ins(
-    product: Product, installed: Installed, catalogue: Catalogue
+    result_table: ResultTable, installed: InstalledMethods, catalogue: Catalogue
 ) -> tuple[str, ...]:
-    windows = parameters_of(installed.owner(installed.windowed.name).name)
-    names = [windows if name == WINDOWS else name for name in product.reads]
+    windows = parameters_of(installed.owner(installed.parameter_schema.windowed_method.name).name)
+    names = [windows if name == WINDOWS else name for name in result_table.reads]
     stand_ins = [catalogue[name].stand_in for name in names if name in catalogue]
     return tuple(dict.fromkeys([*names, *filter(None, stand_ins)]))
 
 
-def _tables_from_results(installed: Installed) -> Iterator[TableSpec]:
-    undated = [name for name, product in products(installed).items() if not product.cadence]
+def _tables_from_results(installed: InstalledMethods) -> Iterator[TableSpec]:
+    undated = [
+        name for name, result_table in result_tables(installed).items() if not result_table.cadence
+    ]
     yield _table("outlook", "quarterly_tariffs", [installed.lead.asset], _outlook)
     yield _table(
         "reconciliation",
         "warehouse",
         [PUBLISHED_FIGURES, *RATE_TABLES, "escalation_annual", *undated],
-        lambda inputs: reconcile(inputs.basis),
+        lambda inputs: reconcile(inputs.snapshot),
         [
             checks.serious_check(
                 "published_figures",
@@ -133,17 +137,17 @@ def _tables_from_results(installed: Installed) -> Iterator[TableSpec]:
         "decisions",
         "in_force",
         [DECISION_FILES],
-        lambda inputs: offer_tables.decision_rows(inputs.basis),
+        lambda inputs: offer_tables.decision_rows(inputs.snapshot),
     )
     yield _table(
         "estimate_gaps",
         "in_force",
         ["decisions", *RATE_TABLES],
-        lambda inputs: offer_tables.gap_rows(inputs.basis),
+        lambda inputs: offer_tables.gap_rows(inputs.snapshot),
     )
 
 
-def _ledger_tables(installed: Installed) -> Iterator[TableSpec]:
+def _ledger_tables(installed: InstalledMethods) -> Iterator[TableSpec]:
     """Yield the tables that a publication changes."""
     yield _table("publications", "store", [], lambda inputs: publications.table_rows(inputs.ledger))
     yield _table(
@@ -156,19 +160,19 @@ def _ledger_tables(installed: Installed) -> Iterator[TableSpec]:
         "offers",
         "in_force",
         ["decisions", "publications"],
-        lambda inputs: offer_tables.offer_rows(inputs.basis, inputs.ledger),
+        lambda inputs: offer_tables.offer_rows(inputs.snapshot, inputs.ledger),
     )
     yield _table(
         "current_offers",
         "in_force",
         ["offers", "estimate_gaps", *RATE_TABLES],
-        lambda inputs: offer_tables.current_offer_rows(inputs.basis, inputs.ledger),
+        lambda inputs: offer_tables.current_offer_rows(inputs.snapshot, inputs.ledger),
     )
     yield _table(
         "contract_rates",
         "in_force",
         ["offers", CLAUSE_FILES, "index_monthly", "escalation_annual", *RATE_TABLES],
-        lambda inputs: kept_rows(inputs.basis, inputs.ledger),
+        lambda inputs: contract_rate_rows(inputs.snapshot, inputs.ledger),
         [
             checks.serious_check(
                 "all_priced",
@@ -187,13 +191,13 @@ def _ledger_tables(installed: Installed) -> Iterator[TableSpec]:
 
 def _observations(inputs: BuildInputs) -> list[Row]:
     query = "FROM observations ORDER BY series, period, known_on, arrival"
-    return inputs.basis.vintages.rows(query)
+    return inputs.snapshot.vintages.rows(query)
 
 
 def _index_monthly(inputs: BuildInputs) -> list[Row]:
-    basis = inputs.basis
-    marks = {"as_of": basis.as_of, "sample": basis.sample}
-    return [row | marks for row in basis.vintages.index_monthly]
+    snapshot = inputs.snapshot
+    marks = {"as_of": snapshot.as_of, "sample": snapshot.sample}
+    return [row | marks for row in snapshot.vintages.index_monthly]
 
 
 def _quality_results(inputs: BuildInputs) -> list[Row]:
@@ -203,7 +207,7 @@ def _quality_results(inputs: BuildInputs) -> list[Row]:
 
 def _outlook(inputs: BuildInputs) -> list[Row]:
     try:
-        return outlook_rows(inputs.basis)
+        return outlook_rows(inputs.snapshot)
     except MissingDataError:
         return []
 

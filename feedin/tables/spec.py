@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
-from feedin.basis.basis import Basis
-from feedin.basis.methodology import Cadence
-from feedin.methods.loading import load_basis
+from feedin.inputs.snapshot import InputSnapshot
+from feedin.methods.loading import load_snapshot
+from feedin.methods.methodology import Cadence
 from feedin.periods import Window
 from feedin.records import Row
 from feedin.store.ledger import Ledger
 from feedin.store.schema import Table
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 
 
 @dataclass(eq=False)
@@ -22,16 +22,16 @@ class BuildInputs:
     The record is read once, so the holder keeps the writer's lock for as long as it uses this.
     """
 
-    workspace: Workspace
+    workspace: WorkspaceFolder
     as_of: date
     window: Window = field(default_factory=Window)
     # Whether a table's stored rows are those of this basis, once it is written or compared.
     stored_rows_agree: dict[str, bool] = field(default_factory=dict)
 
     @cached_property
-    def basis(self) -> Basis:
+    def snapshot(self) -> InputSnapshot:
         """The series and parameters of that day."""
-        return load_basis(self.workspace, self.as_of)
+        return load_snapshot(self.workspace, self.as_of)
 
     @cached_property
     def ledger(self) -> Ledger:

@@ -16,13 +16,13 @@ from feedin.decisions.standing import announced_offers
 from feedin.errors import FeedinError
 from feedin.ingest.inbox import take_inbox
 from feedin.ingest.intake import Collected
-from feedin.ingest.upkeep import mend
-from feedin.methods.loading import every_file, load_basis
+from feedin.legacy.migration import migrate_and_repair
+from feedin.methods.loading import every_file, load_snapshot
 from feedin.store import changes, settings_history
 from feedin.store.files import sha256
 from feedin.store.ledger import Ledger
 from feedin.store.settings import Settings
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 from feedin.tables.graph import Graph
 from pipelines.assets.held_files import NO_FILE_HELD, no_file_held, no_file_held_spec
 from pipelines.assets.metadata import data_version, listing, verdict
@@ -112,7 +112,9 @@ def _take_new_files(
     only = None
     if len(publishers) < len(pipeline.graph.publishers):
         only = [series for name in publishers for series in pipeline.graph.publishers[name]]
-    unlocked = mend(Workspace.open_or_start(pipeline.home), outcome.notes.append)
+    unlocked = migrate_and_repair(
+        WorkspaceFolder.open_or_start(pipeline.home), outcome.notes.append
+    )
     downloads = _fetch(unlocked, run, only) if run.fetch and not unlocked.sample else Collected()
     dropped = take_inbox(run.workspace, outcome.progress, only)
     outcome.downloaded += downloads.receipts
@@ -128,7 +130,7 @@ def _take_new_files(
     return [downloads, dropped]
 
 
-def _fetch(workspace: Workspace, run: WorkspaceRun, only: Sequence[str] | None) -> Collected:
+def _fetch(workspace: WorkspaceFolder, run: WorkspaceRun, only: Sequence[str] | None) -> Collected:
     # The HTTP client is slow to import, and most runs are offline.
     from feedin.ingest.fetching.collect import fetch, usable_routes
 
@@ -139,13 +141,13 @@ def _fetch(workspace: Workspace, run: WorkspaceRun, only: Sequence[str] | None) 
     return fetch(workspace, fetchable, run.outcome.progress) if fetchable else Collected()
 
 
-def _read_and_record_parameters(workspace: Workspace) -> FeedinError | None:
+def _read_and_record_parameters(workspace: WorkspaceFolder) -> FeedinError | None:
     """Return the first fault in the user's files. Faulty files are never recorded."""
     try:
         require_valid_times(Settings.load(workspace.home).schedules)
-        basis = load_basis(workspace, periods.today())
-        usable_graph(basis.catalogue)
-        announced_offers(basis)
+        snapshot = load_snapshot(workspace, periods.today())
+        usable_graph(snapshot.catalogue)
+        announced_offers(snapshot)
         settings_history.record(Ledger.read(workspace))
     except FeedinError as fault:
         return fault

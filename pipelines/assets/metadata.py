@@ -5,6 +5,7 @@ from typing import Any
 
 import dagster as dg
 
+from feedin.methods.registry import installed
 from feedin.periods import Window, parse_period
 from feedin.plain_text import printable
 from feedin.records import Row
@@ -85,7 +86,7 @@ def table_metadata(
     metadata["stand_ins"] = max((row["stand_ins"] or "" for row in rows), key=len) or "none"
     metadata["assumed_parameters"] = any(row["assumed"] for row in rows)
     metadata |= _plotted([row for row in rows if row[period] == periods[-1]])
-    if spec.name == inputs.basis.installed.lead.asset:
+    if spec.name == installed().lead.asset:
         metadata["rates"] = _rates_by_period(rows, period)
     if new_rows:
         metadata |= _lineage(pipeline, spec, inputs, str(new_rows[-1][period]))
@@ -106,7 +107,7 @@ def _lineage(
     pipeline: Pipeline, spec: TableSpec, inputs: BuildInputs, period: str
 ) -> dict[str, Any]:
     """Only Dagster+ draws `dagster/column_lineage`, so the same is given as a table too."""
-    origins_of = column_lineage(inputs.basis, spec.name, parse_period(period))
+    origins_of = column_lineage(inputs.snapshot, spec.name, parse_period(period))
     if not origins_of:
         return {}
     dependencies, rows = {}, []

@@ -6,9 +6,9 @@ from typing import Any
 
 import dagster as dg
 
-from feedin.basis.status import series_status
 from feedin.catalogue import Catalogue
 from feedin.errors import FeedinError
+from feedin.estimates.series_status import series_status
 from feedin.methods.registry import installed
 from feedin.plain_text import printable
 from feedin.records import Row
@@ -48,7 +48,7 @@ def series_assets(pipeline: Pipeline) -> dg.AssetsDefinition:
             for key in pipeline.keys(graph.in_order):
                 if key in selected and (key not in absent or earlier.get(key)):
                     yield _monthly_values(key, inputs)
-            status = {row["series"]: row for row in series_status(inputs.basis, inputs.ledger)}
+            status = {row["series"]: row for row in series_status(inputs.snapshot, inputs.ledger)}
             for check in context.selected_asset_check_keys:
                 name = check.asset_key.path[-1]
                 if check.name == NO_FILE_HELD and name in delivered:
@@ -98,20 +98,20 @@ def _check_specs(pipeline: Pipeline) -> Iterator[dg.AssetCheckSpec]:
 
 
 def _monthly_values(key: dg.AssetKey, inputs: BuildInputs) -> dg.MaterializeResult[None]:
-    name, basis = key.path[-1], inputs.basis
-    rows = [row for row in basis.vintages.index_monthly if row["series"] == name]
+    name, snapshot = key.path[-1], inputs.snapshot
+    rows = [row for row in snapshot.vintages.index_monthly if row["series"] == name]
     metadata: dict[str, Any] = {"dagster/row_count": len(rows), "months": "none"}
     if rows:
         metadata["months"] = f"{rows[0]['month']:%Y-%m} to {rows[-1]['month']:%Y-%m}"
-        newest = basis.vintages.known(rows[-1]["source_series"])[-1]
-        delivery = next(d for d in basis.deliveries if d.number == newest["delivery"])
+        newest = snapshot.vintages.known(rows[-1]["source_series"])[-1]
+        delivery = next(d for d in snapshot.deliveries if d.number == newest["delivery"])
         metadata |= {
             "newest_value": newest["value"],
             "newest_period": str(newest["period"]),
             "newest_file": printable(f"{delivery.origin}, line {newest['line']}"),
             "newest_file_sha256": delivery.snapshot,
         }
-    metadata |= {"as_of": str(basis.as_of), "sample_data": basis.sample}
+    metadata |= {"as_of": str(snapshot.as_of), "sample_data": snapshot.sample}
     return dg.MaterializeResult(asset_key=key, metadata=metadata, data_version=data_version(rows))
 
 

@@ -78,7 +78,7 @@ def _build(context: dg.AssetExecutionContext, run: WorkspaceRun, spec: TableSpec
     new_rows = list(spec.rows(inputs))
 
     if spec.schema.key:
-        faults = "\n".join(expectations.faults_in(spec.schema, new_rows, inputs.basis.ranges))
+        faults = "\n".join(expectations.faults_in(spec.schema, new_rows, inputs.snapshot.ranges))
         if faults:
             yield verdict(key, VALID, faults)
             refusal = f"{spec.name} failed validation, so the last good warehouse stays.\n{faults}"

@@ -7,13 +7,13 @@ import pytest
 from feedin.alerts.conditions import current_alerts
 from feedin.bundled import bundled
 from feedin.periods import today
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 from tests.conftest import ROOFTOP_ONLY
 from tests.servers import free_port, http_server, mail_server
 
 
 def kinds(cli):
-    return {alert.kind: alert for alert in current_alerts(Workspace.open(cli.home))}
+    return {alert.kind: alert for alert in current_alerts(WorkspaceFolder.open(cli.home))}
 
 
 def test_each_condition_raises_its_alert(own):

@@ -50,7 +50,7 @@ def test_a_later_tariff_never_reprices(demo, price):
 
 def moved_back(own):
     """The methods of 2026 moved back twenty years, so that the sample covers a whole contract."""
-    for file in own.basis().parameters.files:
+    for file in own.snapshot().parameters.files:
         if "2026" in file.name and "escalation" not in file.name:
             text = file.text.replace("2026-01-01", "2009-01-01").replace("2025-01-01", "2009-01-01")
             own.configure(file.name, text.replace("first_year = 2026", "first_year = 2009"))

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from feedin.contracts.readings import read_readings
 from feedin.contracts.sheet_body import body_of
-from feedin.ingest.grids.delimited import read_delimited
+from feedin.grids.delimited import read_delimited
 from feedin.store.ledger import ReadOptions
 
 PLAIN = ["", "A-1", "007", "12.50", "NA", "null", " x ", "ලංකා", "a\u00a0"]

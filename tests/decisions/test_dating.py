@@ -10,8 +10,8 @@ from datetime import date, timedelta
 import pytest
 
 from feedin import periods
-from feedin.methods.loading import load_basis
-from feedin.store.workspace import Workspace
+from feedin.methods.loading import load_snapshot
+from feedin.store.workspace import WorkspaceFolder
 from tests.store.test_format_1 import FIXTURE
 
 EXPLAIN = ("explain", "2023Q3", "--band", "0-20", "--depth", "0")
@@ -92,9 +92,9 @@ def test_the_files_of_an_old_workspace_were_always_known(cli):
     shutil.unpack_archive(FIXTURE, cli.home)
     cli.override("rooftop", "om_share = 0.03", "2023-04-01")
     cli.ok("status")
-    assert not load_basis(Workspace.open(cli.home), date(2020, 1, 1)).newer_files
+    assert not load_snapshot(WorkspaceFolder.open(cli.home), date(2020, 1, 1)).newer_files
     cli.override("rooftop", "om_share = 0.02", "2023-04-01")
-    assert load_basis(Workspace.open(cli.home), date(2020, 1, 1)).newer_files
+    assert load_snapshot(WorkspaceFolder.open(cli.home), date(2020, 1, 1)).newer_files
 
 
 def test_a_slip_of_a_thousand_is_refused_unless_a_reason_is_recorded(own):

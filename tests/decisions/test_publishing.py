@@ -106,7 +106,7 @@ def test_only_rounding_is_left_over_across_windows_collars_and_years(demo):
         # A total has up to four rounded parts on each side.
         assert all(abs(row["change"]) <= 0.04 for row in rows if row["driver"] == "rounding")
     assert drivers(demo.json("diff", "2022Q2", "2022Q4"))["collar"] < 0
-    old, new = (list(next(ncre_schedules(demo.basis(), year)).rates()) for year in (2022, 2023))
+    old, new = (list(next(ncre_schedules(demo.snapshot(), year)).rates()) for year in (2022, 2023))
     parts = differences(old, new)[0].parts()
     assert parts["exchange rate"] > 0 == parts["parameters"]
 

@@ -4,13 +4,13 @@ import json
 
 import pytest
 
+from feedin.decisions.period_rates import PeriodRates
 from feedin.decisions.sealed import Sealed
-from feedin.decisions.sides import Side
 from feedin.errors import FeedinError
 from feedin.reports.explanation import Explanation
 from feedin.store import publications
 from feedin.store.ledger import Ledger
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 from tests.reports.test_workbook import cells, named, recalculated
 
 ANSWERS = ("intact", "reproduced", "agrees_today")
@@ -82,9 +82,12 @@ def year(demo, tmp_path_factory):
 
 
 def test_the_evaluator_gives_every_line_that_the_methods_gave(year, tmp_path):
-    ledger = Ledger.read(Workspace.open(year.home))
-    sides = Side.published(ledger, "2026"), Side.computed(ledger, "2026", year.basis().as_of)
-    sealed, live = (Explanation(side.grounds).of_rates(side.rates).rows for side in sides)
+    ledger = Ledger.read(WorkspaceFolder.open(year.home))
+    sides = (
+        PeriodRates.published(ledger, "2026"),
+        PeriodRates.computed(ledger, "2026", year.snapshot().as_of),
+    )
+    sealed, live = (Explanation(side.provenance_source).of_rates(side.rates).rows for side in sides)
     assert len(sealed) > 2000
     for ours, theirs in zip(sealed, live, strict=True):
         value = theirs["value"]

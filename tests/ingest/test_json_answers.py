@@ -2,8 +2,7 @@ import json
 
 import pytest
 
-from feedin.errors import FeedinError
-from feedin.ingest.reading import EmptyAnswerError
+from feedin.errors import EmptyAnswerError, FeedinError
 from tests.ingest.test_reader import read, reading
 
 CPC_ROUTE = {"where": ("kind=fuel",), "date_column": "sortKey", "pick": "values[2]"}

@@ -2,8 +2,7 @@ import csv
 
 import pytest
 
-from feedin.errors import FeedinError
-from feedin.ingest.reading import EmptyAnswerError
+from feedin.errors import EmptyAnswerError, FeedinError
 from tests import documents
 from tests.ingest.test_json_answers import CPC_ROUTE
 from tests.ingest.test_reader import read, reading

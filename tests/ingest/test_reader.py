@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from feedin.catalogue import Catalogue
 from feedin.errors import FeedinError
-from feedin.ingest.grids import grid
+from feedin.grids import grid
 from feedin.ingest.reader import read_series
 from feedin.periods import add_months
 from feedin.store.ledger import ReadOptions

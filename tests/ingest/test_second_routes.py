@@ -9,7 +9,7 @@ from feedin import periods
 from feedin.catalogue import Catalogue
 from feedin.ingest.reader import read_series
 from feedin.store.ledger import Ledger
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 from tests.publishers import PPI, bls, frankfurter, point_at, publishers
 from tests.servers import http_server
 
@@ -78,9 +78,9 @@ def test_holes_are_filled_and_the_stored_options_read_the_same(cli, server):
     server.pages["id=PPIACO"] = DOWN
     cli.ok("fetch", "us_ppi")
     assert cli.series("us_ppi") == LEVELS | {"2024-01-01": 250.0, "2024-03-01": 257.0}
-    workspace, catalogue = Workspace.open(cli.home), Catalogue.load()
+    workspace, catalogue = WorkspaceFolder.open(cli.home), Catalogue.load()
     delivery = Ledger.read(workspace).deliveries[-1]
-    content = workspace.read_snapshot(delivery.snapshot)
+    content = workspace.read_file_snapshot(delivery.snapshot)
     again = read_series(content, "", catalogue["us_ppi"], catalogue, delivery.options)
     assert sorted(point.value for point in again.points) == [249.0, 255.0]
 

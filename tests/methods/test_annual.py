@@ -1,9 +1,9 @@
 import pytest
 
-from feedin.basis.rates import rates_of
-from feedin.basis.schedules import cases_of
+from feedin.estimates.rates import rates_of
 from feedin.methods.ncre_2011.cases import ncre_case
 from feedin.methods.pucsl_2026.cases import plant_case
+from feedin.methods.schedules import cases_of
 
 TOTALS = "FROM tariffs_annual WHERE component = 'total'"
 
@@ -59,7 +59,7 @@ def test_escalation_is_a_mean_of_five_yearly_changes(steady):
 
 
 def test_later_years_of_the_2011_method_follow_the_series(demo):
-    sheet = ncre_case(demo.basis(), 2012, "dendro").sheet
+    sheet = ncre_case(demo.snapshot(), 2012, "dendro").sheet
     deposits = "FROM index_monthly WHERE series IN ('awdr', 'awfdr') AND year(month) = 2011"
     assert sheet["interest_rate"] == pytest.approx(
         demo.value(f"SELECT avg(value) {deposits}") / 100 + 0.035
@@ -75,8 +75,8 @@ def test_a_user_adds_a_technology_with_one_file(demo, tmp_path):
     values += "\nplant_factor = 0.8\ndegradation = 0"
     table = f'[parameters.technology.steam]\n{values}\nescalates_as = "dendro"'
     own.override("plant-2026", table, "2026-01-01")
-    assert plant_case(own.basis(), 2026, "steam").sheet["investment_per_kw"] == 8e5
-    assert "steam" in {rate.schedule.technology for rate in rates_of(own.basis(), 2026)}
+    assert plant_case(own.snapshot(), 2026, "steam").sheet["investment_per_kw"] == 8e5
+    assert "steam" in {rate.schedule.technology for rate in rates_of(own.snapshot(), 2026)}
 
 
 def test_another_order_needs_only_a_parameter_file(own):
@@ -100,7 +100,7 @@ def test_another_order_needs_only_a_parameter_file(own):
     discount_rate = 0
     band.small.capital_per_kw = 10000"""
     own.override("cost-plus", values, "2020-01-01")
-    rate = rates_of(own.basis(), 2020, "cost-plus")[0]
+    rate = rates_of(own.snapshot(), 2020, "cost-plus")[0]
     assert float(rate.payable) == pytest.approx((9000 + 250 + 2000 + 200) / 2000, abs=0.00501)
     assert rate.key["unit"] == "NPR/kWh"
 
@@ -142,7 +142,7 @@ def test_real_data(real):
 
 
 def test_one_decision_has_one_cost_of_equity(demo):
-    sheets = [case.sheet for case in cases_of(rates_of(demo.basis(), 2026))]
+    sheets = [case.sheet for case in cases_of(rates_of(demo.snapshot(), 2026))]
     assert {(sheet["cost_of_equity"], sheet["interest_rate"]) for sheet in sheets} == {
         (0.1419, 0.1092)
     }

@@ -44,9 +44,9 @@ def test_a_revised_exchange_rate_moves_lcoe_in_the_warehouse(own):
 
 
 def test_inverter_downtime_is_counted_once(steady):
-    basis = steady.basis()
+    snapshot = steady.snapshot()
     case = cases.lcoe_case(
-        basis, designs_of(basis)["central"], Quarter(2023, 3), "average", "corrected", "base"
+        snapshot, designs_of(snapshot)["central"], Quarter(2023, 3), "average", "corrected", "base"
     )
     others = steady.value(
         "SELECT sum(lost_share) FROM failure_costs "
@@ -57,9 +57,9 @@ def test_inverter_downtime_is_counted_once(steady):
 
 
 def test_a_batch_gives_what_single_cases_give(steady):
-    basis = steady.basis()
+    snapshot = steady.snapshot()
     case = cases.lcoe_case(
-        basis, designs_of(basis)["string"], Quarter(2023, 3), "average", "corrected", "base"
+        snapshot, designs_of(snapshot)["string"], Quarter(2023, 3), "average", "corrected", "base"
     )
     (row,) = steady.sql(ROW)
     alone = {name: value for name, value in case.run().results().items() if name in row}

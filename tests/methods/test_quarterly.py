@@ -28,17 +28,17 @@ def test_escalation_by_hand(steady):
 
 def test_idc_uses_the_two_years_to_the_last_input_month(own):
     own.ingest("awpr", {month: 16 for month in MONTHS if month > "2023"})
-    row = next(escalation_rows(own.basis(), Q3))
+    row = next(escalation_rows(own.snapshot(), Q3))
     idc = 0.1 * 0.12 + 0.6 * (9 * 0.12 + 3 * 0.16) / 12
     expected = (1 + idc) / (1 + 0.7 * 0.12) * (1 + row["escalation"]) - 1
     assert row["escalation_with_idc"] == pytest.approx(expected)
-    at_base = next(escalation_rows(own.basis(), Quarter(2023, 1)))
+    at_base = next(escalation_rows(own.snapshot(), Quarter(2023, 1)))
     assert (at_base["escalation"], at_base["escalation_with_idc"]) == pytest.approx((0, 0))
 
 
 def test_both_ends_of_a_ratio_come_from_one_series(own):
     own.ingest("cida_labour", {m: v for m, v in stepped(500, 600).items() if m > "2022-07"})
-    rows = {q: next(escalation_rows(own.basis(), q)) for q in (Quarter(2022, 4), Q3)}
+    rows = {q: next(escalation_rows(own.snapshot(), q)) for q in (Quarter(2022, 4), Q3)}
     assert "cida_labour" in rows[Quarter(2022, 4)]["stand_ins"]
     assert "cida_labour" not in rows[Q3]["stand_ins"]
     assert rows[Q3]["installation"] == pytest.approx(0.12 * 0.2)
@@ -47,7 +47,7 @@ def test_both_ends_of_a_ratio_come_from_one_series(own):
 def test_the_collar_uses_the_previous_quarter_from_when_its_series_begin(own):
     own.ingest("smc_day", {"2023-04-01": 30, "2023-07-01": 60})
     own.ingest("baseload_cost", {"2023-04-01": 20})
-    before, capped, free = (next(tariff_rows(own.basis(), Q3.shifted(n))) for n in (-1, 0, 1))
+    before, capped, free = (next(tariff_rows(own.snapshot(), Q3.shifted(n))) for n in (-1, 0, 1))
     assert (before["collar"], capped["collar"], free["collar"]) == (
         "not applied",
         "ceiling",
@@ -56,7 +56,7 @@ def test_the_collar_uses_the_previous_quarter_from_when_its_series_begin(own):
     assert float(capped["tariff"]) == 28.5
 
     own.override("rooftop", 'collar = "carry-forward"')
-    carried = next(tariff_rows(own.basis(), Q3))
+    carried = next(tariff_rows(own.snapshot(), Q3))
     assert carried["collar_adjustment"] == pytest.approx(28.5 - float(before["tariff"]))
 
 
@@ -69,7 +69,7 @@ def test_an_old_window_warns():
 def test_a_workspace_file_overrides_a_parameter_from_its_date(own):
     own.override("rooftop", "plant_factor = 0.2", start="2023-07-01")
     factors = [
-        rooftop_case(own.basis(), Q3.shifted(n), "0-20").inputs["plant_factor"].value
+        rooftop_case(own.snapshot(), Q3.shifted(n), "0-20").inputs["plant_factor"].value
         for n in (-1, 0)
     ]
     assert factors == [0.16, 0.2]
@@ -91,7 +91,7 @@ def test_a_workspace_file_overrides_a_parameter_from_its_date(own):
 def test_bad_parameters_are_named(own, method, values, message):
     own.override(method, values)
     with pytest.raises(FeedinError, match=message):
-        list(escalation_rows(own.basis(), Q3))
+        list(escalation_rows(own.snapshot(), Q3))
 
 
 def test_real_data(real):

@@ -6,9 +6,10 @@ from decimal import Decimal
 
 import pytest
 
+from feedin.methods.registry import installed
 from feedin.store import staging
 from feedin.store.schema import tables
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 from feedin.tables import registry
 from tests.conftest import ROOFTOP_ONLY
 from tests.pipelines.history import check_of, failed_checks, made_by, metadata_of, run_job
@@ -97,10 +98,10 @@ def test_an_escalation_that_inflation_does_not_explain(small, monkeypatch):
 
 
 def test_an_escalation_of_minus_999_agrees_with_no_inflation(steady):
-    basis = steady.basis()
-    spec = registry.table_specs(basis.installed, basis.catalogue)["capital_escalation"]
+    snapshot = steady.snapshot()
+    spec = registry.table_specs(installed(), snapshot.catalogue)["capital_escalation"]
     (check,) = (check for check in spec.checks if check.name == "agrees_with_inflation")
-    inputs = registry.BuildInputs(Workspace.open(steady.home), basis.as_of)
+    inputs = registry.BuildInputs(WorkspaceFolder.open(steady.home), snapshot.as_of)
     rows = list(spec.rows(inputs))
     assert check.find_problem(inputs, rows) is None
     rows[3] = rows[3] | {"escalation": -999}
@@ -133,7 +134,7 @@ def test_a_faulty_result_is_not_stored(small, monkeypatch):
     result = run_job(small, "quarterly", "tariffs_quarterly", "quarterly_rates", "warehouse")
     assert (result.success, made_by(result)) == (False, [])
     assert "outside the plausible" in failed_checks(result)["tariffs_quarterly", "valid"]
-    assert len(staging.held(Workspace.open(small.home), "tariffs_quarterly")) == 22 * 4
+    assert len(staging.held(WorkspaceFolder.open(small.home), "tariffs_quarterly")) == 22 * 4
 
 
 @pytest.mark.slow

@@ -6,10 +6,10 @@ import pytest
 
 import feedin
 import pipelines
-from feedin.basis.rates import rates_of
-from feedin.basis.schedules import cases_of
+from feedin.estimates.rates import rates_of
 from feedin.methods.loading import every_file
 from feedin.methods.registry import installed
+from feedin.methods.schedules import cases_of
 from feedin.model.case import IndexMean, Parameter
 from feedin.periods import Quarter, today
 from feedin.tables.input_files import parameter_sets
@@ -64,11 +64,11 @@ def test_what_a_diesel_file_touches(specs):
 
 @pytest.mark.parametrize("period", [Quarter.of(today()), 2016, 2025, 2026], ids=str)
 def test_a_tariff_reads_only_what_it_declares(specs, demo, period):
-    basis = demo.basis()
+    snapshot = demo.snapshot()
     files = {file.label: file for file in every_file(demo.home)}
     sets = parameter_sets(installed())
-    for rate in rates_of(basis, period):
-        declared = upstream(specs, basis.installed.tariffs[rate.schedule.method].asset)
+    for rate in rates_of(snapshot, period):
+        declared = upstream(specs, installed().tariffs[rate.schedule.method].asset)
         for leaf in (leaf for case in cases_of([rate]) for leaf in case.leaves()):
             if isinstance(leaf, IndexMean):
                 assert leaf.series in declared

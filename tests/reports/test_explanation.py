@@ -16,7 +16,7 @@ def test_a_rate_is_traced_to_every_parameter_and_file(steady):
     tariff = "SELECT tariff FROM tariffs_quarterly WHERE quarter = '2023Q3' AND band = '0-20'"
     assert rows[0]["value"] == steady.value(tariff)
     parameters = {row["name"]: row for row in rows if row["kind"] == "parameter"}
-    case = rooftop_case(steady.basis(), Quarter(2023, 3), "0-20")
+    case = rooftop_case(steady.snapshot(), Quarter(2023, 3), "0-20")
     assert case.assumed - parameters.keys() == {"lag_quarters", "reading"}
     assert parameters["foreign_share"]["status"] == "published"
     (dollar,) = (row for row in rows if row["name"] == "usd_lkr 2023-02-01")

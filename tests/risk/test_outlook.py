@@ -17,23 +17,23 @@ def test_indices_that_have_always_grown_steadily_leave_no_doubt(demo):
     steady = {
         name: {m: 10 * rate**n for n, m in enumerate(months)} for name, rate in growth.items()
     }
-    basis = replace(demo.basis(), imagined=steady)
-    rows = list(forecast(basis, ORIGIN, blind=True))
+    snapshot = replace(demo.snapshot(), imagined=steady)
+    rows = list(forecast(snapshot, ORIGIN, blind=True))
     assert len(rows) == 4 * 4
     for row in rows:
-        outcome = rooftop_case(basis, Quarter.parse(row["quarter"]), row["band"]).sheet["tariff"]
+        outcome = rooftop_case(snapshot, Quarter.parse(row["quarter"]), row["band"]).sheet["tariff"]
         assert (row["q05"], row["q95"]) == pytest.approx((outcome, outcome))
         assert (row["stress_2012"], row["stress_2022"]) == (pytest.approx(outcome), None)
 
 
 def test_a_back_test_cannot_see_the_future(demo):
-    basis = demo.basis()
+    snapshot = demo.snapshot()
     cut = {
         n: {m: v for m, v in levels.items() if m < date(2021, 10, 1)}
-        for n, levels in basis.monthly.items()
+        for n, levels in snapshot.monthly.items()
     }
-    assert list(forecast(basis, ORIGIN, blind=True)) == list(
-        forecast(replace(basis, imagined=cut), ORIGIN, blind=True)
+    assert list(forecast(snapshot, ORIGIN, blind=True)) == list(
+        forecast(replace(snapshot, imagined=cut), ORIGIN, blind=True)
     )
 
 
@@ -54,7 +54,7 @@ def test_a_stress_case_replays_its_year_from_todays_levels(demo):
 
     def doubling(*steps):
         dollar = {m: 10.0 * 2 ** sum(m >= step for step in steps) for m in months}
-        return replace(demo.basis(), imagined=flat | {"usd_lkr": dollar})
+        return replace(demo.snapshot(), imagined=flat | {"usd_lkr": dollar})
 
     # The origin's months end in June 2021, so February's jump comes again in August.
     again = doubling(date(2012, 2, 1), date(2021, 8, 1))

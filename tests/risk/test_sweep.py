@@ -8,7 +8,7 @@ import pytest
 from distributed import LocalCluster
 
 import feedin
-from feedin.basis.rates import rates_of
+from feedin.estimates.rates import rates_of
 from feedin.methods.plant_design import cases
 from feedin.methods.plant_design.designs import designs_of
 from feedin.methods.registry import installed
@@ -154,14 +154,17 @@ def test_refusals(cli, options, says):
 
 
 def inputs_of_every_method(demo):
-    basis = demo.basis()
+    snapshot = demo.snapshot()
     tops = [
-        out.case for year in (2016, 2026) for rate in rates_of(basis, year) for out in rate.outputs
+        out.case
+        for year in (2016, 2026)
+        for rate in rates_of(snapshot, year)
+        for out in rate.outputs
     ]
-    design = designs_of(basis)["string"]
+    design = designs_of(snapshot)["string"]
     tops += [
         cases.safety_case(design),
-        cases.lcoe_case(basis, design, Quarter(2024, 1), "best", "corrected", "base"),
+        cases.lcoe_case(snapshot, design, Quarter(2024, 1), "best", "corrected", "base"),
     ]
     found = {case.method.name: case.given() for top in tops for case in top.upstream}
     found["escalation-with-idc"] = dict.fromkeys(

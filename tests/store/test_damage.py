@@ -12,7 +12,7 @@ import pytest
 
 from feedin.methods.loading import _load
 from feedin.store import staging
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 from tests.ingest.test_rereading import faulty_reader
 from tests.store.test_format_1 import FIXTURE
 
@@ -87,7 +87,7 @@ def test_each_file_of_the_record(sound, victim, harm):
 @HARMS
 @pytest.mark.slow
 def test_each_derived_file(sound, victim, harm):
-    workspace, derived = Workspace.open(victim.home), files(sound.home, record=False)
+    workspace, derived = WorkspaceFolder.open(victim.home), files(sound.home, record=False)
     # The user writes the settings, and nothing could make them again.
     derived.remove(Path("feedin.toml"))
     derived.remove(Path("dagster/dagster.yaml"))

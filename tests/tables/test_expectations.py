@@ -15,7 +15,7 @@ VALIDATED = [name for name, table in tables().items() if table.key]
 
 @pytest.fixture(scope="module")
 def faults(demo):
-    ranges = demo.basis().ranges
+    ranges = demo.snapshot().ranges
 
     def of(table, spoil):
         rows = pq.read_table(demo.home / "parquet" / f"{table}.parquet").to_pylist()

@@ -6,13 +6,12 @@ from datetime import date
 
 from feedin import periods
 from feedin.catalogue import Catalogue, Route
-from feedin.errors import FeedinError
+from feedin.errors import EmptyAnswerError, FeedinError
 from feedin.ingest import intake
+from feedin.ingest.fetching.coverage import Holding
 from feedin.ingest.fetching.routes import Download
-from feedin.ingest.fetching.wants import Holding
 from feedin.ingest.fetching.web import RefusedError
 from feedin.ingest.reader import read_series
-from feedin.ingest.reading import EmptyAnswerError
 from feedin.records import parse_record
 from feedin.store.ledger import Ledger, ReadOptions
 
@@ -57,13 +56,15 @@ def _is_a_notice(content: bytes) -> bool:
 
 def _offer(
     catalogue: Catalogue, name: str, download: Download, options: ReadOptions
-) -> intake.Offer:
+) -> intake.ParsedFile:
     series, content = catalogue[name], download.content
     reading = read_series(content, "the answer", series, catalogue, options, named=True)
-    return intake.Offer(series, content, download.origin, periods.today(), options, reading)
+    return intake.ParsedFile(series, content, download.origin, periods.today(), options, reading)
 
 
-def _left_out(route: Route, held: Holding, offer: intake.Offer) -> tuple[tuple[date, date], ...]:
+def _left_out(
+    route: Route, held: Holding, offer: intake.ParsedFile
+) -> tuple[tuple[date, date], ...]:
     """What a second route must not touch, and a month whose figure has come before its end."""
     reading, month = offer.reading, offer.known_on.replace(day=1)
     spans = held.taken(reading.frequency) if route.second_to else ()

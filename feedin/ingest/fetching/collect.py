@@ -15,13 +15,13 @@ from feedin.errors import FeedinError
 from feedin.ingest import intake
 from feedin.ingest.fetching.answers import take_answer
 from feedin.ingest.fetching.attempts import Attempt, summed_up
+from feedin.ingest.fetching.coverage import Holding, RequestedDates, spans_wanted
 from feedin.ingest.fetching.routes import Download, Validators, api_key, downloads
-from feedin.ingest.fetching.wants import Holding, Span, spans_wanted
 from feedin.ingest.fetching.web import Client
 from feedin.progress import Progress, silent
 from feedin.store.files import write_whole
 from feedin.store.ledger import Ledger
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 
 
 @dataclass
@@ -30,7 +30,7 @@ class _Visit:
 
     route: Route
     series: list[str]
-    spans: list[Span] = field(default_factory=list)
+    spans: list[RequestedDates] = field(default_factory=list)
     files: list[Download] = field(default_factory=list)
     error: FeedinError | None = None
 
@@ -42,7 +42,7 @@ def usable_routes(catalogue: Catalogue) -> list[Route]:
 
 
 def fetch(
-    workspace: Workspace, names: Sequence[str] = (), progress: Progress = silent
+    workspace: WorkspaceFolder, names: Sequence[str] = (), progress: Progress = silent
 ) -> intake.Collected:
     workspace.require_kind(sample=False)
     catalogue, ledger = Catalogue.load(workspace.home), Ledger.read(workspace)
@@ -77,7 +77,7 @@ def fetch(
 
 
 def _visit_all(
-    workspace: Workspace, catalogue: Catalogue, visits: list[_Visit], progress: Progress
+    workspace: WorkspaceFolder, catalogue: Catalogue, visits: list[_Visit], progress: Progress
 ) -> list[Attempt]:
     visits = [visit for visit in visits if visit.series]
     if not visits:
@@ -117,7 +117,7 @@ def _reach(route: Route) -> dict[str, str]:
     return {"searched_from": str(route.earliest)}
 
 
-def _download(workspace: Workspace, visits: list[_Visit], seen: Validators) -> None:
+def _download(workspace: WorkspaceFolder, visits: list[_Visit], seen: Validators) -> None:
     """Publishers in parallel, but each one's routes in turn. No lock is held meanwhile."""
     hosts: dict[bytes, list[_Visit]] = {}
     for visit in visits:
@@ -136,7 +136,7 @@ def _download(workspace: Workspace, visits: list[_Visit], seen: Validators) -> N
         list(pool.map(in_turn, hosts.values()))
 
 
-def _ingest(workspace: Workspace, catalogue: Catalogue, visit: _Visit, name: str) -> Attempt:
+def _ingest(workspace: WorkspaceFolder, catalogue: Catalogue, visit: _Visit, name: str) -> Attempt:
     attempt = Attempt(visit.route, name, error=visit.error)
     if visit.error and not visit.spans:
         return attempt

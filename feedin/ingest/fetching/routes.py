@@ -11,11 +11,11 @@ import httpx
 
 from feedin.catalogue import Route
 from feedin.errors import FeedinError
-from feedin.ingest.fetching.wants import Span
+from feedin.grids.documents import parse_html
+from feedin.ingest.fetching.coverage import RequestedDates
 from feedin.ingest.fetching.web import Answer, Client, same_host
-from feedin.ingest.grids.documents import parse_html
 from feedin.store.files import sha256
-from feedin.store.workspace import Workspace
+from feedin.store.workspace import WorkspaceFolder
 from feedin.text_files import decode
 
 KEY_VARIABLE = "FRED_API_KEY"
@@ -38,7 +38,11 @@ def api_key() -> str:
 
 
 def downloads(
-    client: Client, route: Route, workspace: Workspace, seen: Validators, spans: Sequence[Span]
+    client: Client,
+    route: Route,
+    workspace: WorkspaceFolder,
+    seen: Validators,
+    spans: Sequence[RequestedDates],
 ) -> Iterator[Download]:
     url = httpx.URL(route.url)
     if route.kind == "form":
@@ -60,13 +64,13 @@ def _body(answer: Answer) -> bytes:
 
 
 def _unless_unchanged(
-    client: Client, route: Route, url: httpx.URL, workspace: Workspace, last: dict[str, str]
+    client: Client, route: Route, url: httpx.URL, workspace: WorkspaceFolder, last: dict[str, str]
 ) -> Download:
     held = bool(last) and workspace.snapshot(last["snapshot"]).is_file()
     conditions = {name: value for name, value in last.items() if held and name != "snapshot"}
     answer = client.request(route, url, headers=conditions)
     if answer.content is None and held:
-        return Download(str(url), workspace.read_snapshot(last["snapshot"]), last)
+        return Download(str(url), workspace.read_file_snapshot(last["snapshot"]), last)
     names = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
     validators = {
         asked: answer.headers[given] for given, asked in names.items() if given in answer.headers
@@ -94,7 +98,7 @@ def _newest_link(route: Route, listing: Answer) -> httpx.URL:
 
 
 def _searches(
-    client: Client, route: Route, url: httpx.URL, spans: Sequence[Span]
+    client: Client, route: Route, url: httpx.URL, spans: Sequence[RequestedDates]
 ) -> Iterator[Download]:
     """An ASP.NET search: its cookie and every hidden field must come back with the dates."""
     page = client.request(route, url)
@@ -120,7 +124,7 @@ def _searches(
 
 
 def _queries(
-    client: Client, route: Route, url: httpx.URL, spans: Sequence[Span]
+    client: Client, route: Route, url: httpx.URL, spans: Sequence[RequestedDates]
 ) -> Iterator[Download]:
     for span in spans:
         asked = url.copy_merge_params(span.filled(route.query))

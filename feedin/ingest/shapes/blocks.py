@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from feedin.ingest.grids import dates, numbers
-from feedin.ingest.grids.grid import Cell, cell_at, folded, text_of
+from feedin.grids import dates, numbers
+from feedin.grids.grid import Cell, cell_at, folded, text_of
 from feedin.ingest.shapes.calendar import DATE_HEADINGS, Calendar, Rows
 from feedin.ingest.shapes.column import is_summary
 from feedin.ingest.shapes.headings import NOTE, REMARK, numbers_the_columns
@@ -13,7 +13,7 @@ from feedin.ingest.shapes.naming import Naming
 
 
 @dataclass
-class Block:
+class RowGroup:
     head: list[int] = field(default_factory=list)
     body: list[int] = field(default_factory=list)
 
@@ -25,8 +25,8 @@ class Stack:
     calendar: Calendar
     naming: Naming
 
-    def blocks(self) -> list[Block]:
-        blocks, undated = [Block()], list[int]()
+    def blocks(self) -> list[RowGroup]:
+        blocks, undated = [RowGroup()], list[int]()
         for n, when in enumerate(self.whens):
             if when is None:
                 numbering = any(map(self._is_heading, undated[-1:])) and numbers_the_columns(
@@ -56,13 +56,13 @@ class Stack:
         others = (cell for c, cell in enumerate(self.rows[n]) if c not in self.calendar.columns)
         return not self._has_numbers(n) and not all(map(numbers.is_missing, others))
 
-    def _first(self, undated: list[int]) -> Block:
+    def _first(self, undated: list[int]) -> RowGroup:
         """Rows of figures below the last heading are data that lack a date."""
         unheaded = undated[0] if cell_at(self.rows[undated[0]], self.calendar.date) == "" else -1
         end = max(filter(self._is_heading, undated), default=unheaded)
-        return Block([n for n in undated if n <= end], [n for n in undated if n > end])
+        return RowGroup([n for n in undated if n <= end], [n for n in undated if n > end])
 
-    def _interrupt(self, block: Block, undated: list[int], when: Cell) -> list[Block]:
+    def _interrupt(self, block: RowGroup, undated: list[int], when: Cell) -> list[RowGroup]:
         """The block that these rows begin, if they begin one."""
         heads = [n for n in undated if self._is_heading(n)]
         titles = [n for n in undated if not self._has_numbers(n) and self._named([n])]
@@ -81,7 +81,7 @@ class Stack:
         block.body += [n for n in undated if n <= start]
         # Under a title alone, the columns keep their headings.
         kept = [] if heads or self._named(block.head[-1:]) else block.head[-1:]
-        return [Block(head + kept, [n for n in undated if n > head[-1]])]
+        return [RowGroup(head + kept, [n for n in undated if n > head[-1]])]
 
     def _is_title(self, n: int) -> bool:
         cells = [text_of(cell) for cell in self.rows[n] if cell != ""]
@@ -94,7 +94,7 @@ class Stack:
     def _named(self, rows: list[int]) -> frozenset[str]:
         return self.naming(cell for n in rows for cell in self.rows[n])
 
-    def _differs(self, block: Block, head: list[int], when: Cell) -> bool:
+    def _differs(self, block: RowGroup, head: list[int], when: Cell) -> bool:
         """The same headings again are only a new page, and a remark is only a remark."""
         old, new = (
             [[folded(c) for c in self.rows[n]] for n in rows] for rows in (block.head, head)

@@ -8,10 +8,10 @@ from itertools import pairwise
 from typing import TypeVar
 
 from feedin.errors import FeedinError
-from feedin.ingest.grids import dates, numbers, spans
-from feedin.ingest.grids.grid import MARK, Cell, cell_at, folded, letters, plain, text_of
-from feedin.ingest.grids.shorthand import Repeated
-from feedin.ingest.grids.spans import Year
+from feedin.grids import dates, numbers, spans
+from feedin.grids.grid import MARK, Cell, cell_at, folded, letters, plain, text_of
+from feedin.grids.shorthand import Repeated
+from feedin.grids.spans import Year
 
 T = TypeVar("T")
 Rows = Sequence[Sequence[Cell]]

@@ -7,11 +7,11 @@ from functools import partial
 
 from feedin.catalogue import Catalogue, Series
 from feedin.errors import FeedinError
-from feedin.ingest.grids import dates, numbers, spans
-from feedin.ingest.grids.grid import Grid, folded, text_of
+from feedin.grids import dates, numbers, spans
+from feedin.grids.grid import Grid, folded, text_of
 from feedin.ingest.shapes import wording
 from feedin.ingest.shapes.calendar import ASIDE, MONTH_HEADINGS, sampled
-from feedin.ingest.shapes.column import MAX_CHOICES, Account, Column, joined
+from feedin.ingest.shapes.column import MAX_CHOICES, Account, DatedColumn, joined
 from feedin.ingest.shapes.headings import rowless_columns
 from feedin.ingest.shapes.identity import refuse_other_heading
 from feedin.ingest.shapes.lists import dates_across, dates_down
@@ -33,10 +33,10 @@ class UnclearError(FeedinError):
 
 def dated_columns(
     grids: Sequence[Grid], catalogue: Catalogue, options: ReadOptions
-) -> list[Column]:
+) -> list[DatedColumn]:
     """Every column of figures or blanks, from whichever shape reads the most dates in each grid."""
     naming = partial(series_named, catalogue)
-    found: list[Column] = []
+    found: list[DatedColumn] = []
     for grid in grids:
         try:
             found += _best_shape(grid, options, naming)
@@ -78,11 +78,11 @@ def _refuse_undated(grids: Sequence[Grid]) -> None:
         )
 
 
-def _best_shape(grid: Grid, options: ReadOptions, naming: Naming) -> list[Column]:
-    def reach(columns: list[Column]) -> int:
+def _best_shape(grid: Grid, options: ReadOptions, naming: Naming) -> list[DatedColumn]:
+    def reach(columns: list[DatedColumn]) -> int:
         return sum(entry.when != "" for entry in filled(columns)[0].entries(Account()))
 
-    shapes: list[Callable[[], list[Column]]] = [
+    shapes: list[Callable[[], list[DatedColumn]]] = [
         lambda: matrices(grid),
         lambda: dates_down(grid, options, naming),
         lambda: dates_across(grid, options, naming),
@@ -105,13 +105,13 @@ def _best_shape(grid: Grid, options: ReadOptions, naming: Naming) -> list[Column
     return readable[0] if len(readable) == 1 else max(readable, key=reach)
 
 
-def filled(columns: list[Column]) -> list[Column]:
+def filled(columns: list[DatedColumn]) -> list[DatedColumn]:
     return [column for column in columns if column.has_numbers]
 
 
 def _searches(
-    series: Series, columns: list[Column], catalogue: Catalogue
-) -> Iterator[list[Column]]:
+    series: Series, columns: list[DatedColumn], catalogue: Catalogue
+) -> Iterator[list[DatedColumn]]:
     """From the surest sign to the weakest."""
     yield [c for c in columns if any(folded(text) == folded(series.name) for text in c.headings)]
     for pattern in series.labels:
@@ -121,7 +121,9 @@ def _searches(
     yield [c for c in titled if series_named(catalogue, c.headings + c.context) == {series.name}]
 
 
-def named_column(series: Series, columns: list[Column], catalogue: Catalogue) -> Column | None:
+def named_column(
+    series: Series, columns: list[DatedColumn], catalogue: Catalogue
+) -> DatedColumn | None:
     """A blank column is the answer where no figures are named as surely."""
     doubtful, blank = False, None
     for surest, named in enumerate(_searches(series, columns, catalogue)):
@@ -137,7 +139,7 @@ def named_column(series: Series, columns: list[Column], catalogue: Catalogue) ->
     return None if doubtful else blank
 
 
-def _continued(columns: list[Column]) -> list[Column]:
+def _continued(columns: list[DatedColumn]) -> list[DatedColumn]:
     """Like columns of a sheet for each year are one."""
     if len(columns) < 2 or not all(c.titled_year and c.label == columns[0].label for c in columns):
         return columns
@@ -147,13 +149,13 @@ def _continued(columns: list[Column]) -> list[Column]:
     return [replace(columns[0], entries=partial(joined, [column.entries for column in columns]))]
 
 
-def has_strange_heading(column: Column, series: Series, catalogue: Catalogue) -> bool:
+def has_strange_heading(column: DatedColumn, series: Series, catalogue: Catalogue) -> bool:
     heading = folded(" ".join(column.headings))
     return heading not in ("", *_PLAIN) and not named_column(series, [column], catalogue)
 
 
-def _without_extras(columns: list[Column]) -> list[Column]:
-    def counts_rows(column: Column) -> bool:
+def _without_extras(columns: list[DatedColumn]) -> list[DatedColumn]:
+    def counts_rows(column: DatedColumn) -> bool:
         cells = [text_of(entry.cell) for entry in column.entries(Account())[:50]]
         running = cells in ([str(n + start) for n in range(len(cells))] for start in (0, 1))
         return running and (not column.headings or folded(column.label) in _COUNTERS)
@@ -170,13 +172,13 @@ def _without_extras(columns: list[Column]) -> list[Column]:
 
 
 def choose(
-    columns: list[Column],
+    columns: list[DatedColumn],
     series: Series,
     catalogue: Catalogue,
     options: ReadOptions,
     *,
     named: bool,
-) -> Column:
+) -> DatedColumn:
     """With `named`, a lone column is not enough: its heading must name the series."""
     if options.pick is not None:
         return _picked(columns, options.pick)
@@ -206,9 +208,9 @@ def choose(
     )
 
 
-def _picked(columns: list[Column], pick: str) -> Column:
+def _picked(columns: list[DatedColumn], pick: str) -> DatedColumn:
     key = folded(pick)
-    tests: list[Callable[[Column], bool]] = [
+    tests: list[Callable[[DatedColumn], bool]] = [
         lambda c: pick.strip().lower() in (text.lower() for text in (c.label, *c.headings)),
         lambda c: key in map(folded, (c.label, *c.headings)),
         lambda c: key in (folded(c.place), folded(c.place).removeprefix("column")),
@@ -225,7 +227,7 @@ def _picked(columns: list[Column], pick: str) -> Column:
     raise FeedinError(f"no figures are headed '{pick}'. {_choices(filled(columns) or columns)}")
 
 
-def _choices(columns: list[Column]) -> str:
+def _choices(columns: list[DatedColumn]) -> str:
     several = len({id(column.grid) for column in columns}) > 1
     listed = "".join(f"\n  {column.described}" for column in columns[:MAX_CHOICES])
     more = f"\n  and {len(columns) - MAX_CHOICES} more" if len(columns) > MAX_CHOICES else ""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from feedin.ingest.grids.grid import Cell, Grid, letters, text_of
+from feedin.grids.grid import Cell, Grid, letters, text_of
 
 MAX_CHOICES = 40
 # BLS calls a year's average M13.
@@ -53,7 +53,7 @@ def joined(readers: Sequence[EntryReader], account: Account) -> list[Entry]:
 
 
 @dataclass
-class Column:
+class DatedColumn:
     """`headings` stand over the column itself; `groups` add those that span it."""
 
     grid: Grid

@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from itertools import takewhile
 
-from feedin.ingest.grids import numbers
-from feedin.ingest.grids.grid import Cell, Grid, cell_at, folded, letters, text_of
+from feedin.grids import numbers
+from feedin.grids.grid import Cell, Grid, cell_at, folded, letters, text_of
 from feedin.ingest.shapes.calendar import DATE_HEADINGS
-from feedin.ingest.shapes.column import Column, Entry
+from feedin.ingest.shapes.column import DatedColumn, Entry
 
 # Lines that title nothing: a status, a new page, or an index's base.
 REMARK = re.compile(
@@ -41,7 +41,7 @@ def is_base_figure(entry: Entry) -> bool:
     return entry.when == "" and {numbers.readings(cell)[0] for cell in cells} == {100}
 
 
-def rowless_columns(grid: Grid) -> list[Column]:
+def rowless_columns(grid: Grid) -> list[DatedColumn]:
     """The columns of a table that has its headings and at most a line such as "No records"."""
     if len(grid.rows) > 50:
         return []
@@ -64,7 +64,9 @@ def rowless_columns(grid: Grid) -> list[Column]:
         for c in range(max(map(len, heads)))
     }
     return [
-        Column(grid, f"column {letters(c)}", texts, texts, [], lambda _: [], False, is_blank=True)
+        DatedColumn(
+            grid, f"column {letters(c)}", texts, texts, [], lambda _: [], False, is_blank=True
+        )
         for c, texts in headings.items()
         if texts and c != when
     ]

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 from feedin.catalogue import Catalogue, Series, Signature
 from feedin.errors import FeedinError
-from feedin.ingest.grids import numbers
-from feedin.ingest.grids.grid import Grid, cell_at, folded, text_of
-from feedin.ingest.shapes.column import Column, Entry
+from feedin.grids import numbers
+from feedin.grids.grid import Grid, cell_at, folded, text_of
+from feedin.ingest.shapes.column import DatedColumn, Entry
 from feedin.ingest.shapes.naming import names, series_named
 from feedin.store.ledger import ReadOptions
 
@@ -126,7 +126,7 @@ def _worded(statements: Sequence[Statement]) -> str:
     )
 
 
-def refuse_other_heading(column: Column, series: Series, catalogue: Catalogue) -> None:
+def refuse_other_heading(column: DatedColumn, series: Series, catalogue: Catalogue) -> None:
     """For a column that is read only because it stands alone."""
     for text, what in _other_headings(column, series, catalogue):
         raise FeedinError(
@@ -136,7 +136,7 @@ def refuse_other_heading(column: Column, series: Series, catalogue: Catalogue) -
 
 
 def _other_headings(
-    column: Column, series: Series, catalogue: Catalogue
+    column: DatedColumn, series: Series, catalogue: Catalogue
 ) -> Iterator[tuple[str, str]]:
     for text in (*column.headings, *column.context):
         for other in sorted(series_named(catalogue, [text]) - {series.name}):
@@ -151,7 +151,7 @@ def _other_headings(
             yield text, "the code of another series"
 
 
-def refuse_other_rows(column: Column, entries: Sequence[Entry], series: Series) -> None:
+def refuse_other_rows(column: DatedColumn, entries: Sequence[Entry], series: Series) -> None:
     """Where a column beside the figures says of them all that they are something else."""
     for heading, position in column.beside.items() if series.other_labels else ():
         cells = {cell_at(entry.row, position) for entry in entries if entry.when != ""} - {""}

@@ -5,19 +5,19 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice, zip_longest
 
-from feedin.ingest.grids import dates, numbers
-from feedin.ingest.grids.grid import Cell, Grid, cell_at, folded, letters, require_cells, text_of
-from feedin.ingest.grids.shorthand import with_cents, without_dittos
-from feedin.ingest.grids.surveys import NOT_CALCULATED
+from feedin.grids import dates, numbers
+from feedin.grids.grid import Cell, Grid, cell_at, folded, letters, require_cells, text_of
+from feedin.grids.shorthand import with_cents, without_dittos
+from feedin.grids.surveys import NOT_CALCULATED
 from feedin.ingest.shapes.blocks import Stack
 from feedin.ingest.shapes.calendar import DATE_HEADINGS, Calendar, Rows, find_calendar, sampled
-from feedin.ingest.shapes.column import Column, joined
+from feedin.ingest.shapes.column import DatedColumn, joined
 from feedin.ingest.shapes.naming import Naming
 from feedin.ingest.shapes.rows import Listing
 from feedin.store.ledger import ReadOptions
 
 
-def dates_down(grid: Grid, options: ReadOptions, naming: Naming) -> list[Column]:
+def dates_down(grid: Grid, options: ReadOptions, naming: Naming) -> list[DatedColumn]:
     whole = with_cents(without_dittos(grid.rows))
     panels = [whole] if options.date_column else _side_by_side(whole)
     return [c for rows in panels for c in _columns(grid, rows, options, naming, across=False)]
@@ -36,7 +36,7 @@ def _side_by_side(rows: Rows) -> list[Rows]:
     return [rows]
 
 
-def dates_across(grid: Grid, options: ReadOptions, naming: Naming) -> list[Column]:
+def dates_across(grid: Grid, options: ReadOptions, naming: Naming) -> list[DatedColumn]:
     def is_dated(cell: Cell) -> bool:
         return bool(dates.readings(cell, True) or dates.month_named(cell))
 
@@ -44,7 +44,7 @@ def dates_across(grid: Grid, options: ReadOptions, naming: Naming) -> list[Colum
     if max(counts, default=0) < 2 and sum(counts) != 1:
         return []
     require_cells(len(grid.rows) * max(map(len, grid.rows)))
-    found: list[Column] = []
+    found: list[DatedColumn] = []
     for section in _sections(grid):
         earlier = {column.label: column for column in found if naming([column.label])}
         turned = with_cents(list(zip_longest(*section.rows, fillvalue="")))
@@ -72,12 +72,12 @@ def _sections(grid: Grid) -> list[Grid]:
 
 def _columns(
     grid: Grid, rows: Rows, options: ReadOptions, naming: Naming, *, across: bool
-) -> list[Column]:
+) -> list[DatedColumn]:
     calendar = find_calendar(rows, None if across else options.date_column)
     if calendar is None:
         return []
     whens = calendar.dates(rows, grid.name, options.year)
-    columns: list[Column] = []
+    columns: list[DatedColumn] = []
     for block in Stack(rows, whens, calendar, naming).blocks():
         heads, listing = (
             [rows[n] for n in block.head],
@@ -104,7 +104,7 @@ def _columns(
             cells = (cell_at(rows[n], c) for n in listing.dated)
             filled = list(islice((cell for cell in cells if not numbers.is_missing(cell)), 200))
             columns.append(
-                Column(
+                DatedColumn(
                     grid,
                     f"row {grid.lines[c]}" if across else f"column {letters(c)}",
                     [text_of(cell_at(row, c)) for row in heads if cell_at(row, c) != ""],

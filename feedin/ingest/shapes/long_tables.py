@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from feedin.catalogue import Catalogue, Series
 from feedin.errors import FeedinError, unknown
-from feedin.ingest.grids import dates, numbers
-from feedin.ingest.grids.grid import Cell, Grid, cell_at, folded, text_of
-from feedin.ingest.shapes.column import MAX_CHOICES, Column, Entry
+from feedin.grids import dates, numbers
+from feedin.grids.grid import Cell, Grid, cell_at, folded, text_of
+from feedin.ingest.shapes.column import MAX_CHOICES, DatedColumn, Entry
 from feedin.ingest.shapes.naming import names, series_named
 from feedin.ingest.shapes.wording import strange_words
 
@@ -54,7 +54,7 @@ def rows_where(grids: Sequence[Grid], condition: str) -> list[Grid]:
 
 
 def own_rows(
-    column: Column,
+    column: DatedColumn,
     entries: list[Entry],
     series: Series,
     catalogue: Catalogue,

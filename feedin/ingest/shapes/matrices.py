@@ -7,12 +7,12 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from feedin.errors import FeedinError
-from feedin.ingest.grids import dates, numbers, spans
-from feedin.ingest.grids.grid import Cell, Grid, cell_at, folded, text_of
-from feedin.ingest.grids.shorthand import with_cents
-from feedin.ingest.grids.spans import Year
+from feedin.grids import dates, numbers, spans
+from feedin.grids.grid import Cell, Grid, cell_at, folded, text_of
+from feedin.grids.shorthand import with_cents
+from feedin.grids.spans import Year
 from feedin.ingest.shapes.calendar import ASIDE, MONTH_HEADINGS, month_cell
-from feedin.ingest.shapes.column import Account, Column, Entry, is_summary, shown
+from feedin.ingest.shapes.column import Account, DatedColumn, Entry, is_summary, shown
 from feedin.ingest.shapes.headings import REMARK, numbers_the_columns
 
 Row = Sequence[Cell]
@@ -99,7 +99,7 @@ class _Heading:
         ]
 
 
-def matrices(grid: Grid) -> list[Column]:
+def matrices(grid: Grid) -> list[DatedColumn]:
     """One column for each title or item: a bulletin stacks a matrix for each of its indices."""
     if not any(_Heading.read(row) for row in grid.rows[:100]):
         return []
@@ -110,7 +110,7 @@ def matrices(grid: Grid) -> list[Column]:
     for entries in found.values():
         _refuse_split_years(entries)
     return [
-        Column(
+        DatedColumn(
             grid,
             f"from row {entries[0].line}",
             list(label),

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 
 from feedin.catalogue import Catalogue, Series
-from feedin.ingest.grids.grid import Cell, folded
+from feedin.grids.grid import Cell, folded
 
 # The names of the series that some cells mention.
 Naming = Callable[[Iterable[Cell]], frozenset[str]]

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from feedin.ingest.grids import dates, numbers, spans
-from feedin.ingest.grids.grid import Cell, Grid, cell_at, folded, letters, text_of, without_marks
-from feedin.ingest.grids.shorthand import Repeated
-from feedin.ingest.shapes.blocks import Block
+from feedin.grids import dates, numbers, spans
+from feedin.grids.grid import Cell, Grid, cell_at, folded, letters, text_of, without_marks
+from feedin.grids.shorthand import Repeated
+from feedin.ingest.shapes.blocks import RowGroup
 from feedin.ingest.shapes.calendar import Calendar, Rows
 from feedin.ingest.shapes.column import Account, Entry, is_summary
 from feedin.ingest.shapes.headings import NOTE
@@ -34,7 +34,7 @@ class Listing:
     grid: Grid
     rows: Rows
     whens: Sequence[Cell | None]
-    block: Block
+    block: RowGroup
     calendar: Calendar
     across: bool
 

@@ -10,10 +10,10 @@ from functools import cache
 from importlib.resources import files
 
 from feedin.catalogue import Series
-from feedin.ingest.grids import dates, spans
-from feedin.ingest.grids.grid import MARK, plain
-from feedin.ingest.grids.month_names import MONTHS
-from feedin.ingest.shapes.column import Column
+from feedin.grids import dates, spans
+from feedin.grids.grid import MARK, plain
+from feedin.grids.month_names import MONTHS
+from feedin.ingest.shapes.column import DatedColumn
 
 _LINKS = "a an and as at by for from in of on per the to with"
 _PLAIN = """
@@ -96,7 +96,7 @@ def _phrases(series: Series, title: str) -> Iterator[str]:
             yield phrase
 
 
-def other_subject(series: Series, column: Column) -> str:
+def other_subject(series: Series, column: DatedColumn) -> str:
     """For a column that nothing names: a title such as "Cement price index"."""
     for phrase in (phrase for title in column.context for phrase in _BREAKS.split(plain(title))):
         if _MEASURE.search(phrase) and (words := strange_words(series, phrase)):
@@ -104,7 +104,7 @@ def other_subject(series: Series, column: Column) -> str:
     return ""
 
 
-def doubt(series: Series, column: Column) -> str:
+def doubt(series: Series, column: DatedColumn) -> str:
     """Why these figures may be something else. Empty if nothing says so."""
     texts = [text for text in column.groups if not (dates.readings(text) or spans.year_of(text))]
     own = [text for text in texts if text not in column.context]

@@ -1,14 +1,14 @@
 """Cost-plus orders, such as Manipur's of 2016."""
 
-from feedin.basis.filing import Filing
-from feedin.basis.methodology import Methodology, Tariff, parameters_of
+from feedin.inputs.parameter_rules import ParameterRules
 from feedin.methods.cost_plus.cases import first_years, order_schedules
 from feedin.methods.cost_plus.formulas import METHOD
+from feedin.methods.methodology import Methodology, Tariff, parameters_of
 
 METHODOLOGY = Methodology(
     "cost_plus",
     (METHOD,),
-    {METHOD.name: Filing("band", orders=True)},
+    {METHOD.name: ParameterRules("band", orders=True)},
     (
         Tariff(
             METHOD,

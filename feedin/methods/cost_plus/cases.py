@@ -5,22 +5,22 @@ from functools import partial
 from itertools import product
 from typing import Any
 
-from feedin.basis.basis import Basis, once
-from feedin.basis.parameters import required, split
-from feedin.basis.schedules import Part, Schedule
+from feedin.inputs.parameters import required, split
+from feedin.inputs.snapshot import InputSnapshot, cached_per_snapshot
 from feedin.methods.cost_plus.formulas import METHOD
+from feedin.methods.schedules import Part, Schedule
 from feedin.model.case import Case, Fixed, Source
 
 
-@once
+@cached_per_snapshot
 def order_case(
-    basis: Basis, year: int, order: str, band: str, subsidy: float, reading: str
+    snapshot: InputSnapshot, year: int, order: str, band: str, subsidy: float, reading: str
 ) -> Case:
     parameters, settings = split(
-        METHOD, basis.parameters.values(METHOD, basis.day_of(year), band, order)
+        METHOD, snapshot.parameters.values(METHOD, snapshot.day_of(year), band, order)
     )
     inputs: dict[str, Source] = {
-        "currency": Fixed(basis.parameters.currency(METHOD, order), "That of the order"),
+        "currency": Fixed(snapshot.parameters.currency(METHOD, order), "That of the order"),
         **parameters,
         "subsidy_share": Fixed(subsidy, "One of the order's subsidy levels"),
         "reading": Fixed(reading, "Both readings are tabulated"),
@@ -29,16 +29,16 @@ def order_case(
     return Case(METHOD, label, inputs, settings)
 
 
-def first_years(basis: Basis) -> Iterator[int]:
-    for order in basis.parameters.orders(METHOD):
-        yield from (day.year for day in basis.parameters.starts(METHOD, "project_years", order))
+def first_years(snapshot: InputSnapshot) -> Iterator[int]:
+    for order in snapshot.parameters.orders(METHOD):
+        yield from (day.year for day in snapshot.parameters.starts(METHOD, "project_years", order))
 
 
-def order_schedules(basis: Basis, year: int) -> Iterator[Schedule]:
-    day = basis.day_of(year)
-    for order in basis.parameters.orders(METHOD):
-        for band in basis.parameters.scopes(METHOD, day, order):
-            values = basis.parameters.values(METHOD, day, band, order)
+def order_schedules(snapshot: InputSnapshot, year: int) -> Iterator[Schedule]:
+    day = snapshot.day_of(year)
+    for order in snapshot.parameters.orders(METHOD):
+        for band in snapshot.parameters.scopes(METHOD, day, order):
+            values = snapshot.parameters.values(METHOD, day, band, order)
             chosen: dict[str, Any] = {
                 **METHOD.defaults,
                 **{name: value.value for name, value in values.items()},
@@ -46,7 +46,7 @@ def order_schedules(basis: Basis, year: int) -> Iterator[Schedule]:
             last = required(values, "project_years", f"cost-plus order {order}").whole
             levels = chosen.get("subsidy_levels", [float(chosen["subsidy_share"])])
             for subsidy, reading in product(levels, METHOD.quantities["reading"].choices):
-                case = partial(order_case, basis, year, order, band, subsidy, reading)
+                case = partial(order_case, snapshot, year, order, band, subsidy, reading)
                 yield Schedule(
                     year,
                     METHOD.name,

@@ -2,24 +2,24 @@
 
 from collections.abc import Iterator
 
-from feedin.basis.alert import Alert
-from feedin.basis.basis import Basis
-from feedin.basis.filing import Filing
-from feedin.basis.methodology import WINDOWS, Methodology, Product, parameters_of
+from feedin.inputs.parameter_rules import ParameterRules
+from feedin.inputs.snapshot import InputSnapshot
 from feedin.methods.escalation import capital_formulas, inflation, quarters, yearly_formulas, years
+from feedin.methods.methodology import WINDOWS, Methodology, ResultTable, parameters_of
 from feedin.model.case import Case
 from feedin.periods import Period, Quarter
+from feedin.store.alert import Alert
 
 _CAPITAL, _YEARLY = capital_formulas.METHOD, yearly_formulas.METHOD
 _OWN = parameters_of("escalation")
 
 
-def _expired(basis: Basis, period: Period, cases: list[Case]) -> Iterator[Alert]:
+def _expired(snapshot: InputSnapshot, period: Period, cases: list[Case]) -> Iterator[Alert]:
     if old := [case for case in cases if quarters.EXPIRED in case.notes]:
         yield Alert(
             kind="expired window",
             key=str(
-                quarters.base_quarter(basis, period) if isinstance(period, Quarter) else period
+                quarters.base_quarter(snapshot, period) if isinstance(period, Quarter) else period
             ),
             title="a base-cost window has expired",
             happened=f"{old[0].label} rests on a base cost that is five years old or more.",
@@ -27,26 +27,26 @@ def _expired(basis: Basis, period: Period, cases: list[Case]) -> Iterator[Alert]
         )
 
 
-def _every_technology(basis: Basis, period: Period) -> Iterator[Case]:
+def _every_technology(snapshot: InputSnapshot, period: Period) -> Iterator[Case]:
     if isinstance(period, Quarter):
-        base = quarters.base_quarter(basis, period)
-        for technology in basis.parameters.scopes(_CAPITAL, period.start):
-            yield quarters.quarter_escalation(basis, technology, period, base)
+        base = quarters.base_quarter(snapshot, period)
+        for technology in snapshot.parameters.scopes(_CAPITAL, period.start):
+            yield quarters.quarter_escalation(snapshot, technology, period, base)
 
 
 METHODOLOGY = Methodology(
     "escalation",
     (_YEARLY, _CAPITAL, capital_formulas.WITH_IDC),
     {
-        _CAPITAL.name: Filing(
+        _CAPITAL.name: ParameterRules(
             "technology",
             quarterly=True,
             supplied=[name + end for name in capital_formulas.SERIES for end in ("", "_base")],
         ),
-        _YEARLY.name: Filing(of_one_year=_YEARLY.quantities),
+        _YEARLY.name: ParameterRules(of_one_year=_YEARLY.quantities),
     },
-    products=(
-        Product(
+    tables=(
+        ResultTable(
             "accumulated_inflation",
             "quarterly",
             inflation.inflation_rows,
@@ -54,7 +54,7 @@ METHODOLOGY = Methodology(
             "escalation",
             essential=True,
         ),
-        Product(
+        ResultTable(
             "capital_escalation",
             "quarterly",
             quarters.escalation_rows,
@@ -63,14 +63,14 @@ METHODOLOGY = Methodology(
             essential=True,
             checks={"agrees_with_inflation": inflation.disagreement_with_escalation},
         ),
-        Product(
+        ResultTable(
             "escalation_annual",
             "annual",
             years.escalation_rows,
             ("ccpi", "usd_lkr", _OWN),
             "escalation",
         ),
-        Product(
+        ResultTable(
             "index_annual",
             "annual",
             years.mean_rows,
@@ -78,7 +78,7 @@ METHODOLOGY = Methodology(
             "escalation",
         ),
     ),
-    first_periods=lambda basis: [years.FIRST_YEAR, *quarters.window_starts(basis)],
+    first_periods=lambda snapshot: [years.FIRST_YEAR, *quarters.window_starts(snapshot)],
     alerts=_expired,
     figures=years.figures,
     base_series=("usd_lkr", "ccpi"),

@@ -2,8 +2,8 @@
 
 import math
 
-from feedin.basis.basis import Basis, once
 from feedin.bundled import sql_text
+from feedin.inputs.snapshot import InputSnapshot, cached_per_snapshot
 from feedin.methods.escalation import capital_formulas, quarters
 from feedin.model.case import Case
 from feedin.periods import Quarter
@@ -11,32 +11,32 @@ from feedin.records import Row
 from feedin.store.database import rows_of
 
 
-@once
-def inflation_rows(basis: Basis, quarter: Quarter) -> list[Row]:
+@cached_per_snapshot
+def inflation_rows(snapshot: InputSnapshot, quarter: Quarter) -> list[Row]:
     """Return the quarter's one row: the rise in the CCPI and the US PPI since the base quarter."""
-    base = quarters.base_quarter(basis, quarter)
-    spans = [quarters.input_months(basis, period) for period in (quarter, base)]
+    base = quarters.base_quarter(snapshot, quarter)
+    spans = [quarters.input_months(snapshot, period) for period in (quarter, base)]
     for series in ("ccpi", "us_ppi"):
-        basis.means(series, *spans)  # Names a missing month, which a SQL mean would pass over.
+        snapshot.means(series, *spans)  # Names a missing month, which a SQL mean would pass over.
     months = [list(span) for span in spans]
-    (change,) = rows_of(basis.vintages.connection, sql_text("accumulated_inflation"), months)
+    (change,) = rows_of(snapshot.vintages.connection, sql_text("accumulated_inflation"), months)
     row = {
         "quarter": str(quarter),
         "base_quarter": str(base),
         **change,
-        **basis.provenance(),
+        **snapshot.provenance().columns(),
         "warnings": " | ".join(quarters.window_notes(base, quarter)),
     }
     return [row]
 
 
-def disagreement_with_escalation(basis: Basis, escalations: list[Row]) -> str:
+def disagreement_with_escalation(snapshot: InputSnapshot, escalations: list[Row]) -> str:
     """Each escalation is what the accumulated inflation, found separately in SQL, gives."""
     for row in escalations:
         quarter = Quarter.parse(row["quarter"])
-        (inflation,) = inflation_rows(basis, quarter)
-        base = quarters.base_quarter(basis, quarter)
-        case = quarters.quarter_escalation(basis, row["technology"], quarter, base)
+        (inflation,) = inflation_rows(snapshot, quarter)
+        base = quarters.base_quarter(snapshot, quarter)
+        case = quarters.quarter_escalation(snapshot, row["technology"], quarter, base)
         for column, expected in _implied_by(inflation, case, row).items():
             if not math.isclose(row[column], expected, rel_tol=1e-12, abs_tol=1e-12):
                 return (

@@ -1,7 +1,7 @@
 """The 2011 method for non-conventional renewable energy."""
 
-from feedin.basis.filing import Filing
-from feedin.basis.methodology import Methodology, Tariff, parameters_of
+from feedin.inputs.parameter_rules import ParameterRules
+from feedin.methods.methodology import Methodology, Tariff, parameters_of
 from feedin.methods.ncre_2011.cases import ncre_schedules
 from feedin.methods.ncre_2011.formulas import METHOD
 
@@ -11,7 +11,7 @@ _OPENING = "The tiers are before escalation. The flat rate has twenty years of i
 METHODOLOGY = Methodology(
     "ncre_2011",
     (METHOD,),
-    {METHOD.name: Filing("technology")},
+    {METHOD.name: ParameterRules("technology")},
     (
         Tariff(
             METHOD,

@@ -3,44 +3,46 @@
 from collections.abc import Iterator
 from functools import partial
 
-from feedin.basis.basis import Basis, once
-from feedin.basis.parameters import required, split
-from feedin.basis.schedules import Part, Schedule
+from feedin.inputs.parameters import required, split
+from feedin.inputs.snapshot import InputSnapshot, cached_per_snapshot
 from feedin.methods.escalation import years as indexing
 from feedin.methods.ncre_2011.formulas import METHOD, TIER_1, TIER_2, TIER_3
+from feedin.methods.schedules import Part, Schedule
 from feedin.model.case import Case, Source
 
 
-@once
-def ncre_case(basis: Basis, year: int, technology: str) -> Case:
+@cached_per_snapshot
+def ncre_case(snapshot: InputSnapshot, year: int, technology: str) -> Case:
     label = f"ncre-2011 {year}, {technology}"
-    values = basis.parameters.values(METHOD, basis.day_of(year), technology)
+    values = snapshot.parameters.values(METHOD, snapshot.day_of(year), technology)
     parameters, settings = split(METHOD, values)
-    inputs: dict[str, Source] = indexing.risk_free_rate(basis, values, year)
+    inputs: dict[str, Source] = indexing.risk_free_rate(snapshot, values, year)
     notes: tuple[str, ...] = ()
     cost = required(values, "capital_per_kw", label)
     if year > indexing.first_year_of(cost):
         inputs["capital_escalation"], notes = indexing.capital_index(
-            basis, values, cost, technology, year
+            snapshot, values, cost, technology, year
         )
     if "interest_rate" not in values:
-        inputs |= {name: basis.mean(name, basis.input_year(year)) for name in ("awdr", "awfdr")}
+        inputs |= {
+            name: snapshot.mean(name, snapshot.input_year(year)) for name in ("awdr", "awfdr")
+        }
     if "om_escalation" not in values:
-        inputs["om_escalation"] = indexing.yearly_escalation(basis, year).output("om_escalation")
+        inputs["om_escalation"] = indexing.yearly_escalation(snapshot, year).output("om_escalation")
     inputs |= parameters
     for name in ("fuel_per_kwh", "incentive_per_kwh"):
         if name in values:
-            inputs[name] = indexing.carried_forward(basis, values[name], year, "fuel_escalation")
+            inputs[name] = indexing.carried_forward(snapshot, values[name], year, "fuel_escalation")
     return Case(METHOD, label, inputs, settings, notes)
 
 
-def ncre_schedules(basis: Basis, year: int) -> Iterator[Schedule]:
-    day = basis.day_of(year)
-    for technology in basis.parameters.scopes(METHOD, day):
-        values = basis.parameters.values(METHOD, day, technology)
+def ncre_schedules(snapshot: InputSnapshot, year: int) -> Iterator[Schedule]:
+    day = snapshot.day_of(year)
+    for technology in snapshot.parameters.scopes(METHOD, day):
+        values = snapshot.parameters.values(METHOD, day, technology)
         if "last_year" in values and year > values["last_year"].whole:
             continue
-        case = partial(ncre_case, basis, year, technology)
+        case = partial(ncre_case, snapshot, year, technology)
         tiered = [
             Part("tier1_fixed", 1, TIER_1, case),
             Part("tier2_fixed", TIER_1 + 1, TIER_2, case),

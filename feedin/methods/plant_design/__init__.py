@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from feedin.basis.basis import Basis
-from feedin.basis.methodology import Methodology, Product, parameters_of
+from feedin.inputs.snapshot import InputSnapshot
+from feedin.methods.methodology import Methodology, ResultTable, parameters_of
 from feedin.methods.plant_design import cases, designs, tables
 from feedin.methods.plant_design.formulas import (
     failure_cost,
@@ -19,28 +19,28 @@ _GROUP = "plant"
 _MARKET = ("designs", "capital_escalation", "tariffs_quarterly")
 
 
-def _average_cases(basis: Basis, period: Period) -> Iterator[Case]:
+def _average_cases(snapshot: InputSnapshot, period: Period) -> Iterator[Case]:
     if isinstance(period, Quarter):
-        for design in cases.priced_by(basis, period):
-            yield cases.lcoe_case(basis, design, period, "average", "corrected", "base")
+        for design in cases.priced_by(snapshot, period):
+            yield cases.lcoe_case(snapshot, design, period, "average", "corrected", "base")
 
 
 METHODOLOGY = Methodology(
     "plant_design",
     (lcoe.METHOD, reliability.METHOD, failure_cost.METHOD, upfront_cost.METHOD, safety.METHOD),
-    products=(
-        Product("designs", None, tables.design_rows, (parameters_of("plant_design"),), _GROUP),
-        Product("reliability", None, tables.reliability_rows, ("designs",), _GROUP),
-        Product("lcoe_reference", None, tables.reference_rows, ("designs",), _GROUP),
-        Product("failure_costs", "quarterly", tables.failure_rows, _MARKET, _GROUP),
-        Product(
+    tables=(
+        ResultTable("designs", None, tables.design_rows, (parameters_of("plant_design"),), _GROUP),
+        ResultTable("reliability", None, tables.reliability_rows, ("designs",), _GROUP),
+        ResultTable("lcoe_reference", None, tables.reference_rows, ("designs",), _GROUP),
+        ResultTable("failure_costs", "quarterly", tables.failure_rows, _MARKET, _GROUP),
+        ResultTable(
             "lcoe",
             "quarterly",
             tables.lcoe_rows,
             ("reliability", "failure_costs", "awpr", *_MARKET),
             _GROUP,
         ),
-        Product("lcoe_sensitivity", "quarterly", tables.sensitivity_rows, ("lcoe",), _GROUP),
+        ResultTable("lcoe_sensitivity", "quarterly", tables.sensitivity_rows, ("lcoe",), _GROUP),
     ),
     folders=(designs.FOLDER,),
     annex=_average_cases,

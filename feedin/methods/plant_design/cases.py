@@ -2,9 +2,8 @@
 
 from collections.abc import Callable, Mapping
 
-from feedin.basis.basis import Basis, once
-from feedin.basis.rates import lead_schedule
 from feedin.errors import MissingDataError, unknown
+from feedin.inputs.snapshot import InputSnapshot, cached_per_snapshot
 from feedin.methods.escalation import quarters as escalation
 from feedin.methods.plant_design import prices
 from feedin.methods.plant_design.designs import Design, designs_of
@@ -16,6 +15,7 @@ from feedin.methods.plant_design.formulas import (
     upfront_cost,
 )
 from feedin.methods.plant_design.prices import price_base
+from feedin.methods.rooftop import cases as rooftop
 from feedin.model.case import Case, Fixed, Source
 from feedin.periods import Quarter
 
@@ -28,8 +28,8 @@ SCENARIOS: dict[str, dict[str, float]] = {
 }
 
 
-@once
-def cost_case(_: Basis, design: Design) -> Case:
+@cached_per_snapshot
+def cost_case(_: InputSnapshot, design: Design) -> Case:
     method = upfront_cost.METHOD
     inputs = {**design.inputs_for(method), "project_years": _life(design)}
     return Case(method, f"Upfront cost, {design.name}", inputs)
@@ -39,8 +39,8 @@ def safety_case(design: Design) -> Case:
     return Case(safety.METHOD, f"Safety, {design.name}", design.inputs_for(safety.METHOD))
 
 
-@once
-def reliability_case(_: Basis, /, design: Design, **changes: float) -> Case:
+@cached_per_snapshot
+def reliability_case(_: InputSnapshot, /, design: Design, **changes: float) -> Case:
     inputs: dict[str, Source] = {
         **design.inputs_for(reliability.METHOD),
         "energy_kwh": _first_year(design),
@@ -60,33 +60,36 @@ def _first_year(design: Design) -> Source:
     )
 
 
-def priced_by(basis: Basis, quarter: Quarter) -> list[Design]:
-    return [design for design in designs_of(basis) if price_base(design) <= quarter]
+def priced_by(snapshot: InputSnapshot, quarter: Quarter) -> list[Design]:
+    return [design for design in designs_of(snapshot) if price_base(design) <= quarter]
 
 
-@once
-def _market(basis: Basis, design: Design, quarter: Quarter | None) -> dict[str, Source]:
+@cached_per_snapshot
+def _market(snapshot: InputSnapshot, design: Design, quarter: Quarter | None) -> dict[str, Source]:
     """The escalation of the design's prices, and the tariff that it earns."""
     if quarter is None:
         return {"tariff": design.values.get("signed_tariff") or design["tariff"]}
     if quarter < price_base(design):
         raise MissingDataError(f"The prices of {design.name} date from {price_base(design)}.")
     tariff = design.values.get("signed_tariff") or _of_tariff(
-        basis, design, quarter, "payable_tariff"
+        snapshot, design, quarter, "payable_tariff"
     )
     return {
-        "capital_escalation": prices.indexed(basis, quarter, price_base(design)),
+        "capital_escalation": prices.indexed(snapshot, quarter, price_base(design)),
         "tariff": tariff,
     }
 
 
-def _of_tariff(basis: Basis, design: Design, quarter: Quarter, line: str) -> Source:
-    (part,) = lead_schedule(basis, quarter, str(design["tariff_band"].value), design.file).parts
-    return part.case().output(line)
+def _of_tariff(snapshot: InputSnapshot, design: Design, quarter: Quarter, line: str) -> Source:
+    """Return a line of the rooftop tariff that the design earns in that quarter."""
+    band, bands = str(design["tariff_band"].value), rooftop.bands(snapshot, quarter)
+    if band not in bands:
+        raise unknown("tariff_band", band, bands, design.file)
+    return rooftop.rooftop_case(snapshot, quarter, band).output(line)
 
 
-@once
-def _mode_lists(_: Basis, design: Design, reading: str) -> dict[str, Source]:
+@cached_per_snapshot
+def _mode_lists(_: InputSnapshot, design: Design, reading: str) -> dict[str, Source]:
     chosen = failure_cost.METHOD.quantities["reading"].parse("reading", reading)
 
     def count(component: str) -> float:
@@ -122,46 +125,53 @@ def _mode_lists(_: Basis, design: Design, reading: str) -> dict[str, Source]:
     }
 
 
-@once
-def failure_case(basis: Basis, design: Design, quarter: Quarter | None, reading: str) -> Case:
+@cached_per_snapshot
+def failure_case(
+    snapshot: InputSnapshot, design: Design, quarter: Quarter | None, reading: str
+) -> Case:
     inputs: dict[str, Source] = {
         "reading": Fixed(reading, "The row's reading"),
         "labour_per_day": design["labour_per_day"],
         "first_year_kwh": _first_year(design),
-        **_mode_lists(basis, design, reading),
-        **_market(basis, design, quarter),
+        **_mode_lists(snapshot, design, reading),
+        **_market(snapshot, design, quarter),
     }
     return Case(
         failure_cost.METHOD, f"Failure costs, {design.name} {quarter or ''}".strip(), inputs
     )
 
 
-@once
+@cached_per_snapshot
 def lcoe_case(
-    basis: Basis, design: Design, quarter: Quarter | None, case: str, reading: str, scenario: str
+    snapshot: InputSnapshot,
+    design: Design,
+    quarter: Quarter | None,
+    case: str,
+    reading: str,
+    scenario: str,
 ) -> Case:
     """A quarter's case allows for failures. The thesis's own case does not."""
     inputs: dict[str, Source] = {
         **design.inputs_for(lcoe.METHOD),
-        "capital": cost_case(basis, design).output("capital"),
+        "capital": cost_case(snapshot, design).output("capital"),
         "case": Fixed(case, "The row's case"),
         "reading": Fixed(reading, "The row's reading"),
-        **_market(basis, design, quarter),
+        **_market(snapshot, design, quarter),
     }
     notes: tuple[str, ...] = ()
     if quarter:
-        failures = failure_case(basis, design, quarter, "corrected")
+        failures = failure_case(snapshot, design, quarter, "corrected")
         inputs |= {
-            "interest_rate": basis.mean("awpr", escalation.input_months(basis, quarter)),
+            "interest_rate": snapshot.mean("awpr", escalation.input_months(snapshot, quarter)),
             "debt_premium": design["awpr_premium"],
-            "availability": reliability_case(basis, design).output("yearly_availability"),
+            "availability": reliability_case(snapshot, design).output("yearly_availability"),
             **{name: failures.output(name) for name in ("failure_loss", "repair_cost")},
         }
         inputs["capital_escalation"], notes = prices.escalation(
-            basis, design, quarter, cost_case(basis, design)
+            snapshot, design, quarter, cost_case(snapshot, design)
         )
         inputs["discount_rate"] = design.values.get("own_discount_rate") or _of_tariff(
-            basis, design, quarter, basis.installed.showcase.cost_of_capital
+            snapshot, design, quarter, "wacc"
         )
     for name, extra in SCENARIOS[scenario].items():
         before = inputs[name].value if name in inputs else 0.0
@@ -171,25 +181,27 @@ def lcoe_case(
     return Case(lcoe.METHOD, label, inputs, notes=notes)
 
 
-def yield_of(basis: Basis, name: str) -> dict[str, Source]:
-    design = designs_of(basis).named_or_read(name)
+def yield_of(snapshot: InputSnapshot, name: str) -> dict[str, Source]:
+    design = designs_of(snapshot).named_or_read(name)
     return {
         "energy_by_year": design["energy_kwh"],
         "design_kw": design.derived("capacity_kw", design.dc_kw, "kW", "Its modules"),
-        "availability": reliability_case(basis, design).output("yearly_availability"),
-        "failure_loss": failure_case(basis, design, None, "corrected").output("failure_loss"),
+        "availability": reliability_case(snapshot, design).output("yearly_availability"),
+        "failure_loss": failure_case(snapshot, design, None, "corrected").output("failure_loss"),
     }
 
 
-def at_own_prices(basis: Basis, name: str, method: str, options: Mapping[str, object]) -> Case:
+def at_own_prices(
+    snapshot: InputSnapshot, name: str, method: str, options: Mapping[str, object]
+) -> Case:
     """The case that one of the plant methods has for a design, outside any quarter."""
-    design, reading = designs_of(basis)[name], str(options.get("reading", "corrected"))
+    design, reading = designs_of(snapshot)[name], str(options.get("reading", "corrected"))
     builders: dict[str, Callable[[], Case]] = {
-        "upfront-cost": lambda: cost_case(basis, design),
+        "upfront-cost": lambda: cost_case(snapshot, design),
         "safety": lambda: safety_case(design),
-        "reliability": lambda: reliability_case(basis, design),
-        "failure-cost": lambda: failure_case(basis, design, None, reading),
-        "lcoe": lambda: lcoe_case(basis, design, None, "average", reading, "base"),
+        "reliability": lambda: reliability_case(snapshot, design),
+        "failure-cost": lambda: failure_case(snapshot, design, None, reading),
+        "lcoe": lambda: lcoe_case(snapshot, design, None, "average", reading, "base"),
     }
     if method not in builders:
         raise unknown("method for a design", method, builders)

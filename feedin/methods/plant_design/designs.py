@@ -9,8 +9,8 @@ from typing import Any, Literal
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
-from feedin.basis.basis import Basis, once
 from feedin.errors import FeedinError, located, unknown
+from feedin.inputs.snapshot import InputSnapshot, cached_per_snapshot
 from feedin.methods.plant_design.formulas import (
     failure_cost,
     lcoe,
@@ -23,7 +23,8 @@ from feedin.model.case import Parameter
 from feedin.model.method import Method
 from feedin.model.quantity import DEFAULT_CURRENCY, Quantity, Value, amount, text, unit_in
 from feedin.records import Record, parse_record
-from feedin.text_files import SettingsFile, decode, read_bytes, settings_files
+from feedin.settings_files import SettingsFile, settings_files
+from feedin.text_files import decode, read_bytes
 
 _METHODS = (
     upfront_cost.METHOD,
@@ -208,9 +209,9 @@ class Designs:
         return replace(design, values=values)
 
 
-@once
-def designs_of(basis: Basis) -> Designs:
-    return Designs(basis.files_in(FOLDER))
+@cached_per_snapshot
+def designs_of(snapshot: InputSnapshot) -> Designs:
+    return Designs(snapshot.files_in(FOLDER))
 
 
 def _refuse_redated_prices(own: _File, base: Design) -> None:

@@ -1,7 +1,7 @@
 """What a design costs in a quarter: by its own price list, or else by the base-cost windows."""
 
-from feedin.basis.basis import Basis, once
 from feedin.errors import FeedinError
+from feedin.inputs.snapshot import InputSnapshot, cached_per_snapshot
 from feedin.methods.escalation import quarters
 from feedin.methods.plant_design.designs import Design
 from feedin.methods.plant_design.formulas import repricing
@@ -17,19 +17,23 @@ def price_base(design: Design) -> Quarter:
     return Quarter.of(design.content.prices_from)
 
 
-def indexed(basis: Basis, quarter: Quarter, base: Quarter) -> Output:
-    return quarters.quarter_escalation(basis, "ground_solar", quarter, base).output("escalation")
+def indexed(snapshot: InputSnapshot, quarter: Quarter, base: Quarter) -> Output:
+    return quarters.quarter_escalation(snapshot, "ground_solar", quarter, base).output("escalation")
 
 
-def _window(basis: Basis, design: Design, quarter: Quarter) -> tuple[Parameter, Quarter] | None:
-    band, day = str(design["tariff_band"].value), basis.day_of(quarter)
-    cost = basis.parameters.values(basis.installed.windowed, day, band).get("base_capital_per_kw")
+def _window(
+    snapshot: InputSnapshot, design: Design, quarter: Quarter
+) -> tuple[Parameter, Quarter] | None:
+    band, day = str(design["tariff_band"].value), snapshot.day_of(quarter)
+    cost = snapshot.parameters.values(snapshot.parameter_schema.windowed_method, day, band).get(
+        "base_capital_per_kw"
+    )
     return (cost, min(Quarter.first_from(cost.start), quarter)) if cost else None
 
 
-@once
+@cached_per_snapshot
 def escalation(
-    basis: Basis, design: Design, quarter: Quarter, cost: Case
+    snapshot: InputSnapshot, design: Design, quarter: Quarter, cost: Case
 ) -> tuple[Output, tuple[str, ...]]:
     """Since the design's own prices, with a warning if the latest price is old."""
     own, inputs = price_base(design), dict[str, Source]()
@@ -48,12 +52,12 @@ def escalation(
             "size": design.derived("capacity_kw", design.dc_kw, "kW", "Its modules"),
         }
     else:
-        then, now = _window(basis, design, own), _window(basis, design, quarter)
+        then, now = _window(snapshot, design, own), _window(snapshot, design, quarter)
         base = now[1] if then and now and now[1] > own else own
         if then and now and base > own:
             inputs = {"new_price": now[0], "old_price": then[0]}
-            inputs |= {"since_old": indexed(basis, own, then[1])} if then[1] < own else {}
-    found = indexed(basis, quarter, base)
+            inputs |= {"since_old": indexed(snapshot, own, then[1])} if then[1] < own else {}
+    found = indexed(snapshot, quarter, base)
     if inputs:
         label = f"Cost of {design.name} in {quarter}"
         found = Case(repricing.METHOD, label, inputs | {"since_new": found}).output("escalation")

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from feedin.basis.basis import Basis
+from feedin import provenance
 from feedin.errors import FeedinError, located, unknown
+from feedin.inputs.snapshot import InputSnapshot
 from feedin.methods.plant_design import cases, tables
 from feedin.methods.plant_design.designs import Design, Designs, designs_of
 from feedin.methods.plant_design.formulas.energy_yield import Array, simulate
@@ -13,7 +14,8 @@ from feedin.methods.plant_design.formulas.grid_codes import Datasheet, GridCode,
 from feedin.model.case import Output
 from feedin.periods import Quarter
 from feedin.records import Row, parse_record
-from feedin.text_files import decode, read_bytes, read_toml, settings_files
+from feedin.settings_files import settings_files
+from feedin.text_files import decode, read_bytes, read_toml
 
 _SCENARIO_COLUMNS = dict(
     zip(
@@ -43,42 +45,46 @@ MEASURES = {
 
 
 def _comparison(
-    basis: Basis, design: Design, quarter: Quarter | None, case: str, reading: str
+    snapshot: InputSnapshot, design: Design, quarter: Quarter | None, case: str, reading: str
 ) -> Row:
     choices = [(design, case, reading, scenario) for scenario in cases.SCENARIOS]
-    returns = {row["scenario"]: row for row in tables.lcoe_table(basis, quarter, choices)}
+    returns = {row["scenario"]: row for row in tables.lcoe_table(snapshot, quarter, choices)}
     known = {
-        **tables.design_row(basis, design),
-        **cases.reliability_case(basis, design).sheet.results(),
-        **cases.failure_case(basis, design, quarter, reading).sheet.results(),
+        **tables.design_row(snapshot, design),
+        **cases.reliability_case(snapshot, design).sheet.results(),
+        **cases.failure_case(snapshot, design, quarter, reading).sheet.results(),
         **{column: returns[scenario]["lcoe"] for column, scenario in _SCENARIO_COLUMNS.items()},
         **returns["base"],
     }
     return {
         name: known[name]
-        for name in ("design", "quarter", *MEASURES, "currency", *basis.provenance())
+        for name in ("design", "quarter", *MEASURES, "currency", *provenance.COLUMNS)
     }
 
 
 def compare(
-    basis: Basis,
+    snapshot: InputSnapshot,
     names: Sequence[str],
     quarter: Quarter | None,
     case: str,
     reading: str,
     weather: Path | None,
 ) -> list[Row]:
-    chosen = [designs_of(basis).named_or_read(name) for name in names] or list(designs_of(basis))
+    chosen = [designs_of(snapshot).named_or_read(name) for name in names] or list(
+        designs_of(snapshot)
+    )
     if names and len({design.name for design in chosen}) < len(chosen):
         chosen = [replace(design, name=name) for design, name in zip(chosen, names, strict=True)]
-    return [_comparison(basis, _with_weather(d, weather), quarter, case, reading) for d in chosen]
+    return [
+        _comparison(snapshot, _with_weather(d, weather), quarter, case, reading) for d in chosen
+    ]
 
 
 def figure_of(
-    basis: Basis, name: str, quarter: Quarter, case: str, reading: str, figure: str
+    snapshot: InputSnapshot, name: str, quarter: Quarter, case: str, reading: str, figure: str
 ) -> Output:
-    design = designs_of(basis).named_or_read(name)
-    found = cases.lcoe_case(basis, design, quarter, case, reading, "base")
+    design = designs_of(snapshot).named_or_read(name)
+    found = cases.lcoe_case(snapshot, design, quarter, case, reading, "base")
     if figure not in found.sheet.lines:
         raise unknown("figure", figure, found.sheet.results())
     return found.output(figure)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from itertools import product
 
-from feedin.basis.basis import Basis
+from feedin.inputs.snapshot import InputSnapshot
 from feedin.methods.plant_design import cases
 from feedin.methods.plant_design.designs import Design, designs_of
 from feedin.methods.plant_design.formulas.lcoe import CASES
@@ -14,8 +14,8 @@ from feedin.records import Row
 READINGS = ("corrected", "as-published")
 
 
-def design_row(basis: Basis, design: Design) -> Row:
-    cost, risk = cases.cost_case(basis, design), cases.safety_case(design)
+def design_row(snapshot: InputSnapshot, design: Design) -> Row:
+    cost, risk = cases.cost_case(snapshot, design), cases.safety_case(design)
     return {
         "design": design.name,
         "currency": design.content.currency,
@@ -23,15 +23,15 @@ def design_row(basis: Basis, design: Design) -> Row:
         "first_year_kwh": design.energy[0],
         **cost.sheet.results(),
         **risk.sheet.results(),
-        **basis.provenance(cost, risk),
+        **snapshot.provenance(cost, risk).columns(),
     }
 
 
-def design_rows(basis: Basis) -> list[Row]:
-    return [design_row(basis, design) for design in designs_of(basis)]
+def design_rows(snapshot: InputSnapshot) -> list[Row]:
+    return [design_row(snapshot, design) for design in designs_of(snapshot)]
 
 
-def reliability_rows(basis: Basis) -> Iterator[Row]:
+def reliability_rows(snapshot: InputSnapshot) -> Iterator[Row]:
     """The thesis's three scenarios (section 5.4.2), then the first with few crews."""
     scenarios: list[tuple[str, dict[str, float]]] = [
         ("own rates", {}),
@@ -42,22 +42,26 @@ def reliability_rows(basis: Basis) -> Iterator[Row]:
         ),
         *(("limited crews", {"crews": float(crews)}) for crews in (1, 4, 16)),
     ]
-    for design, (scenario, changes) in product(designs_of(basis), scenarios):
-        case = cases.reliability_case(basis, design, **changes)
+    for design, (scenario, changes) in product(designs_of(snapshot), scenarios):
+        case = cases.reliability_case(snapshot, design, **changes)
         yield {
             "design": design.name,
             "scenario": scenario,
             "crews": None,
             **case.given(),
             **case.sheet.results(),
-            **basis.provenance(case),
+            **snapshot.provenance(case).columns(),
         }
 
 
-def failure_rows(basis: Basis, quarter: Quarter) -> Iterator[Row]:
-    for design in cases.priced_by(basis, quarter):
-        case = cases.failure_case(basis, design, quarter, "corrected")
-        shared = {"quarter": str(quarter), "design": design.name, **basis.provenance(case)}
+def failure_rows(snapshot: InputSnapshot, quarter: Quarter) -> Iterator[Row]:
+    for design in cases.priced_by(snapshot, quarter):
+        case = cases.failure_case(snapshot, design, quarter, "corrected")
+        shared = {
+            "quarter": str(quarter),
+            "design": design.name,
+            **snapshot.provenance(case).columns(),
+        }
         shared["currency"] = design.content.currency
         shared["tariff"] = case.inputs["tariff"].value
         for (name, mode), costs in zip(
@@ -68,10 +72,14 @@ def failure_rows(basis: Basis, quarter: Quarter) -> Iterator[Row]:
 
 
 def lcoe_table(
-    basis: Basis, quarter: Quarter | None, choices: Iterable[tuple[Design, str, str, str]]
+    snapshot: InputSnapshot,
+    quarter: Quarter | None,
+    choices: Iterable[tuple[Design, str, str, str]],
 ) -> Iterator[Row]:
     """Each choice is a design, a case, a reading and a scenario."""
-    chosen = {choice: cases.lcoe_case(basis, choice[0], quarter, *choice[1:]) for choice in choices}
+    chosen = {
+        choice: cases.lcoe_case(snapshot, choice[0], quarter, *choice[1:]) for choice in choices
+    }
     run_together(chosen.values())
     for (design, name, reading, scenario), case in chosen.items():
         yield {
@@ -84,20 +92,24 @@ def lcoe_table(
             "tariff": case.inputs["tariff"].value,
             "discount_rate": case.inputs["discount_rate"].value,
             **case.sheet.results(),
-            **basis.provenance(case),
+            **snapshot.provenance(case).columns(),
         }
 
 
-def lcoe_rows(basis: Basis, quarter: Quarter) -> Iterator[Row]:
+def lcoe_rows(snapshot: InputSnapshot, quarter: Quarter) -> Iterator[Row]:
     return lcoe_table(
-        basis, quarter, product(cases.priced_by(basis, quarter), CASES, READINGS, ["base"])
+        snapshot, quarter, product(cases.priced_by(snapshot, quarter), CASES, READINGS, ["base"])
     )
 
 
-def sensitivity_rows(basis: Basis, quarter: Quarter) -> Iterator[Row]:
-    choices = product(cases.priced_by(basis, quarter), ["average"], ["corrected"], cases.SCENARIOS)
-    return lcoe_table(basis, quarter, choices)
+def sensitivity_rows(snapshot: InputSnapshot, quarter: Quarter) -> Iterator[Row]:
+    choices = product(
+        cases.priced_by(snapshot, quarter), ["average"], ["corrected"], cases.SCENARIOS
+    )
+    return lcoe_table(snapshot, quarter, choices)
 
 
-def reference_rows(basis: Basis) -> Iterator[Row]:
-    return lcoe_table(basis, None, product(designs_of(basis), CASES, READINGS, cases.SCENARIOS))
+def reference_rows(snapshot: InputSnapshot) -> Iterator[Row]:
+    return lcoe_table(
+        snapshot, None, product(designs_of(snapshot), CASES, READINGS, cases.SCENARIOS)
+    )

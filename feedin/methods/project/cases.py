@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from datetime import date
 
-from feedin.basis.methodology import Deal, Surroundings
 from feedin.errors import FeedinError
+from feedin.methods.methodology import CalcContext, PlannedContract
 from feedin.methods.project.formulas import METHOD
 from feedin.model.case import Fixed, Source
 from feedin.model.quantity import Value
@@ -14,7 +14,7 @@ _OF_AN_OFFER = ("commissioned_on", "option", "inflation", "priority_share", "tar
 
 
 def chosen_inputs(
-    around: Surroundings, given: Mapping[str, Value]
+    around: CalcContext, given: Mapping[str, Value]
 ) -> tuple[dict[str, Source], list[str]]:
     inputs: dict[str, Source] = {}
     notes: list[str] = []
@@ -52,7 +52,7 @@ def _alone(given: Mapping[str, Value], source: str, *rivals: str) -> None:
         raise FeedinError(f"With {source}, {rival} would be ignored. Remove one.")
 
 
-def _deal(given: Mapping[str, Value], years: int) -> Deal:
+def _deal(given: Mapping[str, Value], years: int) -> PlannedContract:
     def number(name: str) -> float | None:
         return value if isinstance(value := given.get(name), float) else None
 
@@ -67,7 +67,7 @@ def _deal(given: Mapping[str, Value], years: int) -> Deal:
     )
     if start < signed:
         raise FeedinError("commissioned_on is before signed_on. Correct one.")
-    return Deal(
+    return PlannedContract(
         str(given["technology"]),
         str(given.get("option", "")),
         _needed(given, "capacity_kw", "its band"),

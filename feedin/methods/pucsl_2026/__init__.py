@@ -1,7 +1,7 @@
 """The three methods of 2026: plants, prosumers, and plants with batteries."""
 
-from feedin.basis.filing import Filing
-from feedin.basis.methodology import Methodology, Tariff, parameters_of
+from feedin.inputs.parameter_rules import ParameterRules
+from feedin.methods.methodology import Methodology, Tariff, parameters_of
 from feedin.methods.pucsl_2026 import cases
 from feedin.methods.pucsl_2026.cases import BESS, PLANT, PROSUMER
 
@@ -11,9 +11,9 @@ METHODOLOGY = Methodology(
     "pucsl_2026",
     (PLANT, PROSUMER, BESS),
     {
-        PLANT.name: Filing("technology", of_one_year=("om_reset",)),
-        PROSUMER.name: Filing("band", supplied=("signed_tariff",)),
-        BESS.name: Filing("band", supplied=("charging_tariff", "availability")),
+        PLANT.name: ParameterRules("technology", of_one_year=("om_reset",)),
+        PROSUMER.name: ParameterRules("band", supplied=("signed_tariff",)),
+        BESS.name: ParameterRules("band", supplied=("charging_tariff", "availability")),
     },
     (
         Tariff(

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 
-from feedin.basis.basis import Basis, once
-from feedin.basis.parameters import required, split
-from feedin.basis.schedules import REFERENCE, Part, Schedule
+from feedin.inputs.parameters import required, split
+from feedin.inputs.snapshot import InputSnapshot, cached_per_snapshot
 from feedin.methods.escalation import years as indexing
 from feedin.methods.pucsl_2026 import bess_formulas, plant_formulas, prosumer_formulas
+from feedin.methods.schedules import REFERENCE, Part, Schedule
 from feedin.model.case import Case, Parameter, Source
 from feedin.model.method import Method
 
@@ -18,8 +18,8 @@ DISPATCHABLE = "dispatchable"
 WITH_BATTERIES = ("ground_solar", "floating_solar")
 
 
-def _values(basis: Basis, method: Method, year: int, scope: str) -> dict[str, Parameter]:
-    return basis.parameters.values(method, basis.day_of(year), scope)
+def _values(snapshot: InputSnapshot, method: Method, year: int, scope: str) -> dict[str, Parameter]:
+    return snapshot.parameters.values(method, snapshot.day_of(year), scope)
 
 
 def _term(method: Method, values: Mapping[str, Parameter], name: str) -> int:
@@ -27,7 +27,7 @@ def _term(method: Method, values: Mapping[str, Parameter], name: str) -> int:
 
 
 def _case(
-    basis: Basis,
+    snapshot: InputSnapshot,
     method: Method,
     year: int,
     scope: str,
@@ -35,11 +35,11 @@ def _case(
     notes: tuple[str, ...] = (),
     subject: str = "",
 ) -> Case:
-    values = _values(basis, method, year, scope)
+    values = _values(snapshot, method, year, scope)
     parameters, settings = split(method, values)
-    market = indexing.risk_free_rate(basis, values, year)
+    market = indexing.risk_free_rate(snapshot, values, year)
     if not values.keys() & {"interest_rate", "forward_rate", "awpr"}:
-        market["awpr"] = basis.mean("awpr", basis.input_year(year))
+        market["awpr"] = snapshot.mean("awpr", snapshot.input_year(year))
     surveys = [v for n, v in values.items() if n.endswith("capital_per_kw") and "base" not in n]
     if (oldest := min(map(indexing.first_year_of, surveys), default=year)) < year:
         notes += (f"The capital cost survey is that of {oldest}.",)
@@ -47,30 +47,30 @@ def _case(
     return Case(method, label, {**market, **parameters, **derived}, settings, notes)
 
 
-@once
-def plant_case(basis: Basis, year: int, technology: str) -> Case:
-    values = _values(basis, PLANT, year, technology)
+@cached_per_snapshot
+def plant_case(snapshot: InputSnapshot, year: int, technology: str) -> Case:
+    values = _values(snapshot, PLANT, year, technology)
     derived: dict[str, Source] = {}
     notes: tuple[str, ...] = ()
     if not values.keys() & {"capital_per_kw", "capital_escalation"}:
         cost = required(values, "base_capital_per_kw", f"plant-2026 {year}, {technology}")
         derived["capital_escalation"], notes = indexing.capital_index(
-            basis, values, cost, technology, year
+            snapshot, values, cost, technology, year
         )
     if "fuel_per_kwh" in values:
         derived["fuel_per_kwh"] = indexing.carried_forward(
-            basis, values["fuel_per_kwh"], year, "inflation"
+            snapshot, values["fuel_per_kwh"], year, "inflation"
         )
-    return _case(basis, PLANT, year, technology, derived, notes)
+    return _case(snapshot, PLANT, year, technology, derived, notes)
 
 
-def plant_schedules(basis: Basis, year: int) -> Iterator[Schedule]:
-    for technology in basis.parameters.scopes(PLANT, basis.day_of(year)):
-        values = _values(basis, PLANT, year, technology)
+def plant_schedules(snapshot: InputSnapshot, year: int) -> Iterator[Schedule]:
+    for technology in snapshot.parameters.scopes(PLANT, snapshot.day_of(year)):
+        values = _values(snapshot, PLANT, year, technology)
         if "first_year" in values and year < values["first_year"].whole:
             continue
         case, last = (
-            partial(plant_case, basis, year, technology),
+            partial(plant_case, snapshot, year, technology),
             _term(PLANT, values, "contract_years"),
         )
         names = ["non_escalable", "om", *(["fuel"] if "fuel_per_kwh" in values else [])]
@@ -78,20 +78,20 @@ def plant_schedules(basis: Basis, year: int) -> Iterator[Schedule]:
         yield Schedule(year, PLANT.name, technology, "all", "standard", parts, values)
 
 
-@once
-def prosumer_case(basis: Basis, year: int, band: str) -> Case:
+@cached_per_snapshot
+def prosumer_case(snapshot: InputSnapshot, year: int, band: str) -> Case:
     # The rate in force as the year opens, from the series if the user keeps it.
-    last_month = basis.input_year(year)[-1:]
-    kept = basis.has_begun("day_rate", last_month[0])
-    derived = {"day_rate": basis.mean("day_rate", last_month)} if kept else {}
-    return _case(basis, PROSUMER, year, band, derived)
+    last_month = snapshot.input_year(year)[-1:]
+    kept = snapshot.has_begun("day_rate", last_month[0])
+    derived = {"day_rate": snapshot.mean("day_rate", last_month)} if kept else {}
+    return _case(snapshot, PROSUMER, year, band, derived)
 
 
-def prosumer_schedules(basis: Basis, year: int) -> Iterator[Schedule]:
-    for band in basis.parameters.scopes(PROSUMER, basis.day_of(year)):
+def prosumer_schedules(snapshot: InputSnapshot, year: int) -> Iterator[Schedule]:
+    for band in snapshot.parameters.scopes(PROSUMER, snapshot.day_of(year)):
         values, case = (
-            _values(basis, PROSUMER, year, band),
-            partial(prosumer_case, basis, year, band),
+            _values(snapshot, PROSUMER, year, band),
+            partial(prosumer_case, snapshot, year, band),
         )
         battery, last = (
             _term(PROSUMER, values, f"{name}_years") for name in ("battery", "contract")
@@ -120,20 +120,20 @@ def prosumer_schedules(basis: Basis, year: int) -> Iterator[Schedule]:
             yield Schedule(year, PROSUMER.name, "rooftop_solar", band, option, tuple(parts), values)
 
 
-@once
-def bess_case(basis: Basis, year: int, technology: str, band: str) -> Case:
+@cached_per_snapshot
+def bess_case(snapshot: InputSnapshot, year: int, technology: str, band: str) -> Case:
     derived = {}
     if band != DISPATCHABLE:
-        derived["charging_tariff"] = plant_case(basis, year, technology).output("payable_tariff")
-    return _case(basis, BESS, year, band, derived, subject=f"{technology} {band}")
+        derived["charging_tariff"] = plant_case(snapshot, year, technology).output("payable_tariff")
+    return _case(snapshot, BESS, year, band, derived, subject=f"{technology} {band}")
 
 
-def bess_schedules(basis: Basis, year: int) -> Iterator[Schedule]:
-    for plant in plant_schedules(basis, year):
-        bands = basis.parameters.scopes(BESS, basis.day_of(year))
+def bess_schedules(snapshot: InputSnapshot, year: int) -> Iterator[Schedule]:
+    for plant in plant_schedules(snapshot, year):
+        bands = snapshot.parameters.scopes(BESS, snapshot.day_of(year))
         for band in bands if plant.technology in WITH_BATTERIES else ():
-            values = _values(basis, BESS, year, band)
-            case = partial(bess_case, basis, year, plant.technology, band)
+            values = _values(snapshot, BESS, year, band)
+            case = partial(bess_case, snapshot, year, plant.technology, band)
             battery = _term(BESS, values, "contract_years")
             if band == DISPATCHABLE:
                 parts = [

@@ -1,8 +1,14 @@
 """The quarterly rooftop solar tariff."""
 
-from feedin.basis.filing import Filing
-from feedin.basis.methodology import Methodology, Product, Showcase, Tariff, parameters_of
+from feedin.inputs.parameter_rules import ParameterRules
 from feedin.methods.escalation import quarters
+from feedin.methods.methodology import (
+    HeadlineTariff,
+    Methodology,
+    ResultTable,
+    Tariff,
+    parameters_of,
+)
 from feedin.methods.rooftop import cases
 from feedin.methods.rooftop.formulas import COLLAR_SERIES, COMPONENTS, METHOD
 
@@ -16,7 +22,7 @@ METHODOLOGY = Methodology(
     "rooftop",
     (METHOD,),
     {
-        METHOD.name: Filing(
+        METHOD.name: ParameterRules(
             "band", quarterly=True, general=("lag_quarters",), windows=("base_capital_per_kw",)
         )
     },
@@ -26,7 +32,7 @@ METHODOLOGY = Methodology(
             "quarterly",
             cases.rooftop_schedules,
             _READS,
-            Product(
+            ResultTable(
                 "tariffs_quarterly",
                 "quarterly",
                 cases.tariff_rows,
@@ -34,7 +40,7 @@ METHODOLOGY = Methodology(
                 "quarterly_tariffs",
                 essential=True,
             ),
-            Showcase(
+            HeadlineTariff(
                 "Rooftop solar",
                 "rooftop_solar",
                 "formula_tariff",

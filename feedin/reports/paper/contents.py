@@ -1,18 +1,18 @@
 """What the Commission signs: the rates, why they changed, and all that they rest on."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import groupby
 from pathlib import Path
 
-from feedin.basis.basis import Basis
-from feedin.basis.schedules import Rate, cases_of
 from feedin.decisions import preview
 from feedin.decisions.differences import Difference
+from feedin.decisions.period_rates import PeriodRates
 from feedin.decisions.sealed import Sealed
-from feedin.decisions.sides import Side
 from feedin.errors import FeedinError
+from feedin.inputs.snapshot import InputSnapshot
+from feedin.methods.schedules import Rate, cases_of
 from feedin.model.case import Case, IndexMean, Parameter
 from feedin.model.quantity import FRACTION
 from feedin.periods import Period, first_day, last_day
@@ -30,45 +30,52 @@ MOST_BARS = 16
 
 @dataclass(frozen=True)
 class _Decision:
-    basis: Basis
+    snapshot: InputSnapshot
     ledger: Ledger
     period: Period
     day: date
     rates: Sequence[Rate]
 
 
-def write_paper(side: Side, basis: Basis, ledger: Ledger, template: Path | None) -> bytes:
-    if not side.rates:
-        raise FeedinError(f"No method is in force in {side.period}.")
-    entry, day, before = None, first_day(side.period), ledger
-    if isinstance(side.grounds, Sealed):
+def write_paper(
+    period_rates: PeriodRates, snapshot: InputSnapshot, ledger: Ledger, template: Path | None
+) -> bytes:
+    if not period_rates.rates:
+        raise FeedinError(f"No method is in force in {period_rates.period}.")
+    entry, day, before = None, first_day(period_rates.period), ledger
+    if isinstance(period_rates.provenance_source, Sealed):
         entry = publications.entry_named(
-            ledger, f"{side.period}-r{side.grounds.publication.revision}"
+            ledger, f"{period_rates.period}-r{period_rates.provenance_source.publication.revision}"
         )
         day = entry.effective_from or day
         before = Ledger(ledger.chain, ledger.entries[: entry.number - 1])
-    decision, paper = _Decision(basis, before, side.period, day, side.rates), Document(template)
-    title = f"Decision on feed-in tariffs, {side.period}"
+    decision, paper = (
+        _Decision(snapshot, before, period_rates.period, day, period_rates.rates),
+        Document(template),
+    )
+    title = f"Decision on feed-in tariffs, {period_rates.period}"
     paper.heading(title, 0)
     paper.text(
         f"The Commission sets the rates below with effect from {day:%d %B %Y}. They rest on the "
-        f"data known on {side.grounds.as_of:%d %B %Y}."
+        f"data known on {period_rates.provenance_source.as_of:%d %B %Y}."
     )
     if not entry:
         paper.text("This is a draft. Its rates are estimates, and nobody is offered them yet.")
-    cases = list(dict.fromkeys(case for top in cases_of(side.rates) for case in top.upstream))
+    cases = list(
+        dict.fromkeys(case for top in cases_of(period_rates.rates) for case in top.upstream)
+    )
     _rates(
         paper,
         preview.rate_rows(decision),
-        None if entry and entry.effective_from else last_day(side.period),
+        None if entry and entry.effective_from else last_day(period_rates.period),
     )
     _change(paper, *preview.since_last(decision))
-    _assumed(paper, side, cases)
-    _inputs(paper, side, basis, cases)
+    _assumed(paper, period_rates, cases)
+    _inputs(paper, period_rates, snapshot, cases)
     _parameters(paper, cases)
-    _record(paper, side, entry, cases)
+    _record(paper, period_rates, entry, cases)
     stands = entry is not None and publications.state_of(ledger, entry) == "standing"
-    stamp = "Draft" + ", on sample data" * side.grounds.sample
+    stamp = "Draft" + ", on sample data" * period_rates.provenance_source.sample
     if entry:
         stamp = f"{entry.name}, fingerprint {publications.fingerprint(entry.digest)}"
         stamp += f", {publications.state_of(ledger, entry)}" * (not stands)
@@ -176,12 +183,15 @@ def _change(paper: Document, since: str, found: list[Difference]) -> None:
         )
 
 
-def _assumed(paper: Document, side: Side, cases: Sequence[Case]) -> None:
+def _assumed(paper: Document, period_rates: PeriodRates, cases: Sequence[Case]) -> None:
     paper.heading("3. What is assumed")
     names = sorted({name for case in cases for name in case.assumed})
     notes = [
         words.sentence(text)
-        for text in caveats([side.grounds.provenance(*cases) | {"assumed": False}])
+        for text in map(
+            str,
+            caveats([replace(period_rates.provenance_source.provenance(*cases), assumed=False)]),
+        )
     ]
     if names:
         notes.insert(0, f"No source fixes these parameters: {', '.join(map(words.spoken, names))}.")
@@ -189,17 +199,21 @@ def _assumed(paper: Document, side: Side, cases: Sequence[Case]) -> None:
         paper.text(note, "List Bullet")
 
 
-def _inputs(paper: Document, side: Side, basis: Basis, cases: Sequence[Case]) -> None:
+def _inputs(
+    paper: Document, period_rates: PeriodRates, snapshot: InputSnapshot, cases: Sequence[Case]
+) -> None:
     paper.heading("4. The index series")
     means = {s for case in cases for s in case.inputs.values() if isinstance(s, IndexMean)}
     rows, numbers = {}, set[int]()
     for mean in sorted(means, key=lambda mean: (mean.series, mean.span)):
         used = {
-            o["delivery"] for month in mean.months for o in side.grounds.behind(mean.series, month)
+            o["delivery"]
+            for month in mean.months
+            for o in period_rates.provenance_source.behind(mean.series, month)
         }
         numbers |= used
         rows[mean.series, mean.span] = (
-            words.series_title(basis.catalogue, mean.series),
+            words.series_title(snapshot.catalogue, mean.series),
             f"{mean.span[0]:%b %Y} to {mean.span[-1]:%b %Y}",
             f"{mean.value:.2%}" if mean.per_cent else f"{mean.value:,.2f}",
             ", ".join(map(str, sorted(used))),
@@ -208,12 +222,12 @@ def _inputs(paper: Document, side: Side, basis: Basis, cases: Sequence[Case]) ->
     files = [
         (
             str(d.number),
-            entry.publisher if (entry := basis.catalogue.get(d.series)) else "",
+            entry.publisher if (entry := snapshot.catalogue.get(d.series)) else "",
             d.origin,
             str(d.known_on),
             d.snapshot[:12],
         )
-        for d in side.grounds.deliveries
+        for d in period_rates.provenance_source.deliveries
         if d.number in numbers
     ]
     paper.table(("File", "Publisher", "Name or address", "Known on", "SHA-256 begins"), files)
@@ -253,14 +267,19 @@ def _value(parameter: Parameter) -> str:
     return f"{value:,.10g} {parameter.unit}".removesuffix(" ratio").removesuffix("s" * (value == 1))
 
 
-def _record(paper: Document, side: Side, entry: Published | None, cases: Sequence[Case]) -> None:
+def _record(
+    paper: Document, period_rates: PeriodRates, entry: Published | None, cases: Sequence[Case]
+) -> None:
     paper.heading("6. The record")
     paper.text(
         f"Methods: {'; '.join(dict.fromkeys(case.method.publication for case in cases))}.",
         kept=True,
     )
-    if entry and isinstance(side.grounds, Sealed):
-        made, mark = side.grounds.publication, publications.fingerprint(entry.digest)
+    if entry and isinstance(period_rates.provenance_source, Sealed):
+        made, mark = (
+            period_rates.provenance_source.publication,
+            publications.fingerprint(entry.digest),
+        )
         levels = ", ".join(f"{words.spoken(name)} {level:.6g}" for name, level in made.base.items())
         paper.text(
             f"Published on {made.published_at:%d %B %Y} as {entry.name}, by feedin {made.version}. "

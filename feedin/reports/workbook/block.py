@@ -12,7 +12,7 @@ from feedin.model.operations import retraced
 from feedin.model.tracing import Traced, plain
 from feedin.model.worksheet import Line
 from feedin.reports.formulas import render
-from feedin.reports.workbook import givens
+from feedin.reports.workbook import input_sheets
 from feedin.reports.workbook.page import Page, number_format
 
 SCALAR = 3
@@ -34,7 +34,7 @@ _NEED_CELLS = {*_OVER_ROWS, *_RUNNING, "change", "irr", "following", "total_unti
 class _Cells:
     """The spreadsheet's dialect, for the formula of one year (counted back from the last)."""
 
-    block: "Block"
+    block: "CaseLayout"
     back: int
 
     def name(self, node: Traced) -> str:
@@ -79,14 +79,14 @@ class _Cells:
         raise FeedinError(f"The method uses {operation}, which a workbook cannot hold.")
 
 
-class Block:
+class CaseLayout:
     def __init__(
         self,
         case: Case,
         page: Page,
-        inputs: givens.Inputs,
-        indices: givens.Indices,
-        earlier: Mapping[Case, "Block"],
+        inputs: input_sheets.Inputs,
+        indices: input_sheets.Indices,
+        earlier: Mapping[Case, "CaseLayout"],
     ) -> None:
         self.page, self._case, self._sheet = page, case, case.run(traced=True)
         self._earlier = earlier
@@ -153,7 +153,9 @@ class Block:
             for back, v in enumerate(values[::-1])
         ]
 
-    def _input(self, name: str, node: Any, inputs: givens.Inputs, indices: givens.Indices) -> None:
+    def _input(
+        self, name: str, node: Any, inputs: input_sheets.Inputs, indices: input_sheets.Indices
+    ) -> None:
         source, quantity, page = (
             self._case.inputs.get(name),
             self._case.method.quantities[name],
@@ -173,9 +175,9 @@ class Block:
                 values = tuple(node.value.ravel().tolist())
                 row = inputs.row_of(self._case, name, values if quantity.yearly else values[0])
                 place = (
-                    givens.FIRST_OF_LIST + len(values) - 1 - back
+                    input_sheets.FIRST_OF_LIST + len(values) - 1 - back
                     if quantity.yearly
-                    else givens.VALUE
+                    else input_sheets.VALUE
                 )
                 text = inputs.page.cell(row, place, seen_from=page)
             page.formula(column, text, value, numbers=numbers)

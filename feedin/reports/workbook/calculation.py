@@ -5,30 +5,30 @@ from collections.abc import Mapping
 
 import xlsxwriter
 
-from feedin.basis.basis import Grounds
+from feedin.inputs.snapshot import ProvenanceSource
 from feedin.model.case import Case
-from feedin.reports.workbook.block import OK, Block
-from feedin.reports.workbook.givens import Indices, Inputs
+from feedin.reports.workbook.block import OK, CaseLayout
+from feedin.reports.workbook.input_sheets import Indices, Inputs
 from feedin.reports.workbook.page import Page, number_format
 
 
-def write_calculation(case: Case, grounds: Grounds) -> bytes:
+def write_calculation(case: Case, provenance_source: ProvenanceSource) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         summary = Page(book, "Results", [24, 18, 14, 70])
         statements = {title: Page(book, title, [34]) for title in case.method.statements}
-        inputs, indices = Inputs(book), Indices(book, grounds, case.upstream)
+        inputs, indices = Inputs(book), Indices(book, provenance_source, case.upstream)
         indices.page.sheet.hide()
-        page, blocks = Page(book, "Calculation", [26, 52, 14, 16]), dict[Case, Block]()
+        page, blocks = Page(book, "Calculation", [26, 52, 14, 16]), dict[Case, CaseLayout]()
         for step in case.upstream:
-            blocks[step] = Block(step, page, inputs, indices, blocks)
+            blocks[step] = CaseLayout(step, page, inputs, indices, blocks)
         _summary(summary, case, blocks[case])
         for title, lines in case.method.statements.items():
             _statement(statements[title], lines, blocks[case], case.method.currency)
     return content.getvalue()
 
 
-def _summary(page: Page, case: Case, block: Block) -> None:
+def _summary(page: Page, case: Case, block: CaseLayout) -> None:
     page.line(f"{case.method.name}: results", style="title")
     page.line(f"{case.method.publication}. Every figure follows the Inputs sheet.", style="note")
     for warning in case.warnings:
@@ -52,7 +52,7 @@ def _summary(page: Page, case: Case, block: Block) -> None:
     page.formula(1, block.status(page), OK, "warning")
 
 
-def _statement(page: Page, lines: Mapping[str, str], block: Block, currency: str) -> None:
+def _statement(page: Page, lines: Mapping[str, str], block: CaseLayout, currency: str) -> None:
     page.line(page.name, style="title")
     page.line(f"In {currency}, nominal. Year 0 is the start of operation.", style="note")
     years = block.years()

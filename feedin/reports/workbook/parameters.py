@@ -6,7 +6,8 @@ from datetime import date
 
 import xlsxwriter
 
-from feedin.basis.basis import Basis
+from feedin.inputs.snapshot import InputSnapshot
+from feedin.methods.registry import installed
 from feedin.model.case import Parameter
 from feedin.model.quantity import Quantity
 from feedin.parameter_sheets import COLUMNS, EDITABLE, as_exported
@@ -16,11 +17,11 @@ from feedin.reports.workbook.page import Page
 _WIDTHS: list[float] = [17, 12, 17, 29, 13, 13, 11, 10, 60, 52, 48, 10, 10]
 
 
-def parameter_rows(basis: Basis, day: date, only: str | None = None) -> Iterator[Row]:
+def parameter_rows(snapshot: InputSnapshot, day: date, only: str | None = None) -> Iterator[Row]:
     """Each value that holds on the day, the general ones first."""
-    known, installed = basis.parameters, basis.installed
-    filed = [name for owner in installed for name in owner.filings]
-    for method in map(installed.method, [only] if only else filed):
+    known = snapshot.parameters
+    filed = [name for owner in installed() for name in owner.parameter_rules]
+    for method in map(installed().method, [only] if only else filed):
         quantities = method.settable
         for order in known.orders(method):
             scopes = known.scopes(method, day, order) or [""]
@@ -28,7 +29,7 @@ def parameter_rows(basis: Basis, day: date, only: str | None = None) -> Iterator
                 p for s in scopes for p in known.values(method, day, s, order).values()
             )
             for p in sorted(found, key=lambda parameter: bool(parameter.scope)):
-                kind = installed.filing(method.name).scope
+                kind = installed().parameter_schema.rules(method.name).scope
                 yield {
                     **{
                         n: getattr(p, n)
@@ -46,15 +47,15 @@ def parameter_rows(basis: Basis, day: date, only: str | None = None) -> Iterator
                     "method": method.name,
                     "order": order,
                     "scope_kind": kind if p.scope else None,
-                    "valid": _valid(basis, p, quantities[p.name]),
+                    "valid": _valid(snapshot, p, quantities[p.name]),
                     "meaning": quantities[p.name].meaning,
                 }
 
 
-def _valid(basis: Basis, parameter: Parameter, quantity: Quantity) -> str:
+def _valid(snapshot: InputSnapshot, parameter: Parameter, quantity: Quantity) -> str:
     if quantity.choices or quantity.text:
         return ", ".join(quantity.choices) or "any text"
-    usual = basis.ranges.of(parameter.name, parameter.currency)
+    usual = snapshot.ranges.of(parameter.name, parameter.currency)
     return quantity.rule + (f"; usually {usual[0]:,.10g} to {usual[1]:,.10g}" if usual else "")
 
 

@@ -1,0 +1,1 @@
+"""What the installed methods compute from an input snapshot."""

@@ -1,0 +1,1 @@
+"""The frozen formulas and the migrations of older workspace formats."""
