@@ -18,7 +18,15 @@ class RequestError(FeedinError):
 
 
 class MissingDataError(FeedinError):
-    """A series lacks a month that a result needs."""
+    """A series lacks a month that a result needs.
+
+    `cause` says what is missing, and `remedy` what to do. The message holds both.
+    """
+
+    def __init__(self, cause: str, remedy: str = "") -> None:
+        super().__init__(f"{cause} {remedy}" if remedy else cause)
+        self.cause = cause
+        self.remedy = remedy
 
 
 class EmptyAnswerError(FeedinError):

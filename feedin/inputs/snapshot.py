@@ -193,7 +193,7 @@ class InputSnapshot:
             if self.as_of < today()
             else "Ingest the missing data, or see `feedin status` for files in quarantine"
         )
-        raise MissingDataError(f"{'; its stand-in '.join(complaints)}. {remedy}.")
+        raise MissingDataError(f"{'; its stand-in '.join(complaints)}.", f"{remedy}.")
 
     def lacking(self, series: str, span: Months) -> list[date]:
         """An irregular series needs a figure in each year, and a file known after the span."""
