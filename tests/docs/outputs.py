@@ -7,7 +7,11 @@ text. Spaces at the end of a line, and blank lines at either end of the output, 
 import difflib
 import re
 
+from tests.docs.pages import ROOT
+
 GAP = "..."
+# A publication's fingerprint covers the wording of its calculation, so it often changes.
+FINGERPRINT = re.compile(r"\b[0-9A-F]{4}(-[0-9A-F]{4}){4}\b")
 
 
 def matches(shown, real):
@@ -57,7 +61,7 @@ def _with_varying_text_hidden(real_line, shown_lines):
     for line in shown_lines:
         if GAP in line and not _is_gap(line) and re.fullmatch(_line_pattern(line), real_line):
             return line
-    return real_line
+    return FINGERPRINT.sub(GAP, real_line).replace(str(ROOT), GAP)
 
 
 def _shortened_like(old, new):

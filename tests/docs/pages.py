@@ -2,7 +2,7 @@
 
 | Fence | What the tests do with it |
 |---|---|
-| `console` | Run each line. A line that ends with `# fails` must exit non-zero |
+| `console` | Run each `feedin`, `cp` or `mkdir` line. One that ends with `# fails` must fail |
 | `sql` | Run it with `feedin sql` |
 | `python` | Run it. The blocks of one page share their variables |
 | `text` | Compare it with the output of the block directly above (of its last command) |
@@ -32,7 +32,7 @@ class Command:
     def can_run(self):
         if self.words[0] == "feedin":
             return self.words[1] not in SERVERS
-        return self.words[0] == "cp"
+        return self.words[0] in ("cp", "mkdir")
 
 
 @dataclass(frozen=True)

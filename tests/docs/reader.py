@@ -56,6 +56,9 @@ def _terminal():
 def run(command):
     """Run a command, check its exit status, and return what it printed."""
     program, *arguments = command.words
+    if program == "mkdir":
+        Path(arguments[-1]).mkdir(parents=True, exist_ok=True)
+        return ""
     if program == "cp":
         source, target = arguments[-2:]
         copy = shutil.copytree if "-r" in arguments else shutil.copy

@@ -26,14 +26,10 @@ NOT_YET_CONVERTED = {
     "README.md",
     "architecture.md",
     "benchmarks.md",
-    "checking.md",
     "dagster.md",
     "deploying.md",
-    "files.md",
-    "getting-started.md",
     "new-method.md",
     "operating.md",
-    "review.md",
     "upgrading.md",
 }
 # The reader of these pages has the files in `my-series/`, but has not ingested them.
