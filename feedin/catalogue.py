@@ -13,12 +13,17 @@ from feedin.records import Record, parse_record
 from feedin.settings_files import SettingsFile, settings_files
 
 PER_CENT = "% a year"
+_TABLES = ("defaults", "series", "route")
+# What a new base of an index does not take over from the base before it.
 _OF_ONE_BASE = {"last_month", "signatures", "misprints", "unpublished", "stand_in"}
 _ANY_LEVEL = {"from": date(1900, 1, 1), "min": 20, "max": 20_000}
 
 
 class PlausibleRange(Record):
-    """Holds from `start` until the next range. The first also bounds the earliest period."""
+    """The values that a series may take from `start` until its next range begins.
+
+    A period before the first range's start is refused.
+    """
 
     start: date = Field(alias="from")
     min: float = Field(gt=0)
@@ -26,7 +31,7 @@ class PlausibleRange(Record):
 
 
 class Limits(Record):
-    """The larger value over the smaller, above which to warn and to quarantine."""
+    """The ratios of two values, larger over smaller, above which to warn and to quarantine."""
 
     warn: float = Field(gt=1)
     fail: float = Field(gt=1)
@@ -59,15 +64,16 @@ class Unpublished(Record):
 
     @field_validator("month", mode="before")
     @classmethod
-    def _first_day(cls, given: object) -> date:
-        return (
-            given.replace(day=1)
-            if isinstance(given, date)
-            else date.fromisoformat(f"{given}-01"[:8] + "01")
-        )
+    def _first_day(cls, month: object) -> date:
+        if isinstance(month, date):
+            return month.replace(day=1)
+        year_and_month = "-".join(str(month).split("-")[:2])
+        return date.fromisoformat(f"{year_and_month}-01")
 
 
 class Series(Record):
+    """One `[series.NAME]` entry: what a series is, how it is recognised and how it is checked."""
+
     name: str
     publisher: str
     title: str
@@ -78,7 +84,9 @@ class Series(Record):
     # Only some months are needed, so dates a year apart are months, and gaps are no fault.
     sparse: bool = False
     plausible: list[PlausibleRange] = Field(min_length=1)
+    # Between one figure and the next.
     jump: Limits
+    # Between a stored figure and a new one for the same period.
     revision: Limits
     stale_after_days: int | None = None
     # A month's figure usually appears this long after its last day.
@@ -94,17 +102,21 @@ class Series(Record):
     signatures: list[Signature] = []
     unpublished: list[Unpublished] = []
     misprints: list[Misprint] = []
+    # The series that is used in its place where it lacks a month.
     stand_in: str | None = None
+    # The chain-linked index that it is one base of.
     links_into: str | None = None
+    # For a base that has been replaced: the month in which it is linked to the next.
     last_month: date | None = None
 
     def range_on(self, period: date) -> PlausibleRange:
+        """Return the plausible range that holds for a period; before the first, the first."""
         ranges = sorted(self.plausible, key=lambda entry: entry.start)
         return next((entry for entry in reversed(ranges) if entry.start <= period), ranges[0])
 
 
 class Route(Record):
-    """Where series are published. `series` gives each one's reading options."""
+    """One `[route.NAME]` entry: where series are downloaded from, and how each is read."""
 
     name: str
     url: str = Field(pattern=r"^https?://[^/\s]+")
@@ -137,25 +149,36 @@ class Route(Record):
 
 
 class Catalogue:
+    """Every series and download route. A later file may add entries, or amend earlier ones."""
+
     def __init__(self, files: Iterable[SettingsFile]) -> None:
         self.files = list(files)
-        parsed = [(file, file.parse()) for file in self.files]
         self._series: dict[str, Series] = {}
-        for file, content in parsed:
-            self._series |= {s.name: s for s in _read(file, content, self._series)}
         # The catalogue file that lists each series, which is one publisher's.
         self.listed_in: dict[str, SettingsFile] = {}
-        for file, content in parsed:
-            for name, entry in content.get("series", {}).items():
-                amended = None if "title" in entry else self.listed_in.get(name)
-                self.listed_in[name] = amended or file
-        # A later file changes only the keys that it gives, such as a route's address.
-        routes: dict[str, dict[str, Any]] = {}
         self.routes: dict[str, Route] = {}
-        for file, content in parsed:
+        contents = [(file, file.parse()) for file in self.files]
+        for file, content in contents:
+            self._add_series(file, content)
+        self._read_routes(contents)
+        self._check_references()
+
+    def _add_series(self, file: SettingsFile, content: dict[str, Any]) -> None:
+        new = {series.name: series for series in _series_in(file, content, self._series)}
+        self._series |= new
+        for name, entry in content.get("series", {}).items():
+            if "title" in entry or name not in self.listed_in:
+                self.listed_in[name] = file
+
+    def _read_routes(self, contents: list[tuple[SettingsFile, dict[str, Any]]]) -> None:
+        # A later file changes only the keys that it gives, such as a route's address.
+        merged: dict[str, dict[str, Any]] = {}
+        for file, content in contents:
             for name, entry in content.get("route", {}).items():
-                routes[name] = {**routes.get(name, {}), **entry, "name": name}
-                self.routes[name] = parse_record(Route, routes[name], f"{file.label}, route {name}")
+                merged[name] = {**merged.get(name, {}), **entry, "name": name}
+                self.routes[name] = parse_record(Route, merged[name], f"{file.label}, route {name}")
+
+    def _check_references(self) -> None:
         for route in self.routes.values():
             if route.second_to and route.second_to not in self.routes:
                 raise unknown("route", route.second_to, self.routes, f"route {route.name}")
@@ -165,7 +188,7 @@ class Catalogue:
             if series.unpublished and series.frequency != "monthly":
                 raise FeedinError(f"{series.name} is not monthly, so it has no unpublished month.")
         for chain, bases in self.chains.items():
-            if bases[1:] and not bases[-2].last_month:
+            if len(bases) > 1 and not bases[-2].last_month:
                 raise FeedinError(
                     f"{bases[-2].name} and {bases[-1].name} are both bases of {chain}. Give the "
                     "older a last_month: the month for which both have a figure."
@@ -173,6 +196,7 @@ class Catalogue:
 
     @classmethod
     def load(cls, home: Path | None = None) -> "Catalogue":
+        """Return the shipped catalogue, with the additions of the workspace at `home`, if any."""
         return cls(settings_files("sources", home))
 
     def __iter__(self) -> Iterator[Series]:
@@ -182,6 +206,7 @@ class Catalogue:
         return name in self._series
 
     def get(self, name: str) -> Series | None:
+        """Return a series' entry, or None if it has none, as a chain-linked index has not."""
         return self._series.get(name)
 
     def __getitem__(self, name: str) -> Series:
@@ -193,7 +218,7 @@ class Catalogue:
         return self._series[name]
 
     def sources_of(self, name: str) -> set[str]:
-        """The bases of a chain-linked index, or else the series itself."""
+        """Return the names of a chain-linked index's bases, or else just that of the series."""
         return {series.name for series in self.chains.get(name) or [self[name]]}
 
     @property
@@ -208,16 +233,20 @@ class Catalogue:
 
     @property
     def index_names(self) -> list[str]:
+        """The names that have monthly levels: each series, and each chain-linked index."""
         chains = self.chains
         return [*(name for name in self._series if name not in chains), *chains]
 
 
-def _read(
+def _series_in(
     file: SettingsFile, content: dict[str, Any], earlier: Mapping[str, Series]
 ) -> Iterator[Series]:
-    """An entry with no title amends an earlier one. A new base takes after the series it joins."""
-    for key in content.keys() - {"defaults", "series", "route"}:
-        raise unknown("table", key, ("defaults", "series", "route"), file.label)
+    """Yield a file's series, given those of the files before it.
+
+    An entry with no title amends an earlier one. A new base takes after the index that it joins.
+    """
+    if unknown_tables := [key for key in content if key not in _TABLES]:
+        raise unknown("table", unknown_tables[0], _TABLES, file.label)
     for name, entry in content.get("series", {}).items():
         if not re.fullmatch(r"[a-z][a-z0-9_]*", name) or not isinstance(entry, dict):
             raise FeedinError(
@@ -225,14 +254,11 @@ def _read(
                 f"in lower-case letters, digits and _, not '{name}'."
             )
         merged = {**content.get("defaults", {}), **entry, "name": name}
-        joined = [
-            s
-            for s in earlier.values()
-            if merged.get("links_into") in (s.name, s.links_into or s.name)
-        ]
+        index = merged.get("links_into")
+        older_bases = [s for s in earlier.values() if index in (s.name, s.links_into or s.name)]
         if name in earlier and "title" not in merged:
             merged = earlier[name].model_dump(by_alias=True) | merged
-        elif name not in earlier and joined:
-            like = joined[-1].model_dump(exclude=_OF_ONE_BASE)
-            merged = like | {"plausible": [_ANY_LEVEL], "unit": "index"} | merged
+        elif name not in earlier and older_bases:
+            inherited = older_bases[-1].model_dump(exclude=_OF_ONE_BASE)
+            merged = inherited | {"plausible": [_ANY_LEVEL], "unit": "index"} | merged
         yield parse_record(Series, merged, f"{file.label}, series {name}")

@@ -34,7 +34,7 @@ class EmptyAnswerError(FeedinError):
 
 
 def unknown(kind: str, name: str, known: Iterable[str], where: str = "") -> FeedinError:
-    """The error for a misspelt name, with the nearest match and the choices."""
+    """Return the error for a misspelt name, with the nearest match and the choices."""
     choices = list(known)
     nearest = get_close_matches(name, choices, n=1)
     hint = f" Did you mean '{nearest[0]}'?" if nearest else ""
@@ -44,7 +44,7 @@ def unknown(kind: str, name: str, known: Iterable[str], where: str = "") -> Feed
 
 @contextmanager
 def located(where: object) -> Iterator[None]:
-    """Starts the message of any failure inside with the file or entry that it is about."""
+    """Begin the message of any FeedinError inside with the file or entry that it is about."""
     try:
         yield
     except FeedinError as error:

@@ -11,7 +11,8 @@ from feedin.errors import FeedinError
 
 
 def install_command(extra: str) -> str:
-    """From wherever this copy came, since feedin is in no package index."""
+    """Return the shell command that adds an extra, from wherever this copy of feedin came."""
+    # Imported late: it loads the whole HTTP client.
     from urllib.request import url2pathname
 
     try:
@@ -24,7 +25,7 @@ def install_command(extra: str) -> str:
         url = url.replace("file:///", "file://localhost/")
         target = f'"feedin[{extra}] @ {vcs["vcs"]}+{url}@{vcs["commit_id"]}"'
     elif url.startswith("file:"):
-        editable = "-e " * origin.get("dir_info", {}).get("editable", False)
+        editable = "-e " if origin.get("dir_info", {}).get("editable") else ""
         target = f'{editable}"{url2pathname(urlparse(url).path)}[{extra}]"'
     else:
         target = f'"feedin[{extra}] @ {url}"' if url else f'".[{extra}]"'
@@ -37,5 +38,6 @@ def install_command(extra: str) -> str:
 
 
 def require(extra: str, purpose: str, *modules: str) -> None:
+    """Raise an error that says how to install `extra`, unless all `modules` are installed."""
     if not all(map(find_spec, modules)):
         raise FeedinError(f"{purpose} needs the {extra} extra. Run: {install_command(extra)}")

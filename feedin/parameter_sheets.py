@@ -1,4 +1,4 @@
-"""Reads a sheet of parameters into the text that the record keeps of it."""
+"""Turns a spreadsheet of parameters into TOML, which is what the workspace records of it."""
 
 import json
 from datetime import date
@@ -9,23 +9,36 @@ from feedin.errors import FeedinError, located
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".csv")
 EDITABLE = ("value", "from", "status", "source")
+_IDENTIFYING = ("method", "band", "technology", "name")
+# These are for the reader of the sheet, and set nothing.
+_EXPLANATORY = ("valid range", "meaning")
 COLUMNS = (
-    *("method", "band", "technology", "name", "value", "unit", "from", "status", "source"),
-    *("valid range", "meaning", "order", "exported"),
+    "method",
+    "band",
+    "technology",
+    "name",
+    "value",
+    "unit",
+    "from",
+    "status",
+    "source",
+    "valid range",
+    "meaning",
+    "order",
+    "exported",
 )
 
 
 def as_exported(row: dict[str, Any]) -> str:
-    """What a row said when it was written. A row that still says so changes nothing."""
-    said = (row.get(name, "") for name in ("method", "band", "technology", "name", *EDITABLE))
-    return json.dumps(
-        [f"{v:.15g}" if isinstance(v, float) else str(v).strip() for v in said], ensure_ascii=False
-    )
+    """Return the row's hidden cell `exported`, which shows later whether the row was edited."""
+    cells = (row.get(name, "") for name in (*_IDENTIFYING, *EDITABLE))
+    texts = [f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip() for cell in cells]
+    return json.dumps(texts, ensure_ascii=False)
 
 
 @lru_cache(maxsize=32)
 def sheet_text(content: bytes, name: str) -> str | None:
-    """As TOML, a table for each row. None if no sheet has the headings."""
+    """Return a spreadsheet as TOML, a table for each row. None if no sheet has the headings."""
     # Imported late: the readers of workbooks are slow to load, and few workspaces have a sheet.
     from feedin.grids.formats import read_grids
     from feedin.grids.grid import PerCent, folded, letters
@@ -34,55 +47,71 @@ def sheet_text(content: bytes, name: str) -> str | None:
         grids = read_grids(content)
     except FeedinError:
         return None
-    wanted, rows, found = {folded(column): column for column in COLUMNS}, [], False
+    column_by_heading = {folded(column): column for column in COLUMNS}
+    tables = []
+    has_headings = False
     for grid in grids:
-        places: dict[int, str] = {}
+        sheet_prefix = f"{grid.name}!" if grid.name else ""
+        columns: dict[int, str] = {}
         for line, cells in zip(grid.lines, grid.rows, strict=True):
-            if {"name", "value"} <= (
-                texts := {folded(cell): c for c, cell in enumerate(cells)}
-            ).keys():
-                places, found = (
-                    {c: wanted[text] for text, c in texts.items() if text in wanted},
-                    True,
-                )
+            positions = {folded(cell): position for position, cell in enumerate(cells)}
+            if "name" in positions and "value" in positions:
+                has_headings = True
+                columns = {
+                    position: column_by_heading[heading]
+                    for heading, position in positions.items()
+                    if heading in column_by_heading
+                }
                 continue
             row: dict[str, Any] = {
-                n: cells[c] for c, n in places.items() if c < len(cells) and cells[c] != ""
+                column: cells[position]
+                for position, column in columns.items()
+                if position < len(cells) and cells[position] != ""
             }
             if isinstance(row.get("value"), PerCent):
                 row["value"] = float(f"{row['value'] / 100:.13g}")
             if row.keys() - {"exported"}:
-                where = f"{grid.name}!" * bool(grid.name)
+                addresses = {
+                    column: f"{sheet_prefix}{letters(position)}{line}"
+                    for position, column in columns.items()
+                }
                 with located(name):
-                    rows.append(
-                        _row(row, {n: f"{where}{letters(c)}{line}" for c, n in places.items()})
-                    )
-    return "".join(rows) if found else None
+                    tables.append(_row_as_toml(row, addresses))
+    return "".join(tables) if has_headings else None
 
 
-def _row(row: dict[str, Any], cells: dict[str, str]) -> str:
+def _row_as_toml(row: dict[str, Any], addresses: dict[str, str]) -> str:
     exported = str(row.pop("exported", ""))
-    facts = {name: value for name, value in row.items() if name not in ("valid range", "meaning")}
-    facts["edited"] = as_exported(row) != exported
-    if facts["edited"] and exported:
-        try:
-            *_, was, _, status, source = json.loads(exported)
-        except (ValueError, TypeError):
-            raise FeedinError(f"{cells['exported']} has been changed. Clear it.") from None
-        if row.get("source") == source and as_exported(row | {"value": was}) != as_exported(row):
-            # The old source does not vouch for the new value.
-            facts["source"] = f"Changed in {cells['value']} from {was}"
-            facts |= {"status": "assumed"} if row.get("status") == status else {}
-    lines = [f"{name} = {_toml(value)}" for name, value in facts.items()]
-    addresses = ", ".join(
-        f"{name} = {_toml(cell)}" for name, cell in cells.items() if " " not in name
-    )
-    return "\n".join(["[[row]]", *lines, f"cells = {{ {addresses} }}", "", ""])
+    fields = {name: value for name, value in row.items() if name not in _EXPLANATORY}
+    fields["edited"] = as_exported(row) != exported
+    if fields["edited"] and exported:
+        fields |= _citation_of_edit(row, exported, addresses)
+    lines = [f"{name} = {_toml(value)}" for name, value in fields.items()]
+    # A bare TOML key cannot hold a space.
+    cells = ", ".join(f"{name} = {_toml(at)}" for name, at in addresses.items() if " " not in name)
+    return "\n".join(["[[row]]", *lines, f"cells = {{ {cells} }}", "", ""])
+
+
+def _citation_of_edit(
+    row: dict[str, Any], exported: str, addresses: dict[str, str]
+) -> dict[str, str]:
+    """Return the source and status of a new value that was typed beside the old source."""
+    try:
+        *_, old_value, _old_start, old_status, old_source = json.loads(exported)
+    except (ValueError, TypeError):
+        raise FeedinError(f"{addresses['exported']} has been changed. Clear it.") from None
+    value_changed = as_exported(row | {"value": old_value}) != as_exported(row)
+    if not value_changed or row.get("source") != old_source:
+        return {}
+    # The old source does not vouch for the new value.
+    citation = {"source": f"Changed in {addresses['value']} from {old_value}"}
+    if row.get("status") == old_status:
+        citation["status"] = "assumed"
+    return citation
 
 
 def _toml(value: object) -> str:
-    return (
-        str(value)
-        if isinstance(value, date)
-        else json.dumps(value, ensure_ascii=False).replace("\x7f", " ")
-    )
+    if isinstance(value, date):
+        return str(value)
+    # JSON's strings and numbers are TOML's too, but for the character DEL.
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", " ")

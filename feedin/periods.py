@@ -14,66 +14,78 @@ Months = tuple[date, ...]
 
 
 def now() -> datetime:
+    """Return the time in Sri Lanka, to the second."""
     return datetime.now(ZoneInfo(TIME_ZONE)).replace(microsecond=0)
 
 
 def today() -> date:
+    """Return the date in Sri Lanka."""
     return now().date()
 
 
 def add_months(day: date, count: int) -> date:
+    """Return the first day of the month that is `count` months after that of `day`."""
     year, month = divmod(day.year * 12 + day.month - 1 + count, 12)
     return date(year, month + 1, 1)
 
 
 def months_between(earlier: date, later: date) -> int:
+    """Return how many calendar months `later` is after `earlier`, whatever their days."""
     return (later.year - earlier.year) * 12 + later.month - earlier.month
 
 
 def month_end(day: date) -> date:
+    """Return the last day of the month of `day`."""
     return add_months(day, 1) - timedelta(days=1)
 
 
 def months_ending(last: date, count: int) -> Months:
+    """Return `count` months in order, the last of which is `last`."""
     return tuple(add_months(last, offset) for offset in range(1 - count, 1))
 
 
 def months_from(first: date, last: date) -> Months:
+    """Return the months from `first` to `last`, both included."""
     return months_ending(last, months_between(first, last) + 1)
 
 
 def first_year_from(day: date) -> int:
-    """The first year that begins on or after `day`."""
-    return day.year + ((day.month, day.day) != (1, 1))
+    """Return the first year that begins on or after `day`."""
+    return day.year if (day.month, day.day) == (1, 1) else day.year + 1
 
 
 def months_of_years(last_year: int, years: int = 1) -> Months:
+    """Return the months of `years` calendar years that end with `last_year`."""
     return months_ending(date(last_year, 12, 1), 12 * years)
 
 
 def years_of(span: Months) -> list[Months]:
-    """A span cut into runs of twelve months. What is left over joins the last."""
+    """Cut a span into runs of twelve months. Any months left over join the last run."""
     starts = list(range(0, max(len(span) - 11, 1), 12))
     return [span[start:end] for start, end in zip(starts, [*starts[1:], len(span)], strict=True)]
 
 
 @dataclass(frozen=True, order=True)
 class Quarter:
+    """A calendar quarter, written like 2026Q4."""
+
     year: int
     number: int
 
     @classmethod
     def of(cls, day: date) -> Self:
+        """Return the quarter that holds `day`."""
         return cls(day.year, (day.month + 2) // 3)
 
     @classmethod
     def first_from(cls, day: date) -> Self:
-        """The first quarter that begins on or after `day`."""
+        """Return the first quarter that begins on or after `day`."""
         quarter = cls.of(day)
         return quarter if quarter.start == day else quarter.shifted(1)
 
     @classmethod
     def parse(cls, text: str) -> Self:
+        """Read a quarter such as 2026Q4 or 2026-q4."""
         match = re.fullmatch(r"([12]\d{3})[- ]?Q([1-4])", text.strip().upper())
         if not match:
             raise FeedinError(f"'{text}' is not a quarter. Write it like 2026Q4.")
@@ -81,30 +93,37 @@ class Quarter:
 
     @property
     def start(self) -> date:
+        """Its first day."""
         return date(self.year, self.number * 3 - 2, 1)
 
     @property
     def months(self) -> Months:
+        """Its three months."""
         return months_ending(add_months(self.start, 2), 3)
 
     def shifted(self, quarters: int) -> Self:
+        """Return the quarter that is so many later or, if negative, earlier."""
         return self.of(add_months(self.start, 3 * quarters))
 
     def through(self, last: "Quarter") -> list[Self]:
+        """Return the quarters from this one to `last`, both included."""
         return [self.shifted(n) for n in range(months_between(self.start, last.start) // 3 + 1)]
 
     def __str__(self) -> str:
         return f"{self.year}Q{self.number}"
 
 
+# A year is held as its number.
 Period = Quarter | int
 
 
 def last_day(period: Period) -> date:
+    """Return the last day of a quarter or year."""
     return month_end(period.months[-1]) if isinstance(period, Quarter) else date(period, 12, 31)
 
 
 def first_day(period: Period) -> date:
+    """Return the first day of a quarter or year."""
     return period.start if isinstance(period, Quarter) else date(period, 1, 1)
 
 
@@ -117,7 +136,7 @@ class Window:
 
     @classmethod
     def between(cls, first: str | None, last: str | None) -> Self:
-        """Either end may be a quarter or a whole year."""
+        """Return the span between two periods as typed, each a quarter or a whole year."""
         start, end = (parse_period(text) if text else None for text in (first, last))
         start = Quarter(start, 1) if isinstance(start, int) else start
         end = Quarter(end, 4) if isinstance(end, int) else end
@@ -126,16 +145,17 @@ class Window:
         return cls(start, end)
 
     def __contains__(self, period: "Period | str") -> bool:
-        held = parse_period(str(period))
-        start, end = (Quarter(held, 1), Quarter(held, 4)) if isinstance(held, int) else (held, held)
-        return (self.first or end) <= end and start <= (self.last or start)
+        parsed = parse_period(str(period))
+        begins_too_late = self.last is not None and first_day(parsed) > last_day(self.last)
+        ends_too_early = self.first is not None and last_day(parsed) < first_day(self.first)
+        return not (begins_too_late or ends_too_early)
 
     def __str__(self) -> str:
         return f"{self.first or ''}..{self.last or ''}"
 
 
 def parse_period(text: str) -> Period:
-    """A quarter such as 2026Q4, or a year such as 2026."""
+    """Read a quarter such as 2026Q4, or a year such as 2026."""
     if re.fullmatch(r"[12]\d{3}", text.strip()):
         return int(text)
     try:
@@ -147,6 +167,7 @@ def parse_period(text: str) -> Period:
 
 
 def parse_day(text: str) -> date:
+    """Read a date such as 2026-04-14."""
     try:
         return date.fromisoformat(text.strip())
     except ValueError:
@@ -154,6 +175,7 @@ def parse_day(text: str) -> date:
 
 
 def parse_month(text: str) -> date:
+    """Read a month such as 2026-04. Any day in it is dropped."""
     match = re.fullmatch(r"([12]\d{3})-(0?[1-9]|1[0-2])(-\d\d)?", text.strip())
     if not match:
         raise FeedinError(f"'{text}' is not a month. Write it like 2026-04.")

@@ -6,4 +6,4 @@ Progress = Callable[[str], None]
 
 
 def silent(_message: str) -> None:
-    return None
+    """Ignore a message of progress."""

@@ -2,7 +2,6 @@
 
 import codecs
 import tomllib
-from collections.abc import ValuesView
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -19,11 +18,13 @@ _MARKS = (
 )
 MAX_FILE_BYTES = 100 * 2**20
 MAX_DEPTH = 32
+_DOS_END_OF_FILE = "\x1a"
 _TOO_DEEP = f"nests its lists or tables more than {MAX_DEPTH} deep. Check its brackets and dots."
 _TOO_LONG = "has a whole number of more than 18 digits. Check it."
 
 
 def read_bytes(path: Path) -> bytes:
+    """Return a user's file, or raise an error that says why it cannot be read or is too large."""
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
             raise FeedinError(
@@ -36,14 +37,14 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(content: bytes, name: str) -> str:
-    """Text with Unix line ends and no byte-order mark."""
+    """Return a file's text in any usual encoding, with Unix line ends and no byte-order mark."""
+    not_text = FeedinError(f"{name} is not a text file, or is damaged. Save it again as UTF-8.")
     try:
-        text = content.decode(_encoding(content))
+        text = content.decode(_encoding(content)).rstrip(_DOS_END_OF_FILE)
     except UnicodeError:
-        text = "\0"
-    text = text.rstrip("\x1a")
+        raise not_text from None
     if "\0" in text:
-        raise FeedinError(f"{name} is not a text file, or is damaged. Save it again as UTF-8.")
+        raise not_text
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -51,6 +52,7 @@ def _encoding(content: bytes) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
+    # In UTF-16 with no mark, every other byte of Latin text is zero.
     head = content[:4096]
     if head.count(0) > len(head) // 4:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
@@ -68,6 +70,7 @@ def _encoding(content: bytes) -> str:
 
 
 def parse_toml(text: str, name: str) -> dict[str, Any]:
+    """Return the tables of a TOML text. `name` is the file's, for errors."""
     try:
         content = _toml(text)
     except tomllib.TOMLDecodeError as error:
@@ -78,17 +81,21 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
         raise FeedinError(f"{name} {_TOO_DEEP}") from None
     except ValueError:
         raise FeedinError(f"{name} {_TOO_LONG}") from None
-    level: list[Any] = [content]
-    for _ in range(MAX_DEPTH):
-        if any(isinstance(item, int) and abs(item) >= 2**63 for item in level):
-            raise FeedinError(f"{name} {_TOO_LONG}")
-        inside = (item.values() if isinstance(item, dict) else item for item in level)
-        level = [
-            inner for items in inside if isinstance(items, ValuesView | list) for inner in items
-        ]
-    if level:
-        raise FeedinError(f"{name} {_TOO_DEEP}")
+    _refuse_extremes(content, name, depth=1)
     return content
+
+
+def _refuse_extremes(item: object, name: str, depth: int) -> None:
+    """Refuse what TOML allows but pydantic and DuckDB cannot take."""
+    if depth > MAX_DEPTH:
+        raise FeedinError(f"{name} {_TOO_DEEP}")
+    if isinstance(item, int) and abs(item) >= 2**63:
+        raise FeedinError(f"{name} {_TOO_LONG}")
+    if isinstance(item, dict):
+        item = list(item.values())
+    if isinstance(item, list):
+        for inner in item:
+            _refuse_extremes(inner, name, depth + 1)
 
 
 def _toml(text: str) -> dict[str, Any]:
@@ -99,4 +106,5 @@ def _toml(text: str) -> dict[str, Any]:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """Return the tables of a user's TOML file."""
     return parse_toml(decode(read_bytes(path), str(path)), str(path))

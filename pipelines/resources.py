@@ -25,7 +25,6 @@ from pipelines.outcome import Outcome
 from pipelines.pipeline import Pipeline
 
 OFFLINE_VARIABLE = "FEEDIN_OFFLINE"
-HAD_ERRORS = "The last refresh had errors, so some results may be missing or old."
 
 
 @dataclass
@@ -58,7 +57,7 @@ class WorkspaceRun:
             coverage.require_possible_quarters(inputs.snapshot, self.window)
         if self.turned_back:
             coverage.require_known_data(inputs.snapshot)
-            changes.mark_unfinished(self.workspace, self.turned_back)
+            changes.record_unfinished(self.workspace, self.turned_back)
         return inputs
 
     @property
@@ -86,7 +85,7 @@ class WorkspaceRun:
         if not isinstance(error, RequestError):
             # Whatever stopped the step, such as a full disk, may stop these too.
             with suppress(Exception), self.pipeline.workspace.writing():
-                changes.mark_unfinished(self.pipeline.workspace, HAD_ERRORS)
+                changes.record_unfinished(self.pipeline.workspace, changes.HAD_ERRORS)
             with suppress(Exception):
                 alert_at_once(self.pipeline.workspace, str(error))
 

@@ -18,7 +18,7 @@ from feedin.cli.app import main
 from feedin.methods.loading import _load, load_snapshot
 from feedin.periods import today
 from feedin.store.workspace import WorkspaceFolder
-from tests.snapshots import snapshot_with
+from tests.snapshots import AS_OF, snapshot_with, wavering_series
 from tests.steady_series import write_all
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -156,6 +156,13 @@ class Cli:
 def snapshot():
     """The series of `steady_series` and the shipped parameters, in memory."""
     return snapshot_with()
+
+
+@pytest.fixture(scope="session")
+def long_snapshot():
+    """Like `snapshot`, but its series run from 2003 to 2026 and never stand still."""
+    series = wavering_series()
+    return snapshot_with(series, known_on=dict.fromkeys(series, AS_OF))
 
 
 @pytest.fixture

@@ -1,1 +1,6 @@
-"""The series and parameters as they were known on one day, and what any method makes of them."""
+"""The series and parameters as they were known on one day: all that a method may read.
+
+Start with `snapshot.InputSnapshot`. Its parameters come from the files of `data/`, which
+`parameters.py` reads and `parameter_rules.py` and `ranges.py` check. `methods/loading.py` makes a
+snapshot from a workspace.
+"""

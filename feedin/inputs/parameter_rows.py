@@ -1,9 +1,9 @@
-"""The rows of a sheet of parameters. An error names its cell."""
+"""Checks the rows of a spreadsheet of parameters. Each error names its cell."""
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 from feedin.errors import FeedinError, located, unknown
 from feedin.inputs.parameter_rules import ParameterSchema
@@ -14,64 +14,86 @@ from feedin.settings_files import SettingsFile
 STATUSES = ("published", "reported", "assumed")
 
 
-def edited_blocks(
+class CellValue(NamedTuple):
+    """A value in a sheet, and the address of its cell."""
+
+    value: object
+    cell: str
+
+
+def edited_rows(
     file: SettingsFile, schema: ParameterSchema
 ) -> Iterator[tuple[str, dict[str, Any]]]:
-    """Each changed or added row with its value's cell, as a parameter file would put it."""
-    for row in (row for row in file.parse().get("row", []) if row["edited"]):
-        yield row["cells"]["value"], _block(file, row, schema)
+    """Yield each changed or added row: its value's cell, and the row as a TOML file would be."""
+    for row in file.parse().get("row", []):
+        if row["edited"]:
+            yield row["cells"]["value"], _as_parameter_file(file, row, schema)
 
 
-def _block(file: SettingsFile, row: dict[str, Any], schema: ParameterSchema) -> dict[str, Any]:
-    def at(column: str) -> AbstractContextManager[None]:
+def _as_parameter_file(
+    file: SettingsFile, row: dict[str, Any], schema: ParameterSchema
+) -> dict[str, Any]:
+    def in_cell(column: str) -> AbstractContextManager[None]:
         return located(f"{file.label}, {row['cells'].get(column, f'column {column}')}")
 
-    def needed(column: str) -> Any:
+    def required(column: str) -> Any:
         if column not in row:
             raise FeedinError(f"it is empty. Give the row's {column}, or remove the row.")
         return row[column]
 
-    with at("method"):
-        method = schema.method(str(needed("method")).lower())
-        schema.rules(method.name, str(row.get("order", "")))
-    quantities = method.settable
-    with at("name"):
-        if (name := str(needed("name")).lower()) not in quantities:
-            raise unknown(f"parameter of {method.name}", name, quantities)
-    with at("value"):
-        value = quantities[name].parse(name, needed("value"))
-    with at("from"):
-        start = given if isinstance(given := needed("from"), date) else parse_day(str(given))
-    with at("status"):
-        if (status := str(needed("status")).lower()) not in STATUSES:
+    order = str(row.get("order", ""))
+    with in_cell("method"):
+        method = schema.method(str(required("method")).lower())
+        schema.rules(method.name, order)
+    with in_cell("name"):
+        name = str(required("name")).lower()
+        if name not in method.settable:
+            raise unknown(f"parameter of {method.name}", name, method.settable)
+    quantity = method.settable[name]
+    with in_cell("value"):
+        value = quantity.parse(name, required("value"))
+    with in_cell("from"):
+        start = required("from")
+        if not isinstance(start, date):
+            start = parse_day(str(start))
+    with in_cell("status"):
+        status = str(required("status")).lower()
+        if status not in STATUSES:
             raise unknown("status", status, STATUSES)
-    with at("source"):
-        block: dict[str, Any] = {"from": start, "status": status, "source": str(needed("source"))}
-    with at("unit"):
-        unit, stated = quantities[name].unit, str(row.get("unit", ""))
-        if stated and unit_in(unit, stated[:3]) != stated:
-            raise FeedinError(f"{name} is in {unit}, not {stated}. Convert its value.")
-    scopes = [kind for kind in ("band", "technology") if kind in row]
-    with at("technology"):
-        if scopes[1:]:
+    with in_cell("source"):
+        source = str(required("source"))
+    with in_cell("unit"):
+        stated_unit = str(row.get("unit", ""))
+        stated_currency = stated_unit[:3]
+        if stated_unit and unit_in(quantity.unit, stated_currency) != stated_unit:
+            raise FeedinError(
+                f"{name} is in {quantity.unit}, not {stated_unit}. Convert its value."
+            )
+    with in_cell("technology"):
+        if "band" in row and "technology" in row:
             raise FeedinError("give a band or a technology, not both.")
-    values = {name: list(value) if isinstance(value, tuple) else value}
-    block |= {scopes[0]: {str(row[scopes[0]]): values}} if scopes else values
-    units = {name: stated} if stated and CURRENCY in unit else {}
+
+    values: dict[str, Any] = {name: list(value) if isinstance(value, tuple) else value}
+    for scope_kind in ("band", "technology"):
+        if scope_kind in row:
+            values = {scope_kind: {str(row[scope_kind]): values}}
     return {
         "method": method.name,
-        "order": str(row.get("order", "")),
-        "units": units,
-        "parameters": [block],
+        "order": order,
+        "units": {name: stated_unit} if stated_unit and CURRENCY in quantity.unit else {},
+        "parameters": [{"from": start, "status": status, "source": source} | values],
     }
 
 
-def inputs_in(file: SettingsFile, method: str) -> dict[str, tuple[object, str]]:
-    """For one calculation: each value that the sheet gives the method once, with its cell."""
-    found: dict[str, list[tuple[object, str]]] = {}
+def inputs_in(file: SettingsFile, method: str) -> dict[str, CellValue]:
+    """Return a method's inputs from a sheet, but for those that differ from row to row."""
+    rows_by_name: dict[str, list[CellValue]] = {}
     for row in file.parse().get("row", []):
         if row.get("method") == method and not row.get("order"):
-            found.setdefault(str(row.get("name")), []).append(
-                (row.get("value", ""), row["cells"]["value"])
-            )
-    return {name: given[0] for name, given in found.items() if len({v for v, _ in given}) == 1}
+            cell = CellValue(row.get("value", ""), row["cells"]["value"])
+            rows_by_name.setdefault(str(row.get("name")), []).append(cell)
+    return {
+        name: cells[0]
+        for name, cells in rows_by_name.items()
+        if len({cell.value for cell in cells}) == 1
+    }

@@ -12,9 +12,13 @@ from feedin.periods import Quarter, first_year_from
 
 @dataclass(frozen=True)
 class ParameterRules:
+    """Where and from when one method's parameters may be set."""
+
     # "band", "technology", or empty where every value is general.
     scope: str = ""
+    # Whether its periods are quarters, and not years.
     quarterly: bool = False
+    # Whether several regulators' orders share the method, each with parameters of its own.
     orders: bool = False
     # Values that every band shares.
     general: Collection[str] = ()
@@ -26,15 +30,21 @@ class ParameterRules:
     windows: Collection[str] = ()
 
     def first_use(self, day: date) -> date:
-        """The first day of the first period that a value dated `day` reaches."""
+        """Return the first day of the first period that a value dated `day` applies to."""
         return Quarter.first_from(day).start if self.quarterly else date(first_year_from(day), 1, 1)
 
     def check(self, parameter: Parameter, scope_kind: str, until: date) -> None:
+        """Refuse a value that no period would use.
+
+        Args:
+            parameter: The value, with its date and any band or technology.
+            scope_kind: "band" or "technology", if the file sets it under one.
+            until: The last day on which the file says that it holds.
+        """
         name, start = parameter.name, parameter.start
-        if parameter.scope and (scope_kind != self.scope or name in self.general):
-            hint = (
-                f", or under {self.scope}.NAME" if self.scope and name not in self.general else ""
-            )
+        can_be_scoped = bool(self.scope) and name not in self.general
+        if parameter.scope and (scope_kind != self.scope or not can_be_scoped):
+            hint = f", or under {self.scope}.NAME" if can_be_scoped else ""
             raise FeedinError(f"{name} cannot be set by {scope_kind}. Set it by itself{hint}.")
         if name in self.supplied:
             raise FeedinError(

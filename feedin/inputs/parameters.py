@@ -1,19 +1,17 @@
-"""Dated, cited parameters, read from `data/`."""
+"""Which value of each parameter is in force on a day, where several files give one."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Any, Literal
+from enum import IntEnum
+from typing import NamedTuple
 
-from pydantic import ConfigDict, Field
-
-from feedin.errors import FeedinError, located, unknown
-from feedin.inputs.parameter_rows import edited_blocks
+from feedin.errors import FeedinError, located
+from feedin.inputs.parameter_files import ParameterBlock, ParameterFile, contents_of, parameters_in
 from feedin.inputs.parameter_rules import ParameterRules, ParameterSchema
 from feedin.model.case import Parameter
 from feedin.model.method import Method
 from feedin.model.quantity import CURRENCY, DEFAULT_CURRENCY, Value, unit_in
-from feedin.records import Record, parse_record
 from feedin.settings_files import SettingsFile
 
 TRIED = "Tried in a what-if"
@@ -23,54 +21,43 @@ _SAME_NAME = (
 )
 
 
-class _Block(Record):
-    """Values that share a date, a status and a source. Other keys are the values."""
+class _FileKind(IntEnum):
+    """Of the user's values that begin on one day, that of the higher kind of file wins."""
 
-    model_config = ConfigDict(extra="allow")
-    start: date = Field(alias="from")
-    until: date = date.max
-    status: Literal["published", "reported", "assumed"]
-    source: str = Field(min_length=1)
-    technology: dict[str, dict[str, Any]] = {}
-    band: dict[str, dict[str, Any]] = {}
+    TOML = 0
+    SHEET = 1
+    ON_TRIAL = 2
 
 
-class _File(Record):
-    # Several methods may share a file.
-    method: str | list[str]
-    # Names a second regulator's order that uses the same method.
-    order: str = ""
-    currency: str = Field("", pattern="^[A-Z]{3}$|^$")
-    units: dict[str, str] = {}
-    parameters: list[_Block]
-    # Where a sheet holds it.
-    cell: str = ""
+class _SetKey(NamedTuple):
+    """Names a set of parameters: a method's own, or those of another regulator's order."""
 
-    @property
-    def currencies(self) -> list[object]:
-        """A method may also take its currency as a parameter."""
-        given = ((block.model_extra or {}).get(CURRENCY) for block in self.parameters)
-        return [currency for currency in (self.currency, *given) if currency]
+    method: str
+    order: str
 
 
 @dataclass(frozen=True)
-class _Entry:
+class _Candidate:
+    """One value of a parameter, with what decides whether it wins over another."""
+
     parameter: Parameter
     until: date
-    own: bool
+    is_users: bool
     # The day that it counts from when it competes with another value.
     effective: date
-    # Of the user's values of one day, a sheet's beats a TOML file's, and one on trial beats both.
-    tier: int = 0
+    file_kind: _FileKind
 
     @property
     def rank(self) -> tuple[date, bool, date, int]:
-        return self.effective, self.own, self.parameter.start, self.tier
+        return self.effective, self.is_users, self.parameter.start, self.file_kind
 
 
 @dataclass(frozen=True)
 class Override:
-    """A value on trial, from `day` on, for one scope or for all. `times` scales the old one."""
+    """A value that a what-if tries from `day` on, for one band or technology or for all.
+
+    Where `value` is None, the value in force is multiplied by `times`.
+    """
 
     method: str
     scope: str
@@ -79,135 +66,151 @@ class Override:
     value: Value | None
     times: float = 1
 
-    def parameter(self, old: Parameter | None, unit: str, currency: str) -> Parameter | None:
+    def replacing(self, old: Parameter | None, unit: str, currency: str) -> Parameter | None:
+        """Return the parameter that takes the place of `old`. None if there is none to scale."""
         value = self.value
         if value is None:
-            if not old:
+            if old is None:
                 return None
             value = old.number * self.times
-        # A price is escalated from its date, so it keeps that.
-        start = old.start if old and currency in unit else self.day
-        scope = self.scope or (old.scope if old else "")
+        is_price = currency in unit
         return Parameter(
-            self.name, value, unit, start, "assumed", TRIED, "what-if", scope, currency
+            name=self.name,
+            value=value,
+            unit=unit,
+            # A price is escalated from its date, so it keeps that date.
+            start=old.start if old and is_price else self.day,
+            status="assumed",
+            source=TRIED,
+            file="what-if",
+            scope=self.scope or (old.scope if old else ""),
+            currency=currency,
         )
 
 
 class Parameters:
-    """For each name the latest to take effect wins; then the user's; then the narrower scope."""
+    """Every method's dated parameters.
+
+    Where several values of one name are in force, the one that took effect last wins. On a tie
+    the user's beats the shipped one, and then a band's or technology's beats the general one.
+    """
 
     def __init__(
         self,
         files: Iterable[SettingsFile],
         schema: ParameterSchema,
-        tried: Iterable[SettingsFile] = (),
+        trial_files: Iterable[SettingsFile] = (),
         overrides: Iterable[Override] = (),
     ) -> None:
-        on_trial, self._overrides = list(tried), list(overrides)
-        self.files = [*files, *on_trial]
-        self._sets: dict[tuple[str, str], list[tuple[SettingsFile, _File]]] = {}
-        for file, content in ((f, c) for f in self.files for c in _contents(f, schema)):
-            for name in [content.method] if isinstance(content.method, str) else content.method:
-                with located(file.label):
-                    schema.rules(name, content.order)
-                self._sets.setdefault((name, content.order), []).append((file, content))
-        self._entries: dict[tuple[str, str], list[_Entry]] = {}
-        for (name, order), members in self._sets.items():
-            rules, entries = schema.rules(name, order), list[_Entry]()
-            method = schema.method(name)
-            method = method.priced_in(self.currency(method, order))
-            for file, content in members:
-                tier = 2 if file in on_trial else int(file.is_sheet)
-                with located(f"{file.label}, {content.cell}" if content.cell else file.label):
-                    entries += (
-                        replace(e, tier=tier) for e in _entries(method, rules, content, file)
-                    )
-            _refuse_ties(entries)
-            _refuse_unscoped(name, rules, entries)
-            self._entries[name, order] = _ranked(rules, entries)
+        self._trial_files = list(trial_files)
+        self._overrides = list(overrides)
+        self.files = [*files, *self._trial_files]
+        self._contents: dict[_SetKey, list[tuple[SettingsFile, ParameterFile]]] = {}
+        for file in self.files:
+            for content in contents_of(file, schema):
+                for name in content.method_names:
+                    with located(file.label):
+                        schema.rules(name, content.order)
+                    key = _SetKey(name, content.order)
+                    self._contents.setdefault(key, []).append((file, content))
+        self._candidates = {key: self._read_set(key, schema) for key in self._contents}
+
+    def _read_set(self, key: _SetKey, schema: ParameterSchema) -> list[_Candidate]:
+        """Return every value of one set, the weakest first."""
+        rules = schema.rules(key.method, key.order)
+        method = schema.method(key.method)
+        method = method.priced_in(self.currency(method, key.order))
+        candidates = []
+        for file, content in self._contents[key]:
+            file_kind = self._kind_of(file)
+            with located(f"{file.label}, {content.cell}" if content.cell else file.label):
+                for parameter, until in parameters_in(content, file.label, method, rules):
+                    effective = rules.first_use(parameter.start)
+                    candidates.append(_Candidate(parameter, until, file.own, effective, file_kind))
+        _refuse_ties(candidates)
+        _refuse_set_with_no_scope(key.method, rules, candidates)
+        return _weakest_first(rules, candidates)
+
+    def _kind_of(self, file: SettingsFile) -> _FileKind:
+        if file in self._trial_files:
+            return _FileKind.ON_TRIAL
+        return _FileKind.SHEET if file.is_sheet else _FileKind.TOML
 
     def currency(self, method: Method, order: str = "") -> str:
-        """One for the whole set, whichever of its files names it."""
-        named = {
+        """Return the currency of a method's parameters. Any of their files may name it."""
+        files_by_currency = {
             str(currency): file.label
-            for file, content in self._sets.get((method.name, order), ())
+            for file, content in self._contents.get(_SetKey(method.name, order), ())
             for currency in content.currencies
         }
-        if len(named) > 1:
-            found = " and ".join(f"{label} is in {currency}" for currency, label in named.items())
-            raise FeedinError(f"{method.name} takes one currency, but {found}. Convert one.")
-        return next(iter(named), method.defaults.get(CURRENCY, DEFAULT_CURRENCY))
+        if len(files_by_currency) > 1:
+            clash = " and ".join(f"{file} is in {name}" for name, file in files_by_currency.items())
+            raise FeedinError(f"{method.name} takes one currency, but {clash}. Convert one.")
+        return next(iter(files_by_currency), method.defaults.get(CURRENCY, DEFAULT_CURRENCY))
 
     def values(
         self, method: Method, day: date, scope: str = "", order: str = ""
     ) -> dict[str, Parameter]:
-        """What holds on `day` for one technology or band."""
+        """Return the parameters in force on `day` for one technology or band, by name."""
+        # The weakest come first, so the last of each name stays.
         winners = {
-            entry.parameter.name: entry
-            for entry in self._in_force(method, day, order)
-            if entry.parameter.scope in ("", scope)
+            candidate.parameter.name: candidate
+            for candidate in self._in_force(method, day, order)
+            if candidate.parameter.scope in ("", scope)
         }
-
-        def outdated(name: str) -> bool:
-            """A shortcut gives way to a newer value of the user's that it would leave unused."""
-            rivals = (winners[n] for n in method.shortcuts.get(name, ()) if n in winners)
-            return any(rival.own and rival.rank > winners[name].rank for rival in rivals)
-
-        found = {name: entry.parameter for name, entry in winners.items() if not outdated(name)}
-        for change in self._overrides:
-            if (change.method, change.scope or scope) == (method.name, scope) and change.day <= day:
-                currency = self.currency(method, order)
-                unit = unit_in(method.settable[change.name].unit, currency)
-                if new := change.parameter(found.get(change.name), unit, currency):
-                    passing = (n for n, unused in method.shortcuts.items() if new.name in unused)
-                    gone = {n for n in passing if n in found and found[n].source != TRIED}
-                    found = {n: p for n, p in found.items() if n not in gone} | {new.name: new}
-        return found
+        values = {
+            name: candidate.parameter
+            for name, candidate in winners.items()
+            if not _is_outdated_shortcut(method, name, winners)
+        }
+        for override in self._overrides:
+            covers_scope = override.scope in ("", scope)
+            if override.method == method.name and covers_scope and override.day <= day:
+                values = _overridden(values, override, method, self.currency(method, order))
+        return values
 
     def scopes(self, method: Method, day: date, order: str = "") -> list[str]:
-        """The technologies or bands that have values on `day`."""
-        return list(
-            dict.fromkeys(
-                e.parameter.scope for e in self._in_force(method, day, order) if e.parameter.scope
-            )
-        )
+        """Return the technologies or bands that have values of their own on `day`."""
+        scopes = (candidate.parameter.scope for candidate in self._in_force(method, day, order))
+        return list(dict.fromkeys(scope for scope in scopes if scope))
 
     def starts(self, method: Method, name: str = "", order: str = "") -> list[date]:
-        """The dates of one parameter, or of any."""
-        found = (entry.parameter for entry in self._entries.get((method.name, order), []))
-        return sorted({parameter.start for parameter in found if name in ("", parameter.name)})
+        """Return the days on which values of one parameter begin; with no name, those of any."""
+        parameters = (candidate.parameter for candidate in self._set_of(method, order))
+        return sorted({parameter.start for parameter in parameters if name in ("", parameter.name)})
 
     @property
     def technologies(self) -> set[str]:
+        """Every technology that any file gives values for."""
         return {name for block in self._blocks() for name in block.technology}
 
     @property
     def bands(self) -> set[str]:
+        """Every band that any file gives values for."""
         return {name for block in self._blocks() for name in block.band}
 
-    def _blocks(self) -> Iterator[_Block]:
-        return (b for files in self._sets.values() for _, c in files for b in c.parameters)
-
     def own(self, method: Method) -> list[Parameter]:
-        return [e.parameter for e in self._entries.get((method.name, ""), []) if e.own]
+        """Return the values that the user's files give a method, whatever their dates."""
+        return [candidate.parameter for candidate in self._set_of(method) if candidate.is_users]
 
     def orders(self, method: Method) -> list[str]:
-        return [order for name, order in self._entries if name == method.name]
+        """Return the orders that a method has parameters for. Its own set is the order ""."""
+        return [key.order for key in self._candidates if key.method == method.name]
 
-    def _in_force(self, method: Method, day: date, order: str) -> Iterator[_Entry]:
-        entries = self._entries.get((method.name, order), [])
-        return (entry for entry in entries if entry.parameter.start <= day <= entry.until)
+    def _blocks(self) -> Iterator[ParameterBlock]:
+        for files in self._contents.values():
+            for _, content in files:
+                yield from content.parameters
 
+    def _set_of(self, method: Method, order: str = "") -> list[_Candidate]:
+        return self._candidates.get(_SetKey(method.name, order), [])
 
-def _contents(file: SettingsFile, schema: ParameterSchema) -> Iterator[_File]:
-    if not file.is_sheet:
-        yield parse_record(_File, file.parse(), file.label)
-        return
-    for cell, block in edited_blocks(file, schema):
-        yield parse_record(_File, block | {"cell": cell}, f"{file.label}, {cell}")
+    def _in_force(self, method: Method, day: date, order: str) -> Iterator[_Candidate]:
+        return (c for c in self._set_of(method, order) if c.parameter.start <= day <= c.until)
 
 
 def required(values: dict[str, Parameter], name: str, where: str) -> Parameter:
+    """Return one of the values in force, or raise an error that says to add it."""
     if name not in values:
         raise FeedinError(f"{where}: no file in data/ sets {name}. Add it. {_SAME_NAME}")
     return values[name]
@@ -216,75 +219,65 @@ def required(values: dict[str, Parameter], name: str, where: str) -> Parameter:
 def split(
     method: Method, values: dict[str, Parameter]
 ) -> tuple[dict[str, Parameter], tuple[Parameter, ...]]:
-    """A method's inputs, and its settings."""
+    """Divide values into the inputs of a method's formulas, and its settings, such as the lag."""
     inputs = {name: value for name, value in values.items() if name not in method.settings}
     return inputs, tuple(value for name, value in values.items() if name in method.settings)
 
 
-def _entries(
-    method: Method, rules: ParameterRules, content: _File, file: SettingsFile
-) -> Iterator[_Entry]:
-    quantities = method.settable
-    for block in content.parameters:
-        for kind, scope, values in (
-            ("", "", block.model_extra or {}),
-            *(("technology", *item) for item in block.technology.items()),
-            *(("band", *item) for item in block.band.items()),
-        ):
-            for spelt, given in values.items():
-                name = spelt.strip().lower()
-                if name not in quantities:
-                    raise unknown(f"parameter of {method.name}", spelt, quantities)
-                unit = quantities[name].unit
-                if unit_in(content.units.get(name, unit), method.currency) != unit:
-                    raise FeedinError(
-                        f"{name} is in {unit}, not {content.units[name]}. Convert it."
-                    )
-                value = quantities[name].parse(name, given)
-                parameter = Parameter(
-                    name,
-                    value,
-                    unit,
-                    block.start,
-                    block.status,
-                    block.source,
-                    file.label,
-                    scope,
-                    method.currency,
-                )
-                rules.check(parameter, kind, block.until)
-                yield _Entry(parameter, block.until, file.own, rules.first_use(block.start))
+def _is_outdated_shortcut(method: Method, name: str, winners: dict[str, _Candidate]) -> bool:
+    """Return whether a shortcut, such as a stated WACC, would hide a newer value of the user's."""
+    hidden = (winners[other] for other in method.shortcuts.get(name, ()) if other in winners)
+    return any(other.is_users and other.rank > winners[name].rank for other in hidden)
 
 
-def _ranked(rules: ParameterRules, entries: list[_Entry]) -> list[_Entry]:
-    """Weakest first. The first shipped value of a name is no change, so displaces no user's."""
-    first: dict[str, date] = {}
-    for entry in sorted(entries, key=lambda entry: entry.effective):
-        if not entry.own and entry.parameter.name not in rules.windows:
-            first.setdefault(entry.parameter.name, entry.effective)
-    raised = (
-        replace(entry, effective=max(entry.effective, first.get(entry.parameter.name, date.min)))
-        for entry in entries
+def _overridden(
+    values: dict[str, Parameter], override: Override, method: Method, currency: str
+) -> dict[str, Parameter]:
+    """Return the values with the override, and without any stored shortcut that would hide it."""
+    unit = unit_in(method.settable[override.name].unit, currency)
+    new = override.replacing(values.get(override.name), unit, currency)
+    if new is None:
+        return values
+    remaining = {
+        name: parameter
+        for name, parameter in values.items()
+        if new.name not in method.shortcuts.get(name, ()) or parameter.source == TRIED
+    }
+    return remaining | {new.name: new}
+
+
+def _weakest_first(rules: ParameterRules, candidates: list[_Candidate]) -> list[_Candidate]:
+    # The first shipped value of a name changes nothing, so it must not displace an earlier one of
+    # the user's. The user's then counts from the same day, and wins the tie.
+    first_shipped: dict[str, date] = {}
+    for candidate in sorted(candidates, key=lambda candidate: candidate.effective):
+        if not candidate.is_users and candidate.parameter.name not in rules.windows:
+            first_shipped.setdefault(candidate.parameter.name, candidate.effective)
+    levelled = (
+        replace(c, effective=max(c.effective, first_shipped.get(c.parameter.name, date.min)))
+        for c in candidates
     )
-    return sorted(raised, key=lambda entry: (*entry.rank, bool(entry.parameter.scope)))
+    return sorted(levelled, key=lambda c: (c.rank, bool(c.parameter.scope)))
 
 
-def _refuse_unscoped(method: str, rules: ParameterRules, entries: list[_Entry]) -> None:
-    own = next((entry.parameter for entry in entries if entry.own), None)
-    if own and rules.scope and not any(entry.parameter.scope for entry in entries):
+def _refuse_set_with_no_scope(
+    method: str, rules: ParameterRules, candidates: list[_Candidate]
+) -> None:
+    users_files = [candidate.parameter.file for candidate in candidates if candidate.is_users]
+    has_scope = any(candidate.parameter.scope for candidate in candidates)
+    if users_files and rules.scope and not has_scope:
         raise FeedinError(
-            f"{own.file}: {method} would have no {rules.scope}, and so no rates. Add one, or "
+            f"{users_files[0]}: {method} would have no {rules.scope}, and so no rates. Add one, or "
             f"check the file's name and order. {_SAME_NAME}"
         )
 
 
-def _refuse_ties(entries: list[_Entry]) -> None:
+def _refuse_ties(candidates: list[_Candidate]) -> None:
     seen: dict[tuple[object, ...], Parameter] = {}
-    for entry in entries:
-        new = entry.parameter
-        old = seen.setdefault(
-            (new.name, new.start, entry.parameter.scope, entry.own, entry.tier), new
-        )
+    for candidate in candidates:
+        new = candidate.parameter
+        standing = (new.name, new.start, new.scope, candidate.is_users, candidate.file_kind)
+        old = seen.setdefault(standing, new)
         if old.value != new.value:
             raise FeedinError(
                 f"{old.file} and {new.file} both set {new.name} from {new.start}, "

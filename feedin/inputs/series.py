@@ -14,15 +14,22 @@ COLUMNS = ("period", "value", "known_on")
 def series_rows(
     workspace: WorkspaceFolder, name: str, day: date, *, monthly: bool = False
 ) -> list[Row]:
-    """With `frequency` too, where the series mixes several."""
+    """Return a series' periods and values as known on `day`, each with the day it became known.
+
+    With `monthly`, and for a chain-linked index, the rows are the monthly levels. A series that
+    mixes frequencies also gets the column `frequency`.
+    """
     catalogue = Catalogue.load(workspace.home)
     sources = catalogue.sources_of(name)
     ledger = Ledger.read(workspace)
     live = [delivery for delivery in ledger.live() if delivery.series in sources]
     vintages = Vintages.stored(ledger, live, catalogue, day)
     if monthly or name in catalogue.chains:
-        found = [r | {"period": r["month"]} for r in vintages.index_monthly if r["series"] == name]
+        months = (row for row in vintages.index_monthly if row["series"] == name)
+        rows = [row | {"period": row["month"]} for row in months]
     else:
-        found = vintages.known(name)
-    mixed = len({row["frequency"] for row in found}) > 1
-    return [{key: row[key] for key in (*COLUMNS, *["frequency"] * mixed)} for row in found]
+        rows = vintages.known(name)
+    columns = list(COLUMNS)
+    if len({row["frequency"] for row in rows}) > 1:
+        columns.append("frequency")
+    return [{column: row[column] for column in columns} for row in rows]

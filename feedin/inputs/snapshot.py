@@ -19,6 +19,7 @@ from feedin.provenance import Provenance, files_not_yet_known
 from feedin.records import Row
 from feedin.settings_files import SettingsFile
 
+# A calculation imports its method, and should not wait for the store.
 if TYPE_CHECKING:
     from feedin.store.ledger import Delivery
     from feedin.store.vintages import Vintages
@@ -26,9 +27,11 @@ if TYPE_CHECKING:
 P = ParamSpec("P")
 T = TypeVar("T")
 
+_MOST_MONTHS_NAMED = 3
+
 
 class ProvenanceSource(Protocol):
-    """What figures rest on: a basis, or a sealed publication."""
+    """What can say where a figure came from: an input snapshot, or a sealed publication."""
 
     @property
     def as_of(self) -> date: ...
@@ -71,11 +74,14 @@ class Shift:
     times: float
     plus: float
 
-    def moved(self, mean: IndexMean) -> IndexMean:
+    def applied_to(self, mean: IndexMean) -> IndexMean:
+        """Return the mean with its months moved, or the same mean if none is affected."""
         if self.series not in (mean.series, mean.wanted) or self.months.isdisjoint(mean.months):
             return mean
-        pairs = zip(mean.months, mean.levels, strict=True)
-        levels = tuple(x * self.times + self.plus if m in self.months else x for m, x in pairs)
+        levels = tuple(
+            level * self.times + self.plus if month in self.months else level
+            for month, level in zip(mean.months, mean.levels, strict=True)
+        )
         if min(levels) <= 0:
             raise FeedinError(
                 f"That change takes {self.series} to {min(levels):g}. It must stay above 0."
@@ -85,7 +91,7 @@ class Shift:
 
 @dataclass(frozen=True)
 class Trial:
-    """What a what-if changes."""
+    """What a what-if lays over the stored inputs: parameter files, single values and series."""
 
     files: tuple[SettingsFile, ...] = ()
     overrides: tuple[Override, ...] = ()
@@ -94,6 +100,12 @@ class Trial:
 
 @dataclass(frozen=True, eq=False)
 class InputSnapshot:
+    """The monthly series and the parameters as they were known on one day, `as_of`.
+
+    It never changes, so cases that are built on it are cached in it. To try other inputs, copy it
+    with `dataclasses.replace`.
+    """
+
     parameter_schema: ParameterSchema
     vintages: "Vintages"
     deliveries: Sequence["Delivery"]
@@ -112,139 +124,166 @@ class InputSnapshot:
     cache: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     def uses(self, method: str) -> bool:
+        """Return whether the workspace computes this tariff method."""
         return self.chosen is None or method in self.chosen
 
     def files_in(self, folder: str) -> list[SettingsFile]:
+        """Return the settings files of one folder, such as "data/clauses"."""
         return [file for file in self.files if file.folder == folder]
 
     def day_of(self, period: Period) -> date:
-        """A period's rates use the parameters that hold on this day."""
-        return (
-            self.dating.day if self.dating and self.dating.period == period else first_day(period)
-        )
+        """Return the day whose parameters a period's rates use: by default, its first."""
+        if self.dating and self.dating.period == period:
+            return self.dating.day
+        return first_day(period)
 
     def cut_off(self, period: Period) -> date | None:
-        """The last month of a period's inputs, where it is not the usual one."""
+        """Return the last month of a period's inputs, or None if it is the usual one."""
         return self.dating.inputs_to if self.dating and self.dating.period == period else None
 
     def input_year(self, year: int, years: int = 1) -> Months:
-        """The months that a year's rates use: the calendar year before, or those to a cut-off."""
+        """Return the months that a year's rates use: the year before, or those to a cut-off."""
         return months_ending(self.cut_off(year) or date(year - 1, 12, 1), 12 * years)
 
     @cached_property
     def ranges(self) -> Ranges:
+        """The usual range of each parameter."""
         return Ranges(self.files_in(ranges.FOLDER))
 
     @cached_property
     def parameters(self) -> Parameters:
-        files, trial = tuple(self.files_in("data")), self.trial
-        return _parameters(files, self.parameter_schema, trial.files, trial.overrides)
+        """The dated parameters of every method, with any what-if's laid over them."""
+        files = tuple(self.files_in("data"))
+        return _parameters(files, self.parameter_schema, self.trial.files, self.trial.overrides)
 
     @property
     def as_of(self) -> date:
+        """The day whose knowledge this holds."""
         return self.vintages.as_of
 
     @property
     def monthly(self) -> Mapping[str, Mapping[date, float]]:
+        """Each series' level in each month, in the series' own unit."""
         return self.imagined or self.vintages.monthly
 
-    def means(self, wanted: str, *spans: Months) -> list[IndexMean]:
-        """The mean of each span, all from one series, so that no ratio mixes two.
+    def mean(self, wanted: str, months: Months) -> IndexMean:
+        """Return the mean of a series, or of its stand-in if the series lacks one of the months."""
+        return self.means(wanted, months)[0]
 
-        The first span is the period's own, and any others are what it is compared with.
+    def means(self, wanted: str, *spans: Months) -> list[IndexMean]:
+        """Return the mean of each span, all from one series, so that no ratio mixes two.
+
+        The first span is the period's own, and any others are the bases that it is compared with.
+        Raises MissingDataError if neither the series nor its stand-in has every month.
         """
-        own, *bases = self._stored_means(wanted, spans)
+        current, *bases = self._stored_means(wanted, spans)
         for shift in self.trial.shifts:
-            own = shift.moved(own)
-        return [own, *bases]
+            current = shift.applied_to(current)
+        return [current, *bases]
 
     def _stored_means(self, wanted: str, spans: Sequence[Months]) -> list[IndexMean]:
         entry = self.catalogue.get(wanted)
         candidates = [wanted, entry.stand_in] if entry and entry.stand_in else [wanted]
-        complaints = []
+        gaps = []
         for series in candidates:
-            levels = self.monthly.get(series, {})
             missing = sorted({month for span in spans for month in self.lacking(series, span)})
             if not missing:
-                per_cent = entry is not None and entry.unit == PER_CENT
-                marked = self.vintages.marked.get(series, {}).items()
-                found = [tuple(month for month in span if month in levels) for span in spans]
-                return [
-                    IndexMean(
-                        series,
-                        wanted,
-                        months,
-                        tuple(levels[month] for month in months),
-                        per_cent,
-                        () if months == span else span,
-                        tuple(m for m, row in marked if row["provisional"] and m in months),
-                        tuple(
-                            (m, row["filled_by"])
-                            for m, row in marked
-                            if row["filled_by"] and m in months
-                        ),
-                    )
-                    for span, months in zip(spans, found, strict=True)
-                ]
-            complaints.append(self.lack(series, missing))
-        remedy = (
-            f"That is as known on {self.as_of}: a file counts from the day that it was ingested, "
-            "or from its --known-on day"
-            if self.as_of < today()
-            else "Ingest the missing data, or see `feedin status` for files in quarantine"
+                return [self._mean_of_span(series, wanted, span) for span in spans]
+            gaps.append(self.lack(series, missing))
+        if self.as_of < today():
+            remedy = (
+                f"That is as known on {self.as_of}: a file counts from the day that it was "
+                "ingested, or from its --known-on day."
+            )
+        else:
+            remedy = "Ingest the missing data, or see `feedin status` for files in quarantine."
+        raise MissingDataError(f"{'; its stand-in '.join(gaps)}.", remedy)
+
+    def _mean_of_span(self, series: str, wanted: str, span: Months) -> IndexMean:
+        entry = self.catalogue.get(wanted)
+        levels = self.monthly.get(series, {})
+        months = tuple(month for month in span if month in levels)
+        marks = {
+            month: mark
+            for month, mark in self.vintages.marked.get(series, {}).items()
+            if month in months
+        }
+        return IndexMean(
+            series=series,
+            wanted=wanted,
+            months=months,
+            levels=tuple(levels[month] for month in months),
+            per_cent=entry is not None and entry.unit == PER_CENT,
+            asked=() if months == span else span,
+            provisional=tuple(month for month, mark in marks.items() if mark["provisional"]),
+            filled=tuple(
+                (month, mark["filled_by"]) for month, mark in marks.items() if mark["filled_by"]
+            ),
         )
-        raise MissingDataError(f"{'; its stand-in '.join(complaints)}.", f"{remedy}.")
 
     def lacking(self, series: str, span: Months) -> list[date]:
-        """An irregular series needs a figure in each year, and a file known after the span."""
-        levels, entry = self.monthly.get(series, {}), self.catalogue.get(series)
+        """Return the months of a span that keep the series from giving its mean.
+
+        An irregular series, such as that of bond auctions, need not have every month. It needs a
+        figure in each year of the span, and a file that became known after the span.
+        """
+        levels = self.monthly.get(series, {})
+        entry = self.catalogue.get(series)
         absent = [month for month in span if month not in levels]
         if not (absent and entry and entry.frequency == "irregular"):
             return absent
-        empty = {month for year in years_of(span) if not levels.keys() & year for month in year}
-        seen = self.vintages.seen_until(series)
-        return [month for month in absent if month in empty or month_end(month) > seen]
-
-    def mean(self, wanted: str, months: Months) -> IndexMean:
-        return self.means(wanted, months)[0]
+        empty_years = (year for year in years_of(span) if levels.keys().isdisjoint(year))
+        in_empty_year = {month for year in empty_years for month in year}
+        covered_until = self.vintages.seen_until(series)
+        return [m for m in absent if m in in_empty_year or month_end(m) > covered_until]
 
     def unit_of(self, series: str) -> str:
+        """Return a series' unit. That of a chain-linked one is "index"."""
         return self.catalogue[series].unit if series in self.catalogue else "index"
 
     def has_begun(self, series: str, month: date) -> bool:
+        """Return whether the series has a level for this month or an earlier one."""
         return min(self.monthly.get(series, ()), default=date.max) <= month
 
     def provenance(self, *cases: Case) -> Provenance:
         """Return the cases' caveats, with any likely slip in the user's own files."""
-        faults = [doubt for case in cases for doubt in _doubts(self, case)]
+        faults = [fault for case in cases for fault in _implausible_upstream(self, case)]
         if self.newer_files:
             faults.append(files_not_yet_known(self.newer_files, self.as_of))
         provenance = provenance_of_cases(self.as_of, self.sample, cases)
         return replace(provenance, input_faults=tuple(dict.fromkeys(faults)))
 
     def behind(self, series: str, month: date) -> list[Row]:
+        """Return the observations that make a month's level, with any that link its base."""
         return self.vintages.behind(series, month)
 
     def lack(self, series: str, missing: list[date]) -> str:
-        shown = ", ".join(f"{month:%Y-%m}" for month in missing[:3])
-        more = f" and {len(missing) - 3} more months" if len(missing) > 3 else ""
-        bases = self.catalogue.chains.get(series, [])
-        for older, newer in pairwise(bases):
-            link, pair = older.last_month, (older.name, newer.name)
-            if link and missing[0] <= link and all(name in self.monthly for name in pair):
-                for name in pair:
+        """Return a phrase that names a series' missing months, and any missing link month."""
+        named = ", ".join(f"{month:%Y-%m}" for month in missing[:_MOST_MONTHS_NAMED])
+        text = f"{series} has no value for {named}"
+        if len(missing) > _MOST_MONTHS_NAMED:
+            text += f" and {len(missing) - _MOST_MONTHS_NAMED} more months"
+        for older, newer in pairwise(self.catalogue.chains.get(series, [])):
+            link = older.last_month
+            both_stored = older.name in self.monthly and newer.name in self.monthly
+            if link and missing[0] <= link and both_stored:
+                for name in (older.name, newer.name):
                     if link not in self.monthly[name]:
-                        more += f" ({name} lacks {link:%Y-%m}, the month that links the bases)"
-        return f"{series} has no value for {shown}{more}"
+                        text += f" ({name} lacks {link:%Y-%m}, the month that links the bases)"
+        return text
 
 
+# Copies of a snapshot, as in a forecast, share their parameters.
 _parameters = lru_cache(maxsize=8)(Parameters)
 
 
 def cached_per_snapshot(
     build: Callable[Concatenate[InputSnapshot, P], T],
 ) -> Callable[Concatenate[InputSnapshot, P], T]:
-    """Build a case once for each basis, so that every table and report shares it."""
+    """Decorate a function so that it runs once for each snapshot and set of arguments.
+
+    Every table and report then shares the same cases.
+    """
 
     @wraps(build)
     def cached(snapshot: InputSnapshot, /, *args: P.args, **kwargs: P.kwargs) -> T:
@@ -258,11 +297,11 @@ def cached_per_snapshot(
 
 
 @cached_per_snapshot
-def _doubts(snapshot: InputSnapshot, case: Case) -> Sequence[str]:
-    doubts = (doubt for upstream in case.upstream for doubt in _own_doubts(snapshot, upstream))
-    return list(dict.fromkeys(doubts))
+def _implausible_upstream(snapshot: InputSnapshot, case: Case) -> Sequence[str]:
+    faults = (fault for upstream in case.upstream for fault in _implausible(snapshot, upstream))
+    return list(dict.fromkeys(faults))
 
 
 @cached_per_snapshot
-def _own_doubts(snapshot: InputSnapshot, case: Case) -> Sequence[str]:
+def _implausible(snapshot: InputSnapshot, case: Case) -> Sequence[str]:
     return snapshot.ranges.doubts([*case.inputs.values(), *case.settings])

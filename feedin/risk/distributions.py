@@ -1,4 +1,7 @@
-"""The usual distributions, by their ends. SciPy is imported only for those that need it."""
+"""The distributions that `--vary` names, each as a quantile function.
+
+SciPy takes most of a short sweep to import, so only the functions that need it import it.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -28,33 +31,55 @@ def _pert(share: Num, low: float, mode: float, high: float) -> Any:
     return betaincinv(1 + 4 * peak, 5 - 4 * peak, share) * (high - low) + low
 
 
-def _peaked(low: float, mode: float, high: float) -> bool:
+def _uniform(share: Num, low: float, high: float) -> Any:
+    return share * (high - low) + low
+
+
+def _lognormal(share: Num, median: float, sigma: float) -> Any:
+    return np.exp(_normal(share, 0, sigma)) * median
+
+
+def _integers(share: Num, low: float, high: float) -> Any:
+    return np.clip(np.ceil(share * (high + 1 - low) + low) - 1, low, high)
+
+
+def _is_peaked(low: float, mode: float, high: float) -> bool:
     return low <= mode <= high and low < high
 
 
-# Each one's arguments, whether they are possible, and its quantile function.
-NAMED: dict[str, tuple[str, Callable[..., bool], Callable[..., Any]]] = {
-    "uniform": ("low, high", lambda a, b: a < b, lambda share, a, b: share * (b - a) + a),
-    "normal": ("mean, sd", lambda _, deviation: deviation > 0, _normal),
-    "lognormal": (
-        "median, sigma",
-        lambda median, sigma: min(median, sigma) > 0,
-        lambda share, median, sigma: np.exp(_normal(share, 0, sigma)) * median,
+def _is_whole_range(low: float, high: float) -> bool:
+    return low <= high and low % 1 == 0 and high % 1 == 0
+
+
+@dataclass(frozen=True)
+class Family:
+    """A kind of distribution: its arguments, which values of them are valid, and its quantiles."""
+
+    argument_names: tuple[str, ...]
+    is_valid: Callable[..., bool]
+    quantile: Callable[..., Any]
+    gives_whole_numbers: bool = False
+
+
+FAMILIES = {
+    "uniform": Family(("low", "high"), lambda low, high: low < high, _uniform),
+    "normal": Family(("mean", "sd"), lambda _mean, sd: sd > 0, _normal),
+    "lognormal": Family(
+        ("median", "sigma"), lambda median, sigma: median > 0 and sigma > 0, _lognormal
     ),
-    "triangular": ("low, mode, high", _peaked, _triangular),
-    "pert": ("low, mode, high", _peaked, _pert),
-    "integers": (
-        "low, high",
-        lambda a, b: a <= b and not (a % 1 or b % 1),
-        lambda share, a, b: np.clip(np.ceil(share * (b + 1 - a) + a) - 1, a, b),
-    ),
+    "triangular": Family(("low", "mode", "high"), _is_peaked, _triangular),
+    "pert": Family(("low", "mode", "high"), _is_peaked, _pert),
+    "integers": Family(("low", "high"), _is_whole_range, _integers, gives_whole_numbers=True),
 }
 
 
 @dataclass(frozen=True)
 class Named:
+    """One of `FAMILIES` with its arguments. It can stand wherever a SciPy distribution does."""
+
     kind: str
     arguments: tuple[float, ...]
 
     def ppf(self, share: Any) -> Any:
-        return NAMED[self.kind][2](np.asarray(share), *self.arguments)
+        """Return the value below which that share of the draws fall, under SciPy's name for it."""
+        return FAMILIES[self.kind].quantile(np.asarray(share), *self.arguments)

@@ -1,12 +1,13 @@
-"""Cuts a sweep into blocks and runs them. Blocks never depend on who runs them, so neither does
-the result.
+"""Cuts a sweep into blocks of draws, and runs them.
+
+The blocks are the same whoever runs them, so the result does not depend on the number of workers.
 """
 
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -31,7 +32,29 @@ WORTH_COMPILING = 100_000
 
 
 @dataclass(frozen=True)
+class DrawBlock:
+    """The inputs and results of consecutive draws."""
+
+    # The number of its first draw within the sweep.
+    first: int
+    inputs: dict[str, Num]
+    # A row for each output and a column for each draw. NaN where a draw has no solution.
+    results: Num
+    # For each reason why a draw has no solution, the positions in the block that it applies to.
+    problems: dict[str, Num]
+    # For each warning, the number of solved draws that raised it.
+    warnings: dict[str, int]
+    # How many draws NumPy ran, as opposed to the compiled kernel.
+    by_numpy: int
+
+
+@dataclass(frozen=True)
 class Study:
+    """One method, its fixed inputs, what varies, and the lines that are wanted.
+
+    It names the method and does not hold it, so that it can be sent to another process.
+    """
+
     method: str
     given: Mapping[str, Any]
     variations: Variations
@@ -40,104 +63,117 @@ class Study:
     kernel: Kernel | None = None
 
     def on_engine(self, engine: str, draws: int) -> tuple["Study", str]:
-        """This study, compiled if that is wanted and possible; and a sentence on which will run."""
+        """Return a copy that is compiled if that is wanted and possible, and a note on which."""
         if engine not in ENGINES:
             raise unknown("engine", engine, ENGINES)
         if engine == "numpy" or (engine == "auto" and draws < WORTH_COMPILING):
             return self, "Engine: NumPy."
         try:
-            require("compiled", "The faster engine", "llvmlite")
-            method, sample = method_named(self.method), self.variations.extremes()
-            kernel = compiled(method, self.given, sample, self.outputs)
-        except (FeedinError, NotCompilableError) as cause:
-            why = (
-                str(cause)
-                if isinstance(cause, FeedinError)
-                else f"{self.method} cannot be compiled: {cause}."
-            )
+            return replace(self, kernel=self._compile()), "Engine: compiled."
+        except FeedinError as error:
             if engine == "compiled":
-                raise FeedinError(why) from None
-            return self, f"Engine: NumPy. {why}"
-        return replace(self, kernel=kernel), "Engine: compiled."
+                raise
+            return self, f"Engine: NumPy. {error}"
+
+    def _compile(self) -> Kernel:
+        require("compiled", "The faster engine", "llvmlite")
+        method = method_named(self.method)
+        try:
+            return compiled(method, self.given, self.variations.extremes(), self.outputs)
+        except NotCompilableError as cause:
+            raise FeedinError(f"{self.method} cannot be compiled: {cause}.") from None
 
     def check(self, thresholds: Iterable[tuple[str, float]]) -> list[str]:
-        """Refuses a sweep that would mislead. Gives a sentence on each fixed input that is idle."""
+        """Refuse a sweep that would mislead. Return a sentence on each input that has no effect."""
         method = method_named(self.method)
-        names = [*self.given, *self.variations.names]
-        for shortcut, passed in method.shortcuts.items():
-            for name in set(passed).intersection(
-                self.variations.names if shortcut in names else ()
-            ):
-                raise FeedinError(f"{name} has no effect while {shortcut} is given. Remove one.")
-        centre = np.full((len(self.variations.distributions), 1), 0.5)
-        sheet = self.sheet(
-            self.variations.on_axes(np.zeros(1, int)) | self.variations.drawn(centre)
-        )
+        varied = self.variations.names
+        names = [*self.given, *varied]
+        for shortcut, bypassed in method.shortcuts.items():
+            idle = [name for name in bypassed if name in varied]
+            if shortcut in names and idle:
+                raise FeedinError(f"{idle[0]} has no effect while {shortcut} is given. Remove one.")
+        medians = self.variations.drawn(np.full((len(self.variations.distributions), 1), 0.5))
+        sheet = self.sheet(self.variations.on_axes(np.zeros(1, int)) | medians)
         if not sheet.lines.keys() >= set(self.outputs):
             # A method may skip what is not wanted, and the error should offer all that it has.
             sheet = method.run(sheet.inputs, tolerant=True)
-        self.results(sheet, 1)
+        # This raises for an output that the method does not have.
+        self._results(sheet, 1)
         for name, level in thresholds:
             sheet.lines[name].refuse_per_cent(level)
         return method.unused(names)
 
     def sheet(self, varied: Mapping[str, Num]) -> Worksheet:
+        """Run the method with NumPy on these values, marking the draws that fail."""
         inputs = {**self.given, **varied}
         return method_named(self.method).run(inputs, tolerant=True, wanted=self.outputs)
 
-    def results(self, sheet: Worksheet, count: int) -> Num:
-        """A row for each output, with NaN where a scenario has no solution."""
+    def evaluate(self, varied: Mapping[str, Num]) -> Num:
+        """Return a row of results for each output, with NaN where a draw has no solution."""
+        return self.block(0, dict(varied)).results
+
+    def block(self, first: int, inputs: dict[str, Num]) -> DrawBlock:
+        """Run some draws. NumPy takes those that the kernel is unsure of, or all if it is None."""
+        count = len(next(iter(inputs.values())))
+        warnings = Counter[str]()
+        if self.kernel:
+            results, for_numpy, kernel_warnings = self.kernel.run(inputs)
+            warnings.update(kernel_warnings)
+        else:
+            results = np.empty((len(self.outputs), count))
+            for_numpy = np.arange(count)
+        problems: dict[str, list[Num]] = {}
+        for start in range(0, len(for_numpy), CHUNK):
+            positions = for_numpy[start : start + CHUNK]
+            sheet = self.sheet({name: values[positions] for name, values in inputs.items()})
+            chunk_results = self._results(sheet, len(positions))
+            results[:, positions] = chunk_results
+            for warning, affected in sheet.warnings.items():
+                warnings[warning] += int((affected & ~sheet.failed(len(positions))).sum())
+            for reason, affected in self._first_reasons(sheet, chunk_results):
+                problems.setdefault(reason, []).append(positions[affected])
+        return DrawBlock(
+            first=first,
+            inputs=inputs,
+            results=results,
+            problems={reason: np.concatenate(parts) for reason, parts in problems.items()},
+            warnings=dict(warnings),
+            by_numpy=len(for_numpy),
+        )
+
+    def _results(self, sheet: Worksheet, count: int) -> Num:
         lines = [sheet.result_line(name, self.method) for name in self.outputs]
         values = np.array([np.broadcast_to(line.value, count) for line in lines])
         values[:, sheet.failed(count)] = np.nan
         return values
 
-    def evaluate(self, varied: Mapping[str, Num]) -> Num:
-        return self.block(0, dict(varied)).results
-
-    def block(self, first: int, inputs: dict[str, Num]) -> "DrawBlock":
-        """NumPy takes every draw that the kernel is not sure of, or all if there is none."""
-        count, noted = len(next(iter(inputs.values()))), Counter[str]()
-        if self.kernel:
-            results, left, counts = self.kernel.run(inputs)
-            noted.update(counts)
-        else:
-            results, left = np.empty((len(self.outputs), count)), np.arange(count)
-        problems: dict[str, list[Num]] = {}
-        for places in (left[start : start + CHUNK] for start in range(0, len(left), CHUNK)):
-            sheet, size = (
-                self.sheet({n: values[places] for n, values in inputs.items()}),
-                len(places),
-            )
-            results[:, places] = found = self.results(sheet, size)
-            noted.update(
-                {t: int((m & ~sheet.failed(size)).sum()) for t, m in sheet.warnings.items()}
-            )
-            # Each draw is counted once, under its first cause.
-            unexplained = np.isnan(found).any(axis=0)
-            absent = {
-                f"There is no single {n}.": np.isnan(sheet.lines[n].value) for n in self.outputs
-            }
-            for message, mask in (sheet.failures | absent).items() if unexplained.any() else ():
-                if (hit := unexplained & mask).any():
-                    problems.setdefault(message, []).append(places[hit])
-                    unexplained &= ~hit
-        causes = {message: np.concatenate(at) for message, at in problems.items()}
-        return DrawBlock(first, inputs, results, causes, dict(noted), len(left))
+    def _first_reasons(self, sheet: Worksheet, results: Num) -> Iterator[tuple[str, Num]]:
+        """Yield each reason with a mask of the unsolved draws that no earlier reason explains."""
+        unexplained = np.isnan(results).any(axis=0)
+        if not unexplained.any():
+            return
+        without_value = {
+            f"There is no single {name}.": np.isnan(sheet.lines[name].value)
+            for name in self.outputs
+        }
+        for reason, applies in (sheet.failures | without_value).items():
+            explained = unexplained & applies
+            if explained.any():
+                yield reason, explained
+                unexplained &= ~explained
 
 
-@dataclass(frozen=True)
-class DrawBlock:
+class _BlockOrder(NamedTuple):
+    """What a worker needs to run one block."""
+
     first: int
-    inputs: dict[str, Num]
-    results: Num
-    # For each reason, the positions in the block that it applies to.
-    problems: dict[str, Num]
-    warnings: dict[str, int]
-    by_numpy: int
+    size: int
+    # Shares between 0 and 1, a row for each distribution; or the Sobol points that give them.
+    uniforms: Num | Points
 
 
 def run_block(study: Study, first: int, count: int, uniforms: Num | Points) -> DrawBlock:
+    """Run `count` draws from number `first` on. This is what a worker is asked to do."""
     if study.version != VERSION:
         raise FeedinError(f"A worker has feedin {VERSION}. Install {study.version} on it.")
     # Freeing one large array makes glibc keep its heap, so the chunks take no page faults.
@@ -145,43 +181,47 @@ def run_block(study: Study, first: int, count: int, uniforms: Num | Points) -> D
     variations = study.variations
     inputs = variations.drawn(uniforms.made() if isinstance(uniforms, Points) else uniforms)
     if variations.axes:
-        rows, places = np.divmod(np.arange(first, first + count), variations.scenarios)
-        inputs = variations.on_axes(places) | {n: v[rows - rows[0]] for n, v in inputs.items()}
+        # Each random draw is repeated for every combination of the grids and the table.
+        draw, combination = np.divmod(np.arange(first, first + count), variations.scenarios)
+        repeated = {name: values[draw - draw[0]] for name, values in inputs.items()}
+        inputs = variations.on_axes(combination) | repeated
     return study.block(first, inputs)
 
 
-def _orders(
-    study: Study, draws: int, sampler: str, seed: int
-) -> Iterator[tuple[int, int, Num | Points]]:
-    """Sobol points are one sequence. A Latin hypercube is complete within each block of draws."""
-    dimensions, scenarios = len(study.variations.distributions), study.variations.scenarios
+def _block_orders(study: Study, draws: int, sampler: str, seed: int) -> Iterator[_BlockOrder]:
+    """Sobol points are one sequence. A Latin hypercube is complete within each batch of draws."""
+    dimensions = len(study.variations.distributions)
+    scenarios = study.variations.scenarios
+    hypercube = None
     if sampler == "lhs":
+        # Imported late: it takes most of a second.
         from scipy.stats import qmc
 
         hypercube = qmc.LatinHypercube(max(dimensions, 1), rng=seed)
-    for start in range(0, draws, BLOCK):
-        total = min(BLOCK, draws - start) * scenarios
-        drawn = hypercube.random(total // scenarios).T[:dimensions] if sampler == "lhs" else None
-        for offset in range(0, total, BLOCK):
-            count = min(BLOCK, total - offset)
-            low, high = offset // scenarios, (offset + count - 1) // scenarios + 1
-            points = Points(dimensions, seed, start + low, high - low)
-            yield (
-                start * scenarios + offset,
-                count,
-                points if drawn is None else drawn[:, low:high].copy(),
-            )
+    for first_draw in range(0, draws, BLOCK):
+        batch_draws = min(BLOCK, draws - first_draw)
+        batch = None if hypercube is None else hypercube.random(batch_draws).T[:dimensions]
+        for offset in range(0, batch_draws * scenarios, BLOCK):
+            count = min(BLOCK, batch_draws * scenarios - offset)
+            start = offset // scenarios
+            stop = (offset + count - 1) // scenarios + 1
+            uniforms: Num | Points
+            if batch is None:
+                uniforms = Points(dimensions, seed, first_draw + start, stop - start)
+            else:
+                uniforms = batch[:, start:stop].copy()
+            yield _BlockOrder(first_draw * scenarios + offset, count, uniforms)
 
 
 def blocks(
     study: Study, draws: int, sampler: str, seed: int, executor: Executor, ahead: int
 ) -> Iterator[DrawBlock]:
-    """In order, with at most `ahead` blocks under way, so that memory stays flat."""
+    """Yield a sweep's blocks in order. At most `ahead` are under way, so memory stays flat."""
     if sampler not in SAMPLERS:
         raise unknown("sampler", sampler, SAMPLERS)
     running: deque[Future[DrawBlock]] = deque()
-    for order in _orders(study, draws, sampler, seed):
-        running.append(executor.submit(run_block, study, *order))
+    for order in _block_orders(study, draws, sampler, seed):
+        running.append(executor.submit(run_block, study, order.first, order.size, order.uniforms))
         if len(running) >= ahead:
             yield running.popleft().result()
     while running:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from feedin.errors import FeedinError, located, unknown
 from feedin.inputs.parameters import Override
@@ -17,14 +18,23 @@ from feedin.model.method import Method
 from feedin.model.quantity import FRACTION
 from feedin.settings_files import SettingsFile, settings_text
 
-_SHIFT = re.compile(r"([-+]?)\s*(\d+\.?\d*|\.\d+)\s*(%?)")
-_KINDS = ("method", "band", "technology")
+# What parts the words of "rooftop.0-20.plant_factor". A dot between digits is a decimal point,
+# unless it follows a year, as in "bess-2026.0-250".
+_PATH_SEPARATOR = re.compile(r"[:/]|(?<!\d)\.|\.(?!\d)|(?<=\d{4})\.")
+# Words of such a path that only say what kind of name comes next.
+_PATH_KEYWORDS = ("method", "band", "technology")
+# A comma or semicolon that is not inside a list in brackets.
+_ITEM_SEPARATOR = re.compile(r"[,;](?![^\[]*\])")
 
 
 @dataclass(frozen=True)
 class Scenario:
+    """What one what-if changes, as the user typed it."""
+
     name: str = ""
+    # Such as "plant_factor=0.17".
     settings: tuple[str, ...] = ()
+    # Such as "usd_lkr=+10%".
     series: tuple[str, ...] = ()
     files: tuple[Path, ...] = ()
 
@@ -37,47 +47,79 @@ class Scenario:
         )
 
 
+class _TypedNumber(NamedTuple):
+    """A number as the user typed it, such as +10%, -2 or 300."""
+
+    value: float
+    has_sign: bool
+    has_per_cent: bool
+
+    @classmethod
+    def parse(cls, text: str) -> "_TypedNumber | None":
+        match = re.fullmatch(r"([-+]?)\s*(\d+\.?\d*|\.\d+)\s*(%?)", text)
+        if not match:
+            return None
+        sign, digits, per_cent = match.groups()
+        return cls(float(sign + digits), bool(sign), bool(per_cent))
+
+    @property
+    def is_relative(self) -> bool:
+        return self.has_sign and self.has_per_cent
+
+    @property
+    def factor(self) -> float:
+        return 1 + self.value / 100
+
+
 def named_scenario(text: str, snapshot: InputSnapshot) -> Scenario:
-    """`low: plant_factor=0.15, usd_lkr=+10%, more.xlsx`. A series' change has a sign."""
-    found = re.fullmatch(r"([^:=]+?)\s*[:=]\s*(.+)", text.strip(), re.DOTALL)
-    if not found:
+    """Read a `--scenario`, such as "low: plant_factor=0.15, usd_lkr=+10%, more.xlsx".
+
+    Where a name is both a series and an input, as awpr is, a value with a sign moves the series.
+    """
+    match = re.fullmatch(r"([^:=]+?)\s*[:=]\s*(.+)", text.strip(), re.DOTALL)
+    if not match:
         raise FeedinError(
             f"Write --scenario like 'low: plant_factor=0.15, usd_lkr=+10%', not '{text}'."
         )
-    scenario = Scenario(found[1])
-    for item in filter(None, map(str.strip, re.split(r"[,;](?![^\[]*\])", found[2]))):
+    scenario_name, changes = match.groups()
+    inputs = {name for tariff in installed().tariffs.values() for name in tariff.method.quantities}
+    settings, series, files = [], [], []
+    for item in map(str.strip, _ITEM_SEPARATOR.split(changes)):
+        if not item:
+            continue
         name, equals, value = (part.strip().lower() for part in item.partition("="))
-        is_input = any(
-            name in method.quantities
-            for method in installed().methods.values()
-            if method.name in installed().tariffs
-        )
         if not equals:
-            scenario += Scenario(found[1], files=(Path(item),))
-        elif name in snapshot.catalogue.index_names and (value[:1] in "+-" or not is_input):
-            scenario += Scenario(found[1], series=(item,))
+            files.append(Path(item))
+        elif name in snapshot.catalogue.index_names and (value[:1] in "+-" or name not in inputs):
+            series.append(item)
         else:
-            scenario += Scenario(found[1], settings=(item,))
-    return scenario
+            settings.append(item)
+    return Scenario(scenario_name, tuple(settings), tuple(series), tuple(files))
 
 
-class Reader:
-    """Holds each change against the rates that it is meant for."""
+class ScenarioResolver:
+    """Turns a scenario as typed into changes of the parameters and series behind some rates."""
 
     def __init__(
-        self, snapshot: InputSnapshot, rates: Sequence[Rate], day: date, narrowed: Iterable[str]
+        self, snapshot: InputSnapshot, rates: Sequence[Rate], day: date, only: Iterable[str]
     ) -> None:
-        self._snapshot, self._day, self._narrowed = snapshot, day, list(narrowed)
+        """`only` names the methods, technologies and bands that every setting is limited to."""
+        self._snapshot = snapshot
+        self._day = day
+        self._only = list(only)
         self._schedules = list(dict.fromkeys(rate.schedule for rate in rates))
         self._cases = list(dict.fromkeys(c for top in cases_of(rates) for c in top.upstream))
-        filed = (name for owner in installed() for name in owner.parameter_rules)
+        schema = snapshot.parameter_schema
         used = {case.method.name for case in self._cases}
-        self._methods = [installed().method(name) for name in filed if name in used]
+        self._methods = [schema.method(name) for name in schema.rules_by_method if name in used]
 
     def trial(self, scenario: Scenario) -> Trial:
-        files, overrides = [], list[Override]()
+        """Return the scenario's changes. Raises if one is unclear or can reach no rate."""
+        files = []
+        overrides: list[Override] = []
         for path in scenario.files:
-            if (text := settings_text(path)) is None:
+            text = settings_text(path)
+            if text is None:
                 raise FeedinError(
                     f"{path} is neither TOML nor a sheet from `feedin parameters --out`."
                 )
@@ -85,112 +127,127 @@ class Reader:
             content = file.parse()
             if file.is_sheet or "parameters" in content:
                 files.append(file)
-                continue
-            prefix = f"{content.pop('method')}." if "method" in content else ""
-            with located(path):
-                for name, value in _flat(content.pop("inputs", {}) | content):
-                    overrides += self._overrides(prefix + name, value)
-        for name, value in (split_setting(text, "--set") for text in scenario.settings):
-            overrides += self._overrides(name, value)
-        shifts = [self._shift(*split_setting(text, "--series")) for text in scenario.series]
+            else:
+                with located(path):
+                    overrides += self._overrides_of_undated_file(content)
+        for setting in scenario.settings:
+            target, value = split_setting(setting, "--set")
+            overrides += self._overrides(target, value)
+        shifts = []
+        for setting in scenario.series:
+            name, change = split_setting(setting, "--series")
+            shifts.append(self._shift(name, change))
         # The narrower value wins, whatever their order.
         overrides.sort(key=lambda override: bool(override.scope))
         return Trial(tuple(files), tuple(overrides), tuple(shifts))
 
-    def _overrides(self, target: str, given: object) -> list[Override]:
-        *limits, name = re.split(r"[:/]|(?<!\d)\.|\.(?!\d)|(?<=\d{4})\.", target.replace('"', ""))
-        limits = [word for word in (*self._narrowed, *limits) if word not in _KINDS]
-        known = {n: None for m in self._methods for n in m.settable}
-        if name not in known:
-            hint = f" To move the series, use --series {name}=+10%." * (
-                name in self._snapshot.catalogue.index_names
-            )
-            raise FeedinError(f"{unknown('parameter of this period', name, sorted(known))}{hint}")
-        names = {word for s in self._schedules for word in (s.method, s.technology, s.band)}
-        names |= {method.name for method in self._methods}
-        for word in (word for word in limits if word not in names):
-            raise unknown("method, technology or band", word, sorted(names - {"all"}))
-        found = [
-            self._override(method, scope, name, given)
-            for method in self._methods
-            if name in method.settable
-            if name not in installed().parameter_schema.rules(method.name).supplied
-            for scope in self._scopes(method, name, set(limits))
-        ]
-        if not found:
-            raise FeedinError(
-                f"No method lets {name} be set{' for ' * bool(limits)}{' '.join(limits)}."
-            )
-        return found
+    def _overrides_of_undated_file(self, content: dict[str, Any]) -> Iterator[Override]:
+        """Read a file of plain values, such as one for `feedin calc`."""
+        prefix = f"{content.pop('method')}." if "method" in content else ""
+        for target, value in _flattened(content.pop("inputs", {}) | content):
+            yield from self._overrides(prefix + target, value)
+
+    def _overrides(self, target: str, value: object) -> list[Override]:
+        """Return an override for each method and scope that a path such as "wind.beta" reaches."""
+        *path, name = _PATH_SEPARATOR.split(target.replace('"', ""))
+        limits = [word for word in (*self._only, *path) if word not in _PATH_KEYWORDS]
+        self._refuse_unknown(name, limits)
+        overrides = []
+        for method in self._methods:
+            supplied = self._snapshot.parameter_schema.rules(method.name).supplied
+            if name in method.settable and name not in supplied:
+                for scope in self._scopes(method, name, set(limits)):
+                    overrides.append(self._override(method, scope, name, value))
+        if not overrides:
+            where = f" for {' '.join(limits)}" if limits else ""
+            raise FeedinError(f"No method lets {name} be set{where}.")
+        return overrides
+
+    def _refuse_unknown(self, name: str, limits: list[str]) -> None:
+        settable = {parameter for method in self._methods for parameter in method.settable}
+        if name not in settable:
+            message = str(unknown("parameter of this period", name, sorted(settable)))
+            if name in self._snapshot.catalogue.index_names:
+                message += f" To move the series, use --series {name}=+10%."
+            raise FeedinError(message)
+        choices = {word for s in self._schedules for word in (s.method, s.technology, s.band)}
+        choices |= {method.name for method in self._methods}
+        if strangers := [word for word in limits if word not in choices]:
+            raise unknown("method, technology or band", strangers[0], sorted(choices - {"all"}))
 
     def _scopes(self, method: Method, name: str, limits: set[str]) -> list[str]:
-        rules, limits = installed().parameter_schema.rules(method.name), limits - {method.name}
+        """Return the bands or technologies of a method that `limits` select; [""] for all."""
+        rules = self._snapshot.parameter_schema.rules(method.name)
+        limits = limits - {method.name}
         if not limits:
             return [""]
         if not rules.scope or name in rules.general:
             return []
-        own = [s for s in self._schedules if s.method == method.name]
-        if not own:
-            return [s for s in self._snapshot.parameters.scopes(method, self._day) if {s} == limits]
-        chosen = {getattr(s, rules.scope) for s in own if limits <= {s.technology, s.band}}
+        schedules = [schedule for schedule in self._schedules if schedule.method == method.name]
+        if not schedules:
+            scopes = self._snapshot.parameters.scopes(method, self._day)
+            return [scope for scope in scopes if limits == {scope}]
+        selected, others = set(), set()
+        for schedule in schedules:
+            scope = schedule.band if rules.scope == "band" else schedule.technology
+            if limits <= {schedule.technology, schedule.band}:
+                selected.add(scope)
+            else:
+                others.add(scope)
         # A value that is kept by band cannot differ between two technologies of that band.
-        spared = {getattr(s, rules.scope) for s in own if not limits <= {s.technology, s.band}}
-        return sorted(chosen - spared)
+        return sorted(selected - others)
 
-    def _override(self, method: Method, scope: str, name: str, given: object) -> Override:
-        quantity, text = method.settable[name], str(given).strip()
-        relative = _SHIFT.fullmatch(text)
-        if (
-            relative
-            and relative[1]
-            and relative[3]
-            and quantity.unit != FRACTION
-            and not quantity.whole
-        ):
-            return Override(
-                method.name,
-                scope,
-                name,
-                self._day,
-                None,
-                1 + float(relative[1] + relative[2]) / 100,
-            )
+    def _override(self, method: Method, scope: str, name: str, value: object) -> Override:
+        quantity = method.settable[name]
+        text = str(value).strip()
+        number = _TypedNumber.parse(text)
+        can_be_scaled = quantity.unit != FRACTION and not quantity.whole
+        if number and number.is_relative and can_be_scaled:
+            return Override(method.name, scope, name, self._day, value=None, times=number.factor)
         if text.startswith("+"):
             raise FeedinError(f"{name}={text} could mean two things. Give the new value itself.")
-        return Override(method.name, scope, name, self._day, quantity.parse(name, given))
+        return Override(method.name, scope, name, self._day, quantity.parse(name, value))
 
     def _shift(self, name: str, text: str) -> Shift:
         catalogue = self._snapshot.catalogue
         if name not in catalogue.index_names:
             raise unknown("series", name, catalogue.index_names)
-        name = catalogue[name].links_into or name if name in catalogue else name
-        if not (found := _SHIFT.fullmatch(text)):
+        entry = catalogue.get(name)
+        if entry and entry.links_into:
+            name = entry.links_into
+        number = _TypedNumber.parse(text)
+        if not number:
             raise FeedinError(
                 f"Write --series {name}=+10% for a share, +2 for an amount, or a level."
             )
-        sign, number, per_cent = found[1], float(found[1] + found[2]), found[3]
-        is_rate = self._snapshot.unit_of(name).startswith("%")
-        if not sign and (number < 1 if is_rate else per_cent):
+        unit = self._snapshot.unit_of(name)
+        # 0.12 for a series in per cent, or 10% for an index, is probably not the level meant.
+        is_odd_level = number.value < 1 if unit.startswith("%") else number.has_per_cent
+        if not number.has_sign and is_odd_level:
             raise FeedinError(
-                f"{name}={text} is unclear: it is in {self._snapshot.unit_of(name)}. "
+                f"{name}={text} is unclear: it is in {unit}. "
                 "Give a level in that, or a change with a sign."
             )
-        sources = (source for case in self._cases for source in case.inputs.values())
+        months = self._newest_months_read(name)
+        if number.is_relative:
+            return Shift(name, months, times=number.factor, plus=0)
+        return Shift(name, months, times=1 if number.has_sign else 0, plus=number.value)
+
+    def _newest_months_read(self, series: str) -> frozenset[date]:
+        """Return the period's own months of a series, not its base's: at most the last twelve."""
         spans = [
-            s.span for s in sources if isinstance(s, IndexMean) and name in (s.series, s.wanted)
+            source.span
+            for case in self._cases
+            for source in case.inputs.values()
+            if isinstance(source, IndexMean) and series in (source.series, source.wanted)
         ]
-        # The period's own months are the newest that it reads, and at most a year of them.
-        months = frozenset(
-            max(spans, key=lambda span: (span[-1], len(span)))[-12:] if spans else ()
-        )
-        if sign and per_cent:
-            return Shift(name, months, 1 + number / 100, 0)
-        return Shift(name, months, float(bool(sign)), number)
+        newest = max(spans, key=lambda span: (span[-1], len(span)), default=())
+        return frozenset(newest[-12:])
 
 
-def _flat(table: dict[str, object], prefix: str = "") -> Iterator[tuple[str, object]]:
+def _flattened(table: dict[str, object], prefix: str = "") -> Iterator[tuple[str, object]]:
     for key, value in table.items():
         if isinstance(value, dict):
-            yield from _flat(value, f"{prefix}{key}:")
+            yield from _flattened(value, f"{prefix}{key}:")
         else:
             yield prefix + key.lower(), value

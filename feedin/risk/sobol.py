@@ -18,13 +18,15 @@ _TABLE_BITS = 16
 
 @dataclass(frozen=True)
 class Points:
+    """`count` consecutive points of a Sobol sequence. They must not cross a multiple of 65,536."""
+
     dimensions: int
     seed: int
     first: int
     count: int
 
     def made(self) -> Num:
-        """A row for each dimension. They must not cross a multiple of 65,536."""
+        """Return the points as shares between 0 and 1, a row for each dimension."""
         directions, table = _scrambled(self.dimensions, self.seed)
         start = self.first % 2**_TABLE_BITS
         # Point n is the exclusive or of the directions in n's Gray code.
@@ -37,7 +39,7 @@ class Points:
 
 @lru_cache(maxsize=4)
 def _scrambled(dimensions: int, seed: int) -> tuple[Num, Num]:
-    """Matousek's linear scramble with a shift; and the first 65,536 points."""
+    """Return the directions after Matousek's linear scramble, and the first 65,536 points."""
     generator = np.random.default_rng(seed).spawn(1)[0]
     shift = generator.integers(2, size=(dimensions, BITS), dtype=np.uint32) @ 2 ** np.arange(BITS)
     mixing = np.tril(generator.integers(2, size=(dimensions, BITS, BITS), dtype=np.uint32))
@@ -51,16 +53,13 @@ def _scrambled(dimensions: int, seed: int) -> tuple[Num, Num]:
 
 
 def _directions(dimensions: int) -> Num:
-    """From Joe and Kuo's table, which SciPy ships."""
+    """Return each dimension's direction numbers, from Joe and Kuo's table, which SciPy ships."""
     scipy = find_spec("scipy")
     assert scipy
-    with np.load(
-        Path(str(scipy.origin)).parent / "stats" / "_sobol_direction_numbers.npz"
-    ) as table:
-        polynomials, firsts = (
-            table["poly"][:dimensions].tolist(),
-            table["vinit"][:dimensions].tolist(),
-        )
+    path = Path(str(scipy.origin)).parent / "stats" / "_sobol_direction_numbers.npz"
+    with np.load(path) as table:
+        polynomials = table["poly"][:dimensions].tolist()
+        firsts = table["vinit"][:dimensions].tolist()
     rows = [[1] * BITS]
     for polynomial, first in zip(polynomials[1:], firsts[1:], strict=True):
         degree = polynomial.bit_length() - 1
@@ -71,5 +70,6 @@ def _directions(dimensions: int) -> Num:
                 number ^= (polynomial >> (degree - back) & 1) * row[-back] << back
             row.append(number)
         rows.append(row)
-    found: Num = np.array(rows[:dimensions], dtype=int).reshape(-1, BITS) << np.arange(BITS)[::-1]
-    return found
+    unshifted = np.array(rows[:dimensions], dtype=int).reshape(-1, BITS)
+    directions: Num = unshifted << np.arange(BITS)[::-1]
+    return directions

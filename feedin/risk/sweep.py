@@ -1,7 +1,6 @@
 """A whole sweep: every draw run, tallied, and kept if asked."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -10,72 +9,48 @@ import numpy as np
 from feedin.progress import Progress
 from feedin.risk.draws import DrawBlock, Study
 from feedin.risk.tally import Tally
-from feedin.store.files import replacing
 
 # Progress is told this many times in a long sweep.
 UPDATES = 20
 
 
 def columns_of(study: Study, block: DrawBlock) -> dict[str, Any]:
-    """Every draw of the block, solved or not. A result replaces an input of the same name."""
-    count, variations = block.results.shape[1], study.variations
-    positions = np.arange(block.first, block.first + count)
-    problem = np.full(count, None, dtype=object)
-    for message, at in block.problems.items():
-        problem[at] = message
-    names: dict[str, Any] = {"draw": positions}
+    """Return a block's draws as columns: number, any name, inputs, results and any problem.
+
+    A result replaces an input of the same name.
+    """
+    variations = study.variations
+    count = block.results.shape[1]
+    numbers = np.arange(block.first, block.first + count)
+    columns: dict[str, Any] = {"draw": numbers}
     if variations.labels:
-        rows = np.unravel_index(positions % variations.scenarios, variations.shape)[0]
-        names["scenario"] = np.array(variations.labels, dtype=object)[rows]
-    return (
-        names
-        | block.inputs
-        | dict(zip(study.outputs, block.results, strict=True))
-        | {"problem": problem}
-    )
-
-
-def _array(values: Any) -> Any:
-    """From the bytes, since Arrow's own conversion imports pandas. NaN becomes null."""
-    import pyarrow as pa
-
-    if values.dtype == object:
-        return pa.array(values, pa.string()) if values.any() else pa.nulls(len(values), pa.string())
-    parts = np.packbits(values == values, bitorder="little"), np.ascontiguousarray(values)
-    kind = pa.from_numpy_dtype(values.dtype)
-    return pa.Array.from_buffers(kind, len(values), [*map(pa.py_buffer, parts)])
+        # The table of scenarios is the first axis.
+        table_rows = np.unravel_index(numbers % variations.scenarios, variations.shape)[0]
+        columns["scenario"] = np.array(variations.labels, dtype=object)[table_rows]
+    columns |= block.inputs
+    columns |= zip(study.outputs, block.results, strict=True)
+    columns["problem"] = np.full(count, None, dtype=object)
+    for message, positions in block.problems.items():
+        columns["problem"][positions] = message
+    return columns
 
 
 def recorded(
     study: Study, blocks: Iterable[DrawBlock], total: int, out: Path | None, progress: Progress
 ) -> Iterator[DrawBlock]:
-    """The same blocks, written to Parquet on the way. The file appears only when it is whole."""
-    with ExitStack() as stack:
-        writer, told = None, 0
-        for block in blocks:
-            if out:
-                import pyarrow as pa
-                import pyarrow.parquet as pq
+    """Yield the same blocks, telling `progress` of them and writing them to `out`, if given."""
+    if out:
+        # Imported late: most sweeps keep no draws, and should not wait for Arrow.
+        from feedin.risk.draws_file import written
 
-                table = pa.table({n: _array(v) for n, v in columns_of(study, block).items()})
-                if writer is None:
-                    scratch = stack.enter_context(replacing(out))
-                    writer = stack.enter_context(
-                        # Random numbers do not compress.
-                        pq.ParquetWriter(
-                            scratch,
-                            table.schema,
-                            use_dictionary=["problem"],
-                            compression="none",
-                            write_statistics=False,
-                        )
-                    )
-                writer.write_table(table)
-            done = block.first + block.results.shape[1]
-            if done < total and done * UPDATES // total > told:
-                told = done * UPDATES // total
-                progress(f"{done:,} of {total:,} draws")
-            yield block
+        blocks = written(blocks, lambda block: columns_of(study, block), out)
+    updates_told = 0
+    for block in blocks:
+        done = block.first + block.results.shape[1]
+        if done < total and done * UPDATES // total > updates_told:
+            updates_told = done * UPDATES // total
+            progress(f"{done:,} of {total:,} draws")
+        yield block
 
 
 def summarise(
@@ -84,8 +59,9 @@ def summarise(
     again: Iterator[DrawBlock],
     thresholds: Sequence[tuple[str, float]],
 ) -> Tally:
+    """Return a sweep's statistics. `again` gives the same blocks, and is seldom needed."""
     tally = Tally(study.outputs, thresholds)
     for block in blocks:
         tally.add(block)
-    tally.migrate_and_repair(again)
+    tally.recount_missed_quantiles(again)
     return tally

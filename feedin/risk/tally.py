@@ -9,12 +9,13 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from math import ceil, floor, fsum, inf
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from feedin.model.tracing import Num
 
+# The charts import QUANTILES from here, and need no method.
 if TYPE_CHECKING:
     from feedin.risk.draws import DrawBlock
 
@@ -32,6 +33,7 @@ Statistic = dict[str, Any]
 def statistic(
     kind: str, output: str | None, name: str, value: Any, *, of: str | None = None, note: str = ""
 ) -> Statistic:
+    """Return one row of a sweep's answer. `of` names the input that it is about, if any."""
     return {
         "kind": kind,
         "output": output,
@@ -44,6 +46,8 @@ def statistic(
 
 @dataclass
 class _Bracket:
+    """The values from `low` to `high`, where a quantile should lie, and a count of those below."""
+
     low: float
     high: float
     below: int = 0
@@ -55,56 +59,78 @@ class _Bracket:
         self.inside.append(values[np.flatnonzero((values <= self.high) ^ under)])
 
     def widened(self, rank: float) -> "_Bracket | None":
-        """One that reaches the values on both sides of that rank. None if this one does."""
-        early, late = rank < self.below, ceil(rank) >= self.below + sum(map(len, self.inside))
-        return (
-            _Bracket(-inf if early else self.low, inf if late else self.high)
-            if early or late
-            else None
-        )
+        """Return a bracket that reaches the values either side of `rank`, or None if this does."""
+        starts_too_high = rank < self.below
+        ends_too_low = ceil(rank) >= self.below + sum(map(len, self.inside))
+        if not (starts_too_high or ends_too_low):
+            return None
+        return _Bracket(-inf if starts_too_high else self.low, inf if ends_too_low else self.high)
 
     def at(self, rank: float) -> float:
+        """Return the value of that rank among all values, interpolated between its neighbours."""
         values = np.sort(np.concatenate(self.inside))
-        lower, upper = (values[end(rank) - self.below] for end in (floor, ceil))
+        lower = values[floor(rank) - self.below]
+        upper = values[ceil(rank) - self.below]
         return float(lower + (upper - lower) * (rank % 1))
 
 
-class _Output:
+class _Moments(NamedTuple):
+    """What one block adds to an output's mean, standard deviation and ends."""
+
+    size: int
+    mean: float
+    # The sum of squares about that mean.
+    squares: float
+    least: float
+    most: float
+
+
+class _OutputTally:
+    """The statistics so far of one output's solved draws."""
+
     def __init__(self, limits: Sequence[float]) -> None:
-        self.solved, self.under = 0, dict.fromkeys(limits, 0)
+        self.solved = 0
+        self.count_below = dict.fromkeys(limits, 0)
         self.brackets: dict[str, _Bracket] = {}
-        # Each block's count, mean, sum of squares about that, least and most.
-        self._parts: list[tuple[int, float, float, float, float]] = []
+        self._blocks: list[_Moments] = []
 
     def add(self, values: Num) -> None:
+        """Count one block's values. The first block also places the brackets."""
         if not len(values):
             return
         if not self.brackets:
-            ordered, last = np.sort(values), len(values) - 1
+            ordered = np.sort(values)
+            last = len(values) - 1
             for name, share in QUANTILES.items():
-                ends = floor((share - MARGIN) * last), ceil((share + MARGIN) * last)
-                self.brackets[name] = _Bracket(*ordered[list(ends)].tolist())
+                low = ordered[floor((share - MARGIN) * last)]
+                high = ordered[ceil((share + MARGIN) * last)]
+                self.brackets[name] = _Bracket(float(low), float(high))
         for bracket in self.brackets.values():
             bracket.add(values)
-        for limit in self.under:
-            self.under[limit] += int(np.count_nonzero(values < limit - ROUNDING * abs(limit)))
-        mean, self.solved = float(values.mean()), self.solved + len(values)
+        for limit in self.count_below:
+            self.count_below[limit] += int(np.count_nonzero(values < limit - ROUNDING * abs(limit)))
+        self.solved += len(values)
+        mean = float(values.mean())
         squares = float(np.square(values - mean).sum())
-        self._parts.append((len(values), mean, squares, float(values.min()), float(values.max())))
+        self._blocks.append(
+            _Moments(len(values), mean, squares, float(values.min()), float(values.max()))
+        )
 
-    def rank(self, name: str) -> float:
-        return QUANTILES[name] * (self.solved - 1)
+    def rank(self, quantile: str) -> float:
+        return QUANTILES[quantile] * (self.solved - 1)
 
     def summary(self) -> dict[str, float]:
-        mean = fsum(count * own for count, own, *_ in self._parts) / self.solved
-        squares = fsum(part[2] + part[0] * (part[1] - mean) ** 2 for part in self._parts)
+        """Return the mean, standard deviation, ends and quantiles."""
+        blocks = self._blocks
+        mean = fsum(block.size * block.mean for block in blocks) / self.solved
+        squares = fsum(block.squares + block.size * (block.mean - mean) ** 2 for block in blocks)
         sd = (squares / self.solved) ** 0.5
         return {
             "mean": mean,
             "sd": sd if sd > ROUNDING * abs(mean) else 0.0,
-            "min": min(part[3] for part in self._parts),
+            "min": min(block.least for block in blocks),
             **{name: bracket.at(self.rank(name)) for name, bracket in self.brackets.items()},
-            "max": max(part[4] for part in self._parts),
+            "max": max(block.most for block in blocks),
         }
 
 
@@ -113,12 +139,23 @@ def _solved(block: "DrawBlock") -> Iterator[Num]:
 
 
 class Tally:
+    """The statistics of a sweep, gathered block by block.
+
+    `thresholds` pairs an output with a level, for the chance that it falls below that level.
+    """
+
     def __init__(self, outputs: Sequence[str], thresholds: Sequence[tuple[str, float]]) -> None:
-        self.draws = self.by_numpy = 0
-        self._outputs = {o: _Output([x for name, x in thresholds if name == o]) for o in outputs}
-        self._problems, self._warnings = Counter[str](), Counter[str]()
+        self.draws = 0
+        self.by_numpy = 0
+        self._outputs = {
+            output: _OutputTally([level for name, level in thresholds if name == output])
+            for output in outputs
+        }
+        self._problems = Counter[str]()
+        self._warnings = Counter[str]()
 
     def add(self, block: "DrawBlock") -> None:
+        """Count one more block."""
         self.draws += block.results.shape[1]
         self.by_numpy += block.by_numpy
         self._problems.update({message: len(at) for message, at in block.problems.items()})
@@ -126,41 +163,45 @@ class Tally:
         for output, values in zip(self._outputs.values(), _solved(block), strict=True):
             output.add(values)
 
-    def migrate_and_repair(self, again: Iterator["DrawBlock"]) -> None:
-        """`again` gives the same blocks. It is run only if a quantile was missed."""
+    def recount_missed_quantiles(self, same_blocks: Iterator["DrawBlock"]) -> None:
+        """Run the sweep again, but only if a quantile fell outside the values that were kept."""
         missed = []
         for row, output in enumerate(self._outputs.values()):
             for name, bracket in output.brackets.items():
                 if wider := bracket.widened(output.rank(name)):
                     output.brackets[name] = wider
                     missed.append((row, wider))
-        for rows in (list(_solved(block)) for block in again) if missed else ():
+        if not missed:
+            return
+        for block in same_blocks:
+            solved = list(_solved(block))
             for row, bracket in missed:
-                bracket.add(rows[row])
+                bracket.add(solved[row])
 
     def statistics(self) -> Iterator[Statistic]:
+        """Yield each output's summary, and then how many draws had each problem and warning."""
         for name, output in self._outputs.items():
-            yield from self._of(name, output)
+            yield from self._statistics_of(name, output)
         for kind, counts in (("unsolved", self._problems), ("warning", self._warnings)):
-            found = ((text, n) for text, n in sorted(counts.items()) if n)
-            yield from (statistic(kind, None, "draws", n, note=text) for text, n in found)
+            for message, count in sorted(counts.items()):
+                if count:
+                    yield statistic(kind, None, "draws", count, note=message)
 
-    def _of(self, name: str, output: _Output) -> Iterator[Statistic]:
+    def _statistics_of(self, name: str, output: _OutputTally) -> Iterator[Statistic]:
         unsolved = self.draws - output.solved
         yield statistic("summary", name, "draws", self.draws)
         yield statistic("summary", name, "unsolved", unsolved)
-        for limit, below in output.under.items():
+        for limit, below in output.count_below.items():
+            note = f"{name} < {limit:g}"
             for label, count in (("below", below), ("below_or_unsolved", below + unsolved)):
-                yield statistic(
-                    "chance", name, label, count / self.draws, note=f"{name} < {limit:g}"
-                )
-        if output.solved:
-            found, note = (
-                output.summary(),
-                f"Of the {output.solved:,} solved draws" * bool(unsolved),
-            )
-            yield from (
-                statistic("summary", name, n, value, note=note) for n, value in found.items()
-            )
-            end, side = ("q10", "above") if _GAINS.search(name) else ("q90", "below")
-            yield statistic("summary", name, "p90", found[end], note=f"90% are {side}")
+                yield statistic("chance", name, label, count / self.draws, note=note)
+        if not output.solved:
+            return
+        summary = output.summary()
+        note = f"Of the {output.solved:,} solved draws" if unsolved else ""
+        for label, value in summary.items():
+            yield statistic("summary", name, label, value, note=note)
+        if _GAINS.search(name):
+            yield statistic("summary", name, "p90", summary["q10"], note="90% are above")
+        else:
+            yield statistic("summary", name, "p90", summary["q90"], note="90% are below")

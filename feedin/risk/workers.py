@@ -14,13 +14,18 @@ CONNECT_SECONDS = 10
 def workers(
     cores: int, scheduler: str | None, *, compiled: bool = False
 ) -> Iterator[tuple[Executor, int]]:
-    """An executor, and how many blocks to keep under way."""
+    """Give an executor, and the number of blocks to keep under way on it.
+
+    It runs on `cores` of this machine, or on the Dask cluster at the address `scheduler`.
+    """
     if scheduler is None:
         # Threads would queue for Python's lock between NumPy's short operations.
-        with (ThreadPoolExecutor if compiled or cores == 1 else ProcessPoolExecutor)(cores) as pool:
+        pool_type = ThreadPoolExecutor if compiled or cores == 1 else ProcessPoolExecutor
+        with pool_type(cores) as pool:
             yield pool, 2 * cores
         return
     require("dask", "--scheduler", "distributed")
+    # Imported late: it is an optional extra.
     from distributed import Client
 
     try:

@@ -77,6 +77,7 @@ def serve() -> None:
 
 
 def _run_suite(tests: Sequence[ColumnTest]) -> list[list[int]]:
+    # Imported late: with a helper process, the command itself may never need it.
     import pandas as pd
 
     gx, batches = great_expectations()

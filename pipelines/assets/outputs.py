@@ -3,7 +3,6 @@
 import dagster as dg
 
 from feedin.errors import FeedinError
-from feedin.periods import Window
 from feedin.reports.html_report import write_report
 from feedin.store import changes, staging, warehouse
 from feedin.store.files import write_whole
@@ -12,7 +11,7 @@ from feedin.tables.graph import REPORT, WAREHOUSE
 from pipelines import history
 from pipelines.assets.inputs import FINGERPRINT
 from pipelines.pipeline import Pipeline
-from pipelines.resources import HAD_ERRORS, WorkspaceRun, step
+from pipelines.resources import WorkspaceRun, step
 
 
 def warehouse_asset(pipeline: Pipeline) -> dg.AssetsDefinition:
@@ -33,10 +32,10 @@ def warehouse_asset(pipeline: Pipeline) -> dg.AssetsDefinition:
             for name in pipeline.graph.tables:
                 if refusal := staging.refusal_of(workspace, name):
                     raise FeedinError(refusal)
-            was_stale = workspace.warehouse.exists() and not changes.is_refreshed(workspace)
+            had_warehouse = workspace.warehouse.exists()
             counts = warehouse.rebuild(workspace)
             metadata = {"dagster/row_count": sum(counts.values()), **counts}
-            if _mark_if_all_was_rebuilt(context, run, was_stale=was_stale):
+            if _mark_if_all_was_rebuilt(context, run, had_warehouse=had_warehouse):
                 # Every asset now has a newer event than any that is deleted.
                 days = Settings.load(workspace.home).dagster.history_days
                 if days:
@@ -47,7 +46,7 @@ def warehouse_asset(pipeline: Pipeline) -> dg.AssetsDefinition:
 
 
 def _mark_if_all_was_rebuilt(
-    context: dg.AssetExecutionContext, run: WorkspaceRun, *, was_stale: bool
+    context: dg.AssetExecutionContext, run: WorkspaceRun, *, had_warehouse: bool
 ) -> bool:
     """If this run's events show that it made every table, note which inputs the warehouse has.
 
@@ -66,19 +65,14 @@ def _mark_if_all_was_rebuilt(
         for event in events
         if (check := event.asset_check_evaluation) and not check.passed
     )
-    partly_old = run.window != Window() and was_stale
-    caveat = run.turned_back
-    if had_errors:
-        caveat = HAD_ERRORS
-    elif partly_old and not caveat:
-        caveat = f"The last refresh covered only {run.window}. Other periods may be out of date."
-    every_period_current = run.window == Window() or changes.is_refreshed(run.workspace)
     fingerprint = made[pipeline.key(graph.input_files[0])].metadata[FINGERPRINT].value
-    changes.mark_refreshed(
+    changes.record_refresh(
         run.workspace,
         str(fingerprint),
-        whole=every_period_current and not run.turned_back,
-        caveat=caveat,
+        run.window,
+        turned_back=run.turned_back,
+        had_errors=had_errors,
+        had_warehouse=had_warehouse,
     )
     return True
 

@@ -1,10 +1,13 @@
 import csv
+from datetime import date
 from statistics import mean
 
 import pytest
 
 from feedin.periods import Quarter, months_of_years
 from tests.reports.test_workbook import named, recalculated
+from tests.snapshots import snapshot_with
+from tests.steady_series import SERIES
 
 AUCTIONS = {
     "2018-03-15": 10,
@@ -20,14 +23,19 @@ AUCTIONS = {
 }
 
 
+@pytest.fixture(scope="module")
+def with_auctions():
+    return snapshot_with(SERIES | {"tbond": AUCTIONS}, known_on={"tbond": date(2023, 11, 20)})
+
+
 @pytest.fixture
 def bonds(own):
     assert own.ingest("tbond", AUCTIONS, "--known-on", "2023-11-20").code == 0
     return own
 
 
-def test_each_year_counts_once_and_each_month_once_within_it(bonds):
-    found = bonds.snapshot().mean("tbond", months_of_years(2022, 5))
+def test_each_year_counts_once_and_each_month_once_within_it(with_auctions):
+    found = with_auctions.mean("tbond", months_of_years(2022, 5))
     assert (found.series, found.value) == ("tbond", pytest.approx((10 + 11 + 9 + 10 + 14) / 500))
 
 
@@ -41,10 +49,11 @@ def test_each_year_counts_once_and_each_month_once_within_it(bonds):
         (months_of_years(2021, 5), "tbill_12m"),
     ],
 )
-def test_the_least_coverage(bonds, span, series):
-    assert bonds.snapshot().mean("tbond", span).series == series
+def test_the_least_coverage(with_auctions, span, series):
+    assert with_auctions.mean("tbond", span).series == series
 
 
+@pytest.mark.slow
 def test_explain_and_the_workbook_show_the_rule(bonds, tmp_path):
     rows = bonds.json("explain", "2023Q3", "--band", "0-20")
     row = next(row for row in rows if row["name"] == "bond_rate")
@@ -54,6 +63,7 @@ def test_explain_and_the_workbook_show_the_rule(bonds, tmp_path):
     assert named(recalculated(tmp_path / "q.xlsx"), "rooftop", "bond_rate")[0] == 0.135
 
 
+@pytest.mark.slow
 def test_the_real_auctions(real, real_data, tmp_path):
     cli, path = real.copy(tmp_path / "workspace"), real_data / "bonds" / "tbond_10y_auction.csv"
     assert cli.json("ingest", "tbond", path)[0]["state"] == "stored"

@@ -32,6 +32,8 @@ def schedule_tick(cli, name):
     )
 
 
+@pytest.mark.slow
+@pytest.mark.every_dagster
 def test_a_schedule_waits_for_late_inputs(steady, demo):
     for name in ("quarterly_refresh", "annual_refresh"):
         assert "has no value for" in schedule_tick(steady, name).skip_message
@@ -51,6 +53,8 @@ def test_new_data_or_a_quarter_missed_while_down_trigger_one_refresh(own, monkey
     assert not sensor_tick(own, "changes", tick.cursor).run_requests
 
 
+@pytest.mark.slow
+@pytest.mark.every_dagster
 def test_the_job_refresh_downloads_only_when_asked_in_either_way(small):
     with http_server({"id=PPIACO": PPI.replace(b"25", b"21")}) as server:
         point_at(small, server.url, only=["fred-us-ppi"])
@@ -117,6 +121,8 @@ FAULTS = {
 }
 
 
+@pytest.mark.slow
+@pytest.mark.every_dagster
 @pytest.mark.parametrize(("name", "text", "says"), FAULTS.values(), ids=FAULTS)
 def test_the_definitions_load_and_the_alert_names_the_fault(small, name, text, says):
     before = small.sql(TARIFFS)
@@ -177,3 +183,9 @@ def test_a_run_that_died_raises_an_alert_unless_it_is_another_project_s(small):
     assert not alerts_after_a_failure_of("their_job")
     (alert,) = alerts_after_a_failure_of("refresh")
     assert "The job refresh failed" in alert["happened"]
+
+
+@pytest.mark.parametrize(("name", "text"), [fault[:2] for fault in FAULTS.values()], ids=FAULTS)
+def test_the_definitions_load_whatever_is_wrong(cli, name, text):
+    cli.configure(name, text.replace("{alerts}", ""))
+    assert build_definitions(cli.home).resolve_job_def("refresh").name == "refresh"

@@ -31,6 +31,8 @@ def spoil(monkeypatch, table, change):
     monkeypatch.setattr("feedin.tables.graph.table_specs", spoiled_specs)
 
 
+@pytest.mark.slow
+@pytest.mark.every_dagster
 def test_a_held_file_fails_its_checks_until_it_is_dealt_with(small):
     small.configure("inbox/awpr 1.csv", "date,value\n2024-01-01,0.12\n")
     small.configure("inbox/awpr 2.csv", "date,value\n2024-01-01,12\n")
@@ -80,6 +82,8 @@ def test_complete_names_the_periods_that_wait(steady, table, lacks):
     assert lacks in check.description
 
 
+@pytest.mark.slow
+@pytest.mark.every_dagster
 def test_complete_passes_where_nothing_waits(demo):
     for table in ("tariffs_quarterly", "quarterly_rates", "tariffs_annual"):
         assert check_of(demo, table, "complete").passed
@@ -108,6 +112,8 @@ def test_an_escalation_of_minus_999_agrees_with_no_inflation(steady):
     assert "is -999" in check.find_problem(inputs, rows).cause
 
 
+@pytest.mark.slow
+@pytest.mark.every_dagster
 def test_a_table_made_alone_from_newer_data_disagrees_with_upstream(small):
     small.ingest("usd_lkr", {"2023-02-01": 235})
     failed = failed_checks(run_job(small, "quarterly", "tariffs_quarterly"))
@@ -129,6 +135,8 @@ def test_an_agreement_that_cannot_be_priced(small):
     assert "not priced" in failed["contract_rates", "all_priced"]
 
 
+@pytest.mark.slow
+@pytest.mark.every_dagster
 def test_a_faulty_result_is_not_stored(small, monkeypatch):
     spoil(monkeypatch, "tariffs_quarterly", lambda rows: [rows[0] | {"tariff": Decimal(1)}])
     result = run_job(small, "quarterly", "tariffs_quarterly", "quarterly_rates", "warehouse")
@@ -163,6 +171,8 @@ def test_an_implausible_rate_keeps_the_last_good_warehouse_and_raises_an_alert(s
     assert small.value("SELECT max(tariff) FROM tariffs_quarterly") > 1000
 
 
+@pytest.mark.slow
+@pytest.mark.every_dagster
 def test_the_real_rates_of_2022_pass(real):
     assert real.value("SELECT max(tariff) FROM tariffs_quarterly") > 70
     assert metadata_of(real, "tariffs_quarterly")["first_period"] == "2019Q1"

@@ -27,6 +27,8 @@ def materialised_in(folder):
         return {e.asset_key.to_user_string() for e in entries if e.last_materialization}
 
 
+@pytest.mark.slow
+@pytest.mark.every_dagster
 def test_the_job_records_every_asset_where_it_was_launched(demo, team, tmp_path):
     cli = demo.copy(tmp_path / "workspace")
     defs, before = build_definitions(cli.home), newest_run(cli).run_id
@@ -36,6 +38,8 @@ def test_the_job_records_every_asset_where_it_was_launched(demo, team, tmp_path)
     assert newest_run(cli).run_id == before
 
 
+@pytest.mark.slow
+@pytest.mark.every_dagster
 def test_a_command_uses_dagster_home_and_the_workspace_s_prefix(small, team, monkeypatch):
     before = newest_run(small).run_id
     monkeypatch.setenv("DAGSTER_HOME", str(team))
@@ -47,6 +51,8 @@ def test_a_command_uses_dagster_home_and_the_workspace_s_prefix(small, team, mon
     assert "which is no folder" in small.fails("refresh", "--offline")
 
 
+@pytest.mark.slow
+@pytest.mark.every_dagster
 @pytest.mark.parametrize(
     ("settings", "says"),
     [
@@ -69,6 +75,8 @@ def test_faulty_settings_are_reported_and_nothing_is_moved(small, settings, says
     )
 
 
+@pytest.mark.slow
+@pytest.mark.every_dagster
 def test_an_error_that_passes_through_dagster_moves_nothing(small, monkeypatch):
     def faulty(*_):
         raise RuntimeError("a fault in the code")

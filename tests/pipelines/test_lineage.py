@@ -63,9 +63,9 @@ def test_what_a_diesel_file_touches(specs):
 
 
 @pytest.mark.parametrize("period", [Quarter.of(today()), 2016, 2025, 2026], ids=str)
-def test_a_tariff_reads_only_what_it_declares(specs, demo, period):
-    snapshot = demo.snapshot()
-    files = {file.label: file for file in every_file(demo.home)}
+def test_a_tariff_reads_only_what_it_declares(specs, long_snapshot, period):
+    snapshot = long_snapshot
+    files = {file.label: file for file in every_file(None)}
     sets = parameter_sets(installed())
     for rate in rates_of(snapshot, period):
         declared = upstream(specs, installed().tariffs[rate.schedule.method].asset)
@@ -76,10 +76,10 @@ def test_a_tariff_reads_only_what_it_declares(specs, demo, period):
                 assert any(sets[name].holds(files[leaf.file]) for name in declared & sets.keys())
 
 
-def test_a_sheet_of_parameters_belongs_to_its_method(own):
+def test_a_sheet_of_parameters_belongs_to_its_method(cli):
     rows = "method,name,value,from,status,source\nrooftop,plant_factor,0.2,2023-01-01,assumed,x\n"
-    own.configure("data/sheet.csv", rows)
-    (file,) = (file for file in every_file(own.home) if file.own)
+    cli.configure("data/sheet.csv", rows)
+    (file,) = (file for file in every_file(cli.home) if file.own)
     holders = [name for name, files in parameter_sets(installed()).items() if files.holds(file)]
     assert holders == ["rooftop_parameters"]
 
@@ -100,6 +100,8 @@ def test_the_tariff_s_page_has_its_rates_and_its_column_lineage(steady):
     assert {"column": "wacc", "reads": "awpr", "values": "value"} in listed
 
 
+@pytest.mark.slow
+@pytest.mark.every_dagster
 def test_freshness_agrees_with_status(steady, demo):
     for cli, state in ((steady, "stale"), (demo, "current")):
         assert next(r for r in cli.json("status") if r["series"] == "awpr")["state"] == state

@@ -83,6 +83,8 @@ def test_an_absent_series_that_an_old_history_has_is_kept_in_step(small):
     assert metadata_of(small, "cida_steel")["months"] == "none"
 
 
+@pytest.mark.slow
+@pytest.mark.every_dagster
 def test_a_table_shows_only_the_periods_that_have_rows(demo):
     (row,) = demo.sql(
         "SELECT count(DISTINCT year) n, min(year)::TEXT first FROM tariffs_annual "
@@ -137,6 +139,8 @@ def test_corrected_code_is_something_new(small, correct_formula):
     assert small.sql(TARIFFS) != before
 
 
+@pytest.mark.slow
+@pytest.mark.every_dagster
 def test_the_demo_fills_every_series_and_says_it_is_a_sample(demo):
     assert {row["state"] for row in demo.json("status")} == {"current", "closed"}
     assert demo.value("SELECT bool_and(sample AND stand_ins = '') FROM tariffs_quarterly")

@@ -11,13 +11,13 @@ from tests.cases import EXAMPLES
 ORIGIN = Quarter(2021, 4)
 
 
-def test_indices_that_have_always_grown_steadily_leave_no_doubt(demo):
+def test_indices_that_have_always_grown_steadily_leave_no_doubt(long_snapshot):
     months = [add_months(date(2010, 1, 1), n) for n in range(200)]
     growth = {"usd_lkr": 1.004, "us_ppi": 1.002, "ccpi": 1.005, "awpr": 1.001, "tbill_12m": 0.999}
     steady = {
         name: {m: 10 * rate**n for n, m in enumerate(months)} for name, rate in growth.items()
     }
-    snapshot = replace(demo.snapshot(), imagined=steady)
+    snapshot = replace(long_snapshot, imagined=steady)
     rows = list(forecast(snapshot, ORIGIN, blind=True))
     assert len(rows) == 4 * 4
     for row in rows:
@@ -26,8 +26,8 @@ def test_indices_that_have_always_grown_steadily_leave_no_doubt(demo):
         assert (row["stress_2012"], row["stress_2022"]) == (pytest.approx(outcome), None)
 
 
-def test_a_back_test_cannot_see_the_future(demo):
-    snapshot = demo.snapshot()
+def test_a_back_test_cannot_see_the_future(long_snapshot):
+    snapshot = long_snapshot
     cut = {
         n: {m: v for m, v in levels.items() if m < date(2021, 10, 1)}
         for n, levels in snapshot.monthly.items()
@@ -37,6 +37,7 @@ def test_a_back_test_cannot_see_the_future(demo):
     )
 
 
+@pytest.mark.slow
 def test_the_asset_widens_with_distance(demo):
     rows = demo.sql(
         "SELECT quarter, q95 - q05 AS width FROM outlook WHERE band = '0-20' ORDER BY 1"
@@ -46,7 +47,7 @@ def test_the_asset_widens_with_distance(demo):
     assert [row["width"] for row in rows] == sorted(row["width"] for row in rows)
 
 
-def test_a_stress_case_replays_its_year_from_todays_levels(demo):
+def test_a_stress_case_replays_its_year_from_todays_levels(long_snapshot):
     months = [add_months(date(2010, 1, 1), n) for n in range(150)]
     flat = {
         n: dict.fromkeys(months, 10.0) for n in ("usd_lkr", "us_ppi", "ccpi", "awpr", "tbill_12m")
@@ -54,7 +55,7 @@ def test_a_stress_case_replays_its_year_from_todays_levels(demo):
 
     def doubling(*steps):
         dollar = {m: 10.0 * 2 ** sum(m >= step for step in steps) for m in months}
-        return replace(demo.snapshot(), imagined=flat | {"usd_lkr": dollar})
+        return replace(long_snapshot, imagined=flat | {"usd_lkr": dollar})
 
     # The origin's months end in June 2021, so February's jump comes again in August.
     again = doubling(date(2012, 2, 1), date(2021, 8, 1))
@@ -63,6 +64,7 @@ def test_a_stress_case_replays_its_year_from_todays_levels(demo):
         assert row["stress_2012"] == pytest.approx(outcome)
 
 
+@pytest.mark.slow
 def test_the_documented_back_test(real):
     rows = {row["forecasts"]: row for row in real.json("outlook", "--back-test")}
     page = (EXAMPLES.parent / "docs" / "risk.md").read_text(encoding="utf-8")

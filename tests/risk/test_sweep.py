@@ -153,8 +153,8 @@ def test_refusals(cli, options, says):
     assert says in cli.fails(*ROOF, *options.split())
 
 
-def inputs_of_every_method(demo):
-    snapshot = demo.snapshot()
+def inputs_of_every_method(snapshot):
+    snapshot = snapshot.snapshot() if hasattr(snapshot, "home") else snapshot
     tops = [
         out.case
         for year in (2016, 2026)
@@ -174,8 +174,8 @@ def inputs_of_every_method(demo):
     return found | {"project": beyond_sam(2) | numbers | {"construction_years": "2"}}
 
 
-def test_every_method_sweeps_to_what_calc_gives(demo):
-    found = inputs_of_every_method(demo)
+def test_every_method_sweeps_to_what_calc_gives(long_snapshot):
+    found = inputs_of_every_method(long_snapshot)
     for name, method in installed().methods.items():
         numbers = [n for n, value in found[name].items() if isinstance(value, float)]
         for varied in numbers:

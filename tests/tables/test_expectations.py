@@ -7,6 +7,7 @@ from decimal import Decimal
 import pyarrow.parquet as pq
 import pytest
 
+from feedin.estimates.rates import period_rows
 from feedin.store.schema import tables
 from feedin.tables.expectations import faults_in
 
@@ -14,11 +15,11 @@ VALIDATED = [name for name, table in tables().items() if table.key]
 
 
 @pytest.fixture(scope="module")
-def faults(demo):
-    ranges = demo.snapshot().ranges
+def faults(steady):
+    ranges = steady.snapshot().ranges
 
     def of(table, spoil):
-        rows = pq.read_table(demo.home / "parquet" / f"{table}.parquet").to_pylist()
+        rows = pq.read_table(steady.home / "parquet" / f"{table}.parquet").to_pylist()
         return "\n".join(faults_in(tables()[table], spoil(rows), ranges))
 
     return of
@@ -59,7 +60,6 @@ def test_a_skipped_quarter(faults, table):
         ("tariffs_quarterly", changed("tariff", lambda rate: rate / 100)),
         ("quarterly_rates", changed("rate", Decimal(0), is_total)),
         ("tariffs_annual", changed("rate", Decimal(5000), is_total)),
-        ("tariffs_annual", changed("rate", -1, lambda r: is_total(r) and "month" in r["unit"])),
         ("capital_escalation", changed("escalation", -999)),
         ("accumulated_inflation", changed("ccpi", -1)),
         ("escalation_annual", changed("om_escalation", 12)),
@@ -72,6 +72,13 @@ def test_a_skipped_quarter(faults, table):
 )
 def test_an_implausible_value(faults, table, spoil):
     assert "outside the plausible" in faults(table, spoil)
+
+
+def test_an_implausible_capacity_charge(long_snapshot):
+    rows = list(period_rows("bess-2026", long_snapshot, 2026))
+    spoil = changed("rate", -1, lambda row: is_total(row) and "month" in row["unit"])
+    faults = faults_in(tables()["tariffs_annual"], spoil(rows), long_snapshot.ranges)
+    assert "outside the plausible" in "\n".join(faults)
 
 
 @pytest.mark.parametrize(
