@@ -1,9 +1,13 @@
-"""Sends to Apprise addresses, and says what is wrong with one without quoting its password."""
+"""Sends to Apprise addresses, and says what is wrong with one without quoting its password.
+
+Apprise is slow to import and most commands send nothing, so each function imports it when called.
+"""
 
 import logging
 import re
 from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
+from http import HTTPStatus
 from typing import TYPE_CHECKING
 
 from feedin.plain_text import printable
@@ -13,16 +17,51 @@ from feedin.store.alert import Alert
 if TYPE_CHECKING:
     from apprise import Apprise
 
-TEST = Alert(
+TEST_ALERT = Alert(
     kind="test",
     key="test",
     title="a test alert",
     happened="Somebody ran `feedin test-alert`, and this address works.",
     action="Nothing.",
 )
+_SCHEME = re.compile(r"[\w+-]{1,20}")
+# A name with a dot in it, and perhaps a port.
+_HOST = re.compile(r"[a-z\d-]+(\.[a-z\d-]+)+(:\d+)?(?=$|[/?])")
+
+
+def send(url: str, alert: Alert, *, sample: bool = False) -> bool:
+    """Send an alert to one address, and return whether it went. `sample` marks its subject."""
+    import apprise
+
+    sender = _sender(url)
+    if sender is None:
+        return False
+    origin = "feedin (sample data)" if sample else "feedin"
+    was_sent = sender.notify(
+        title=printable(f"{origin}: {alert.title}"),
+        body=printable(f"{alert.happened}\n\nWhat to do: {alert.action}"),
+        notify_type=apprise.NotifyType.WARNING,
+        body_format=apprise.NotifyFormat.TEXT,
+    )
+    return bool(was_sent)
+
+
+def send_test(urls: Sequence[str], *, sample: bool) -> Iterator[Row]:
+    """Send the test alert to each address, and yield a row that says if it went, or why not."""
+    for number, url in enumerate(urls, start=1):
+        problem = _problem_in_address(url) or _problem_in_sending(url, sample=sample)
+        yield {"address": _safe_label(number, url), "sent": problem is None, "problem": problem}
+
+
+def unusable_addresses(urls: Sequence[str]) -> Iterator[str]:
+    """Yield a message for each address that can never work. Nothing is sent."""
+    for number, url in enumerate(urls, start=1):
+        if problem := _problem_in_address(url):
+            yield f"Alert address {_safe_label(number, url)} cannot work: {problem}"
 
 
 def _sender(url: str) -> "Apprise | None":
+    """Return None if Apprise does not accept the address."""
     import apprise
 
     # Its messages can quote the address.
@@ -34,74 +73,65 @@ def _sender(url: str) -> "Apprise | None":
     return sender if sender.add(url) else None
 
 
-def notify(url: str, alert: Alert, *, sample: bool = False) -> bool:
-    import apprise
-
-    sender = _sender(url)
-    return sender is not None and bool(
-        sender.notify(
-            title=printable(f"feedin{' (sample data)' if sample else ''}: {alert.title}"),
-            body=printable(f"{alert.happened}\n\nWhat to do: {alert.action}"),
-            notify_type=apprise.NotifyType.WARNING,
-            body_format=apprise.NotifyFormat.TEXT,
-        )
-    )
-
-
-def _named(number: int, url: str) -> str:
+def _safe_label(number: int, url: str) -> str:
     """Any part but the scheme may be a token, so a host is shown only if it looks like one."""
-    scheme, _, rest = url.partition("://") if "://" in url else ("", "", url)
-    host = re.match(r"[a-z\d-]+(\.[a-z\d-]+)+(:\d+)?(?=$|[/?])", rest.split("?")[0].split("@")[-1])
-    opening = f"{scheme}://" if re.fullmatch(r"[\w+-]{1,20}", scheme) else ""
-    return f"{number} ({opening}{host[0] if host else ''}…)"
+    scheme, rest = url.split("://", 1) if "://" in url else ("", url)
+    without_query = rest.partition("?")[0]
+    without_login = without_query.rpartition("@")[2]
+    label = f"{scheme}://" if _SCHEME.fullmatch(scheme) else ""
+    if host := _HOST.match(without_login):
+        label += host[0]
+    return f"{number} ({label}…)"
 
 
-def _schemes() -> list[str]:
+def _known_schemes() -> list[str]:
     import apprise
 
-    services = apprise.Apprise().details()["schemas"]
-    return [n for s in services for key in ("protocols", "secure_protocols") for n in s[key] or ()]
+    schemes: list[str] = []
+    for service in apprise.Apprise().details()["schemas"]:
+        schemes += service["protocols"] or ()
+        schemes += service["secure_protocols"] or ()
+    return schemes
 
 
-def _fault(url: str) -> str:
-    """Why it can never work, as far as that shows without sending."""
-    sender, scheme = _sender(url), url.partition("://")[0].strip().lower()
+def _problem_in_address(url: str) -> str | None:
+    """Return why an address can never work, as far as that shows without sending."""
+    sender = _sender(url)
+    scheme = url.partition("://")[0].strip().lower()
     if sender is not None:
-        mail = scheme.startswith("mailto") and not getattr(sender[0], "targets", True)
-        return "it has no valid recipient after to=" * mail
+        if scheme.startswith("mailto") and not getattr(sender[0], "targets", True):
+            return "it has no valid recipient after to="
+        return None
     if "://" not in url:
         return "it has no scheme. A mailbox is mailtos://USER:PASSWORD@HOST?to=ADDRESS"
-    if scheme in ("http", "https"):
-        return f"a webhook starts with json{scheme[4:]}://"
-    if scheme not in (known := _schemes()):
-        near = "".join(f". Did you mean {n}://?" for n in get_close_matches(scheme, known, 1))
-        return f"no service has that scheme{near}"
-    return f"it lacks a part that Apprise needs for {scheme}://, or has one in the wrong form"
+    if scheme == "http":
+        return "a webhook starts with json://"
+    if scheme == "https":
+        return "a webhook starts with jsons://"
+    known_schemes = _known_schemes()
+    if scheme in known_schemes:
+        return f"it lacks a part that Apprise needs for {scheme}://, or has one in the wrong form"
+    nearest = get_close_matches(scheme, known_schemes, n=1)
+    hint = f". Did you mean {nearest[0]}://?" if nearest else ""
+    return f"no service has that scheme{hint}"
 
 
-def faults(urls: Sequence[str]) -> Iterator[str]:
-    for number, url in enumerate(urls, 1):
-        if fault := _fault(url):
-            yield f"Alert address {_named(number, url)} cannot work: {fault}"
+def _problem_in_sending(url: str, *, sample: bool) -> str | None:
+    """Send the test alert, and return why it did not go.
 
-
-def _fault_in_sending(url: str, sample: bool) -> str:
-    """Apprise gives the cause only in its log, which can hold a password and so is never quoted."""
+    Apprise gives the cause only in its log, which can hold a password and so is never quoted.
+    """
     import apprise
 
-    with apprise.LogCapture(level=logging.DEBUG) as log:  # type: ignore[no-untyped-call]
-        if notify(url, TEST, sample=sample):
-            return ""
-        said = log.getvalue()
-    if status := re.search(r"\berror=([1-5]\d\d)\b", said):
-        remedy = "Try again later" if status[1] >= "500" else "Check its path and password"
-        return f"its server answered with HTTP status {status[1]}. {remedy}"
-    if re.search("Connection refused|actively refused", said):
+    with apprise.LogCapture(level=logging.DEBUG) as capture:  # type: ignore[no-untyped-call]
+        if send(url, TEST_ALERT, sample=sample):
+            return None
+        log = capture.getvalue()
+    if match := re.search(r"\berror=([1-5]\d\d)\b", log):
+        status = int(match[1])
+        is_servers_fault = status >= HTTPStatus.INTERNAL_SERVER_ERROR
+        remedy = "Try again later" if is_servers_fault else "Check its path and password"
+        return f"its server answered with HTTP status {status}. {remedy}"
+    if re.search("Connection refused|actively refused", log):
         return "nothing listens at its host and port. Check both"
     return "its server did not take the alert. Check the host, port and password"
-
-
-def send_test(urls: Sequence[str], *, sample: bool) -> Iterator[Row]:
-    for number, url in enumerate(urls, 1):
-        fault = _fault(url) or _fault_in_sending(url, sample)
-        yield {"address": _named(number, url), "sent": not fault, "problem": fault or None}

@@ -1,8 +1,7 @@
-"""The states of a workspace that call for a person."""
+"""Finds the states of a workspace that call for a person, and words an alert for each."""
 
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice, takewhile
 
 from feedin import periods
 from feedin.alerts import published
@@ -10,9 +9,9 @@ from feedin.catalogue import Catalogue
 from feedin.decisions import archive
 from feedin.decisions.differences import differences
 from feedin.errors import FeedinError
-from feedin.estimates.rates import methods_of, rates_of
+from feedin.estimates.rates import methods_of, previous_period, rates_of
 from feedin.estimates.result_tables import GATHERED, newest_periods
-from feedin.estimates.series_status import series_status
+from feedin.estimates.series_status import STALE, series_status
 from feedin.ingest.quality import listed
 from feedin.inputs.snapshot import InputSnapshot
 from feedin.methods.loading import load_snapshot
@@ -24,9 +23,26 @@ from feedin.store.ledger import Ledger
 from feedin.store.settings import Settings
 from feedin.store.workspace import WorkspaceFolder
 
+_MOST_FAILURES_LISTED = 3
+_MOST_MOVES_LISTED = 12
+
+
+def current_alerts(workspace: WorkspaceFolder) -> Iterator[Alert]:
+    """Yield an alert for everything that calls for a person today, even if it was raised before."""
+    snapshot = load_snapshot(workspace, periods.today())
+    ledger = Ledger.read(workspace)
+    yield from quarantine_alerts(ledger)
+    yield from stale_series_alerts(snapshot, ledger)
+    yield from tariff_alerts(snapshot, ledger, Settings.load(workspace.home).alerts.tariff_move)
+    yield from published.revised_data_alerts(snapshot, ledger)
+    yield from published.corrected_code_alerts(ledger)
+
 
 def failed_run(cause: str) -> Alert:
-    """A failure that lasts is raised again each month, so that a later one is not taken for it."""
+    """Return the alert for a run that failed.
+
+    Its key holds the month, so a failure that lasts or comes back is raised again each month.
+    """
     return Alert(
         kind="failed run",
         key=f"{periods.today():%Y-%m} {cause}",
@@ -36,92 +52,112 @@ def failed_run(cause: str) -> Alert:
     )
 
 
-def current_alerts(workspace: WorkspaceFolder) -> Iterator[Alert]:
-    snapshot, ledger = load_snapshot(workspace, periods.today()), Ledger.read(workspace)
-    yield from _data_alerts(snapshot, ledger)
-    threshold = Settings.load(workspace.home).alerts.tariff_move
-    for table in GATHERED.values():
-        # History is not news: only the periods under way or to come, and the newest.
-        present, newest = (
-            periods.Window(first=Quarter.of(snapshot.as_of)),
-            newest_periods(snapshot, table),
-        )
-        for period in [*islice(newest, 1), *takewhile(present.__contains__, newest)]:
-            cases = cases_of(_computable_rates(snapshot, period))
-            for methodology in installed():
-                yield from methodology.alerts(snapshot, period, cases)
-            # A publication that cannot be read has its own alert, below.
-            with suppress(FeedinError):
-                yield from _move_alerts(snapshot, ledger, period, threshold)
-    yield from published.data_alerts(snapshot, ledger)
-    yield from published.code_alerts(ledger)
-
-
-def _data_alerts(snapshot: InputSnapshot, ledger: Ledger) -> Iterator[Alert]:
-    for d in ledger.in_state("quarantined"):
+def quarantine_alerts(ledger: Ledger) -> Iterator[Alert]:
+    """Yield an alert for each file that failed validation and awaits a decision."""
+    for delivery in ledger.in_state("quarantined"):
+        number = delivery.number
+        failures = listed(delivery, "failure", _MOST_FAILURES_LISTED)
+        summary = f"{delivery.origin} failed validation and feeds nothing."
         yield Alert(
             kind="quarantine",
-            key=str(d.number),
-            title=f"a file of {d.series} is in quarantine",
-            happened="\n".join(
-                [f"{d.origin} failed validation and feeds nothing.", *listed(d, "failure", 3)]
-            ),
+            key=str(number),
+            title=f"a file of {delivery.series} is in quarantine",
+            happened="\n".join([summary, *failures]),
             action=(
-                f'Ingest a corrected file, and run `feedin withdraw {d.number} --reason "..."`. '
-                f'If this one is right, run `feedin accept {d.number} --reason "..."`.'
+                f'Ingest a corrected file, and run `feedin withdraw {number} --reason "..."`. '
+                f'If this one is right, run `feedin accept {number} --reason "..."`.'
             ),
         )
-    for row in series_status(snapshot, ledger):
-        if row["state"] == "stale":
+
+
+def stale_series_alerts(snapshot: InputSnapshot, ledger: Ledger) -> Iterator[Alert]:
+    """Yield an alert for each series whose newest value is older than the catalogue allows."""
+    for status in series_status(snapshot, ledger):
+        if status["state"] == STALE:
+            name = status["series"]
             yield Alert(
                 kind="stale series",
-                key=f"{row['series']} {row['last']}",
-                title=f"{row['series']} is stale",
-                happened=f"The newest value of {row['series']} is {row['age_days']} days old.",
-                action=_freshen(snapshot.catalogue, row["series"]),
+                key=f"{name} {status['last']}",
+                title=f"{name} is stale",
+                happened=f"The newest value of {name} is {status['age_days']} days old.",
+                action=_how_to_update(snapshot.catalogue, name),
             )
 
 
-def _freshen(catalogue: Catalogue, name: str) -> str:
+def _how_to_update(catalogue: Catalogue, name: str) -> str:
     routes = [route for route in catalogue.routes.values() if name in route.series]
     if not routes or not all(route.only_within for route in routes):
         return f"Run `feedin fetch {name}`, or ingest a newer file."
-    stand_in = catalogue[name].stand_in
-    return f"Run `feedin fetch {name}` inside {routes[0].only_within}, or ingest a newer file." + (
-        f" Until then {stand_in} stands in." if stand_in else ""
-    )
+    action = f"Run `feedin fetch {name}` inside {routes[0].only_within}, or ingest a newer file."
+    if stand_in := catalogue[name].stand_in:
+        action += f" Until then {stand_in} stands in."
+    return action
+
+
+def tariff_alerts(
+    snapshot: InputSnapshot, ledger: Ledger, move_threshold: float
+) -> Iterator[Alert]:
+    """Yield the methods' own alerts, and one for each period in which a rate moves far.
+
+    `move_threshold` is a fraction of the previous period's rate.
+    """
+    for period in _watched_periods(snapshot):
+        cases = cases_of(_computable_rates(snapshot, period))
+        for methodology in installed():
+            yield from methodology.alerts(snapshot, period, cases)
+        # A publication that cannot be read has its own alert, in `published`.
+        with suppress(FeedinError):
+            yield from _tariff_move_alerts(snapshot, ledger, period, move_threshold)
+
+
+def _watched_periods(snapshot: InputSnapshot) -> Iterator[Period]:
+    """History is not news, so yield each cadence's newest period, and any under way or to come."""
+    from_now_on = periods.Window(first=Quarter.of(snapshot.as_of))
+    for table in GATHERED.values():
+        for position, period in enumerate(newest_periods(snapshot, table)):
+            if position > 0 and period not in from_now_on:
+                break
+            yield period
 
 
 def _computable_rates(snapshot: InputSnapshot, period: Period) -> list[Rate]:
     """A method that cannot be computed is the refresh's to report, and hides no other."""
-    found = []
+    rates = []
     for method in methods_of(snapshot, period):
         with suppress(FeedinError):
-            rates = rates_of(snapshot, period, method)
-            for case in cases_of(rates):
+            method_rates = rates_of(snapshot, period, method)
+            for case in cases_of(method_rates):
+                # Raises if the method fails on these inputs.
                 case.sheet.results()
-            found += rates
-    return found
+            rates += method_rates
+    return rates
 
 
-def _move_alerts(
+def _published_or_computed(snapshot: InputSnapshot, ledger: Ledger, period: Period) -> list[Rate]:
+    sealed = archive.open_current(ledger, period)
+    return sealed.rates if sealed else _computable_rates(snapshot, period)
+
+
+def _tariff_move_alerts(
     snapshot: InputSnapshot, ledger: Ledger, period: Period, threshold: float
 ) -> Iterator[Alert]:
-    def standing(when: Period) -> list[Rate]:
-        sealed = archive.standing(ledger, when)
-        return sealed.rates if sealed else _computable_rates(snapshot, when)
-
-    previous = period - 1 if isinstance(period, int) else period.shifted(-1)
-    moved = [
-        f"{d.after.label}: {d.before.payable} to {d.after.payable}"
-        for d in differences(standing(previous), standing(period))
-        if abs(d.change) > threshold * float(d.before.payable)
+    previous = previous_period(period)
+    before = _published_or_computed(snapshot, ledger, previous)
+    after = _published_or_computed(snapshot, ledger, period)
+    moves = [
+        f"{difference.after.label}: {difference.before.payable} to {difference.after.payable}"
+        for difference in differences(before, after)
+        if abs(difference.change) > threshold * float(difference.before.payable)
     ]
-    if moved:
-        yield Alert(
-            kind="tariff move",
-            key=f"{period} {moved}",
-            title=f"a tariff moves by more than {threshold * 100:g}% in {period}",
-            happened="\n".join(moved[:12] + [f"and {len(moved) - 12} more"] * (len(moved) > 12)),
-            action=f"Run `feedin diff {previous} {period}` to see why, before publishing.",
-        )
+    if not moves:
+        return
+    lines = moves[:_MOST_MOVES_LISTED]
+    if len(moves) > _MOST_MOVES_LISTED:
+        lines.append(f"and {len(moves) - _MOST_MOVES_LISTED} more")
+    yield Alert(
+        kind="tariff move",
+        key=f"{period} {moves}",
+        title=f"a tariff moves by more than {threshold * 100:g}% in {period}",
+        happened="\n".join(lines),
+        action=f"Run `feedin diff {previous} {period}` to see why, before publishing.",
+    )

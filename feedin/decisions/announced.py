@@ -1,7 +1,7 @@
-"""Regulators' decisions, read from `data/decisions/`."""
+"""Reads the regulators' decisions in `data/decisions/` as offers."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import lru_cache
@@ -11,22 +11,26 @@ from typing import Annotated, Literal
 
 from pydantic import Field, PositiveFloat, PositiveInt
 
-from feedin.decisions.offers import ANNOUNCED, Offer, Quote
+from feedin.decisions.offers import ANNOUNCED, SHIPPED_RANK, USER_RANK, Offer, Quote
 from feedin.errors import FeedinError, located
 from feedin.records import Record, parse_record
 from feedin.settings_files import SettingsFile
 
 FOLDER = "data/decisions"
-# Tariffs are reviewed yearly, so one whose end is unknown is taken to hold no longer.
+# Tariffs are reviewed yearly, so a decision whose end is unknown is taken to last this long.
 PRESUMED_DAYS = 365
-SHIPPED_RANK, PUBLISHED_RANK, OWN_RANK = 0, 1, 2
+# In the check for overlaps, the contract years of a rate that names none.
+_EVERY_YEAR = (1, 100)
+_CENT = Decimal("0.01")
 
 Grade = Literal["A", "B", "C"]
 Amount = Annotated[Decimal, Field(ge=0, lt=10**9, decimal_places=2)]
 Name = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9_-]*$")]
 
 
-class _Rate(Record):
+class _RateEntry(Record):
+    """One item of an offer's `rates`. It gives either one `rate`, or the `parts` of one."""
+
     hours: Literal["all", "priority", "other"] = "all"
     years: tuple[PositiveInt, PositiveInt] | None = None
     rate: Amount | None = None
@@ -35,12 +39,14 @@ class _Rate(Record):
     grade: Grade | None = None
 
 
-class _Offer(Record):
+class _OfferEntry(Record):
+    """One `[[offers]]` table of a decision's file."""
+
     technology: Name
     option: Name = "standard"
     over_kw: float = Field(0, ge=0)
     up_to_kw: PositiveFloat | None = None
-    rates: list[_Rate] = Field(min_length=1)
+    rates: list[_RateEntry] = Field(min_length=1)
     method: str = ""
     clause: str = ""
     whole: bool = True
@@ -48,7 +54,7 @@ class _Offer(Record):
     doubts: str = ""
 
 
-class _File(Record):
+class _DecisionFile(Record):
     title: str
     announced: str = Field("", pattern=r"^(\d{4}-\d\d)?$")
     start: date | None = Field(None, alias="from")
@@ -60,86 +66,108 @@ class _File(Record):
     doubts: str = ""
     base: dict[str, PositiveFloat] = {}
     terms: dict[str, PositiveFloat] = {}
-    offers: list[_Offer] = Field(min_length=1)
+    offers: list[_OfferEntry] = Field(min_length=1)
 
 
 def announced(files: Iterable[SettingsFile]) -> list[Offer]:
-    offers = [offer for file in files for offer in _read(file)]
+    """Return every offer in these decision files, as written: later ones have not yet cut them."""
+    offers = [offer for file in files for offer in _read_file(file)]
     _refuse_ties(offers)
     return offers
 
 
 @lru_cache(maxsize=256)
-def _read(file: SettingsFile) -> tuple[Offer, ...]:
-    content = parse_record(_File, file.parse(), file.label)
+def _read_file(file: SettingsFile) -> tuple[Offer, ...]:
+    decision = parse_record(_DecisionFile, file.parse(), file.label)
     with located(file.label):
-        if not content.start and not content.announced:
+        if not decision.start and not decision.announced:
             raise FeedinError('Give `from`; or, if that is not known, announced = "YYYY-MM".')
-        if content.start and content.until and content.until < content.start:
-            raise FeedinError(f"It ends on {content.until}, before it starts. Check both days.")
-        return tuple(_offer(file, content, offer) for offer in content.offers)
+        if decision.start and decision.until and decision.until < decision.start:
+            raise FeedinError(f"It ends on {decision.until}, before it starts. Check both days.")
+        return tuple(_offer(file, decision, entry) for entry in decision.offers)
 
 
-def _offer(file: SettingsFile, content: _File, offer: _Offer) -> Offer:
-    high, end = offer.up_to_kw or math.inf, content.until
-    if high <= offer.over_kw:
-        raise FeedinError(f"{offer.technology}: up_to_kw must be above over_kw.")
-    if content.end_unknown and content.start and not end:
-        end = content.start + timedelta(days=PRESUMED_DAYS - 1)
-    with located(f"{offer.technology} {offer.option}"):
-        quotes = tuple(_quotes(content, offer))
+def _offer(file: SettingsFile, decision: _DecisionFile, entry: _OfferEntry) -> Offer:
+    up_to_kw = entry.up_to_kw or math.inf
+    if up_to_kw <= entry.over_kw:
+        raise FeedinError(f"{entry.technology}: up_to_kw must be above over_kw.")
+    with located(f"{entry.technology} {entry.option}"):
+        _refuse_overlapping_rates(entry.rates)
+        quotes = tuple(_quote(decision, rate) for rate in entry.rates)
     return Offer(
         decision=PurePosixPath(file.name).stem,
         standing=ANNOUNCED,
-        technology=offer.technology,
-        option=offer.option,
-        low=offer.over_kw,
-        high=high,
-        start=content.start,
-        end=end,
+        technology=entry.technology,
+        option=entry.option,
+        low=entry.over_kw,
+        high=up_to_kw,
+        start=decision.start,
+        end=_last_day(decision),
         quotes=quotes,
-        source=" ; ".join(offer.sources or content.sources),
-        note=" ".join(filter(None, (offer.doubts, content.doubts))),
-        method=offer.method,
-        clause=offer.clause,
-        whole=offer.whole,
-        rank=OWN_RANK if file.own else SHIPPED_RANK,
-        base=content.base,
-        terms=content.terms,
+        source=" ; ".join(entry.sources or decision.sources),
+        note=" ".join(doubts for doubts in (entry.doubts, decision.doubts) if doubts),
+        method=entry.method,
+        clause=entry.clause,
+        is_whole_price=entry.whole,
+        rank=USER_RANK if file.own else SHIPPED_RANK,
+        base=decision.base,
+        terms=decision.terms,
         facts={
-            "title": content.title,
-            "announced": content.announced or f"{content.start:%Y-%m}",
-            "end_known": bool(content.until),
+            "title": decision.title,
+            "announced": decision.announced or f"{decision.start:%Y-%m}",
+            "end_known": bool(decision.until),
             "file": file.label,
         },
     )
 
 
-def _quotes(content: _File, offer: _Offer) -> Iterator[Quote]:
-    for one, other in combinations(offer.rates, 2):
-        (a, z), (b, y) = (rate.years or (1, 100) for rate in (one, other))
-        if a <= y and b <= z and (one.hours == other.hours or "all" in (one.hours, other.hours)):
-            raise FeedinError(f"two rates hold in year {max(a, b)}. Give each its years or hours.")
-    for rate in offer.rates:
-        if (rate.rate is None) == (not rate.parts):
-            raise FeedinError("give each of its rates either `rate` or `parts`.")
-        first, last = rate.years or (1, None)
-        if last and last < first:
-            raise FeedinError(f"years = [{first}, {last}] ends before it starts.")
-        parts = rate.parts if rate.rate is None else {"tariff": rate.rate}
-        parts = {name: amount.quantize(Decimal("0.01")) for name, amount in parts.items()}
-        unit = f"{content.currency}/{rate.per}"
-        yield Quote(rate.hours, first, last, parts, unit, rate.grade or content.grade)
+def _last_day(decision: _DecisionFile) -> date | None:
+    if decision.end_unknown and decision.start and not decision.until:
+        return decision.start + timedelta(days=PRESUMED_DAYS - 1)
+    return decision.until
+
+
+def _quote(decision: _DecisionFile, entry: _RateEntry) -> Quote:
+    has_rate = entry.rate is not None
+    if has_rate == bool(entry.parts):
+        raise FeedinError("give each of its rates either `rate` or `parts`.")
+    first_year, last_year = entry.years or (1, None)
+    if last_year and last_year < first_year:
+        raise FeedinError(f"years = [{first_year}, {last_year}] ends before it starts.")
+    parts = entry.parts if entry.rate is None else {"tariff": entry.rate}
+    return Quote(
+        hours=entry.hours,
+        first_year=first_year,
+        last_year=last_year,
+        parts={name: amount.quantize(_CENT) for name, amount in parts.items()},
+        unit=f"{decision.currency}/{entry.per}",
+        grade=entry.grade or decision.grade,
+    )
+
+
+def _refuse_overlapping_rates(rates: list[_RateEntry]) -> None:
+    for one, other in combinations(rates, 2):
+        first, last = one.years or _EVERY_YEAR
+        other_first, other_last = other.years or _EVERY_YEAR
+        share_years = first <= other_last and other_first <= last
+        share_hours = one.hours == other.hours or "all" in (one.hours, other.hours)
+        if share_years and share_hours:
+            year = max(first, other_first)
+            raise FeedinError(f"two rates hold in year {year}. Give each its years or hours.")
 
 
 def _refuse_ties(offers: list[Offer]) -> None:
-    groups: dict[tuple[object, ...], list[Offer]] = {}
-    for o in (offer for offer in offers if offer.start):
-        groups.setdefault((o.technology, o.scheme, o.currency, o.start, o.rank), []).append(o)
-    for one, other in (pair for group in groups.values() for pair in combinations(group, 2)):
-        if one.low < other.high and other.low < one.high:
-            files = " and ".join(dict.fromkeys(o.facts["file"] for o in (one, other)))
-            raise FeedinError(
-                f"{files}: {one.technology} has two offers from {one.start}, for {one.band} and "
-                f"{other.band} kW. Keep one, or part their sizes."
-            )
+    """Refuse two offers to the same plant where neither start day nor rank says which holds."""
+    rivals: dict[tuple[object, ...], list[Offer]] = {}
+    for offer in offers:
+        if offer.start:
+            key = (offer.technology, offer.scheme, offer.currency, offer.start, offer.rank)
+            rivals.setdefault(key, []).append(offer)
+    for group in rivals.values():
+        for one, other in combinations(group, 2):
+            if one.overlaps(other.low, other.high):
+                files = " and ".join(dict.fromkeys([one.facts["file"], other.facts["file"]]))
+                raise FeedinError(
+                    f"{files}: {one.technology} has two offers from {one.start}, for {one.band} "
+                    f"and {other.band} kW. Keep one, or give them sizes that do not overlap."
+                )

@@ -1,4 +1,4 @@
-"""One publication as one ZIP file, which verifies with no workspace.
+"""Packs one publication as a ZIP file, and verifies such a file with no workspace.
 
 A bundle is someone else's file. Nothing in it is unpacked to disk, and nothing in it names a path:
 its members are found by hash.
@@ -8,6 +8,7 @@ import io
 import re
 import zipfile
 import zlib
+from datetime import datetime
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -23,115 +24,155 @@ from feedin.store.ledger import Ledger, Published
 from feedin.store.publications import Publication
 from feedin.text_files import MAX_FILE_BYTES, read_bytes
 
-MAX_UNPACKED_BYTES = 400 * 2**20
-MAX_RECORD_BYTES = 20 * 2**20
+_MEGABYTE = 2**20
+MAX_UNPACKED_BYTES = 400 * _MEGABYTE
+MAX_RECORD_BYTES = 20 * _MEGABYTE
 MAX_MEMBERS = 20_000
-RECORD, SEAL, CONTENTS = "publication.json", "calculation.json", "contents.txt"
-_SOURCE = re.compile(r"sources/([0-9a-f]{64})(?:\.[a-z0-9]{1,7})?")
+
+RECORD_FILE = "publication.json"
+SEAL_FILE = "calculation.json"
+CONTENTS_FILE = "contents.txt"
+_FIXED_FILES = (RECORD_FILE, SEAL_FILE, CONTENTS_FILE)
+_SOURCE_FILE = re.compile(r"sources/(?P<hash>[0-9a-f]{64})(?:\.[a-z0-9]{1,7})?")
+_KNOWN_SUFFIX = re.compile(r"\.(csv|tsv|txt|xlsx?|ods|html?|pdf|json|toml|parquet)\b")
+# The Unix mode rw-r--r--, in the upper two bytes, where ZIP keeps it.
+_READABLE_BY_ALL = 0o644 << 16
+_LONGEST_NAME_QUOTED = 80
 
 
 def bundle_of(ledger: Ledger, entry: Published) -> bytes:
-    """The same publication always gives the same members."""
+    """Return the ZIP file of a publication. The same publication always gives the same members."""
     workspace = ledger.workspace
     publication = archive.open_sealed(workspace, entry).publication
-    names = {d.snapshot: d.origin for d in publication.deliveries}
-    names |= {file.snapshot: file.name for file in publication.files}
-    places = {digest: f"sources/{digest}{_suffix(name)}" for digest, name in names.items()}
     contents = [
         f"{publication.name}, fingerprint {publications.fingerprint(entry.digest)}",
         "Check it with: feedin verify FILE --fingerprint FINGERPRINT",
         "Take the fingerprint from the regulator's notice, not from this page.\n",
-        *(f"{places[digest]}  {printable(name)}" for digest, name in names.items()),
     ]
+    sources = {}
+    for digest, name in archive.source_names(publication).items():
+        member_name = f"sources/{digest}{_suffix(name)}"
+        contents.append(f"{member_name}  {printable(name)}")
+        sources[member_name] = workspace.read_file_snapshot(digest)
     members = {
-        CONTENTS: "\n".join(contents).encode(),
-        RECORD: publications.path_of(workspace, entry.period, entry.revision).read_bytes(),
-        SEAL: archive.seal_content(workspace, entry),
-        **{place: workspace.read_file_snapshot(digest) for digest, place in places.items()},
+        CONTENTS_FILE: "\n".join(contents).encode(),
+        RECORD_FILE: publications.path_of(workspace, entry.period, entry.revision).read_bytes(),
+        SEAL_FILE: archive.read_seal(workspace, entry),
+        **sources,
     }
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as bundle:
-        for name, member in members.items():
-            facts = zipfile.ZipInfo(name, publication.published_at.timetuple()[:6])
-            facts.external_attr = 0o644 << 16
-            bundle.writestr(facts, member, zipfile.ZIP_DEFLATED)
-    if content.tell() > MAX_FILE_BYTES:
+    bundle = _pack(members, publication.published_at)
+    if len(bundle) > MAX_FILE_BYTES:
         raise FeedinError(f"The bundle of {entry.name} would be too large for `verify` to take.")
-    _members(content.getvalue())
-    return content.getvalue()
+    # Raises if it breaks any other limit that `verify` sets.
+    _unpack(bundle)
+    return bundle
 
 
 def _suffix(name: str) -> str:
-    found = re.search(r"\.(csv|tsv|txt|xlsx?|ods|html?|pdf|json|toml|parquet)\b", name.lower())
-    return found[0] if found else ""
+    match = _KNOWN_SUFFIX.search(name.lower())
+    return match[0] if match else ""
 
 
-def verify_bundle(path: Path, quoted: str | None) -> Verdict:
-    content = read_bytes(path)
+def _pack(members: dict[str, bytes], modified: datetime) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as bundle:
+        for name, content in members.items():
+            info = zipfile.ZipInfo(name, date_time=modified.timetuple()[:6])
+            info.external_attr = _READABLE_BY_ALL
+            bundle.writestr(info, content, zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()
+
+
+def verify_bundle(path: Path, fingerprint: str | None) -> Verdict:
+    """Verify the publication in a bundle, and that it has the fingerprint, if one is given."""
+    bundle = read_bytes(path)
     with located(path):
-        members = _members(content)
-        try:
-            publication = Publication.model_validate_json(members[RECORD])
-        except ValidationError:
-            raise FeedinError(
-                f"its {RECORD} is damaged, or is from a later feedin. Upgrade, or get a fresh copy."
-            ) from None
-    digest = sha256(members[RECORD])
+        members = _unpack(bundle)
+        publication = _parse_publication(members[RECORD_FILE])
+
+    digest = sha256(members[RECORD_FILE])
     verdict = Verdict(publication.period, publication.revision, publications.fingerprint(digest))
-    if quoted is not None and not publications.has_fingerprint(digest, quoted):
+    if fingerprint is not None and not publications.has_fingerprint(digest, fingerprint):
         verdict.problems.append(
-            f"{path} has the fingerprint {verdict.fingerprint}, not {quoted}. It is another "
+            f"{path} has the fingerprint {verdict.fingerprint}, not {fingerprint}. It is another "
             "publication, or has been altered."
         )
-    listed = {d.snapshot for d in publication.deliveries} | {f.snapshot for f in publication.files}
-    for stray in sorted(members.keys() - listed - {RECORD, SEAL, CONTENTS}):
+    expected = {*archive.source_names(publication), *_FIXED_FILES}
+    for stray in sorted(members.keys() - expected):
         verdict.problems.append(f"{path}: sources/{stray} is no part of the publication.")
 
-    def snapshot(wanted: str) -> bytes:
-        member = members.get(SEAL if wanted == publication.seal else wanted)
-        if member is None or sha256(member) != wanted:
+    def read_member(file_hash: str) -> bytes:
+        content = members.get(SEAL_FILE if file_hash == publication.seal else file_hash)
+        if content is None or sha256(content) != file_hash:
             raise FeedinError(f"its copy in {path} is missing or altered. Get a fresh bundle.")
-        return member
+        return content
 
-    verifier = Verifier(snapshot, Catalogue.load())
-    return verifier.judge(verdict, publication, lambda: members[SEAL], str(path))
+    verifier = Verifier(read_member, Catalogue.load())
+    verifier.fill_in(verdict, publication, read_seal=lambda: members[SEAL_FILE], path=path)
+    return verdict
 
 
-def _members(content: bytes) -> dict[str, bytes]:
-    """By name, or a source by its hash. Sizes are checked before anything is unpacked."""
-    members: dict[str, bytes] = {}
+def _parse_publication(content: bytes) -> Publication:
+    try:
+        return Publication.model_validate_json(content)
+    except ValidationError:
+        raise FeedinError(
+            f"its {RECORD_FILE} is damaged, or is from a later feedin. "
+            "Upgrade, or get a fresh copy."
+        ) from None
+
+
+def _unpack(content: bytes) -> dict[str, bytes]:
+    """Return a bundle's fixed files by name, and its sources by hash."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as bundle:
-            listed = [facts for facts in bundle.infolist() if not facts.is_dir()]
-            # Unpacked and packed again, it may have gained one folder around everything.
-            top = next((f.filename for f in listed if f.filename.endswith(f"/{RECORD}")), RECORD)
-            folder = top.removesuffix(RECORD) if re.fullmatch(rf"\w[^/\\]*/{RECORD}", top) else ""
-            if len(listed) > MAX_MEMBERS or sum(f.file_size for f in listed) > MAX_UNPACKED_BYTES:
-                raise FeedinError(
-                    f"it is over the limit of {MAX_MEMBERS:,} files, or of "
-                    f"{MAX_UNPACKED_BYTES // 2**20} MB unpacked."
-                )
-            for facts in listed:
-                name = _name_of(facts, facts.filename.removeprefix(folder))
-                if name in members:
-                    raise FeedinError(f"it holds {name} twice.")
-                with bundle.open(facts) as member:
-                    # A false size must not lead to unpacking more than it says.
-                    members[name] = member.read(facts.file_size + 1)
+            members = _read_members(bundle)
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
         raise FeedinError(f"it is not a ZIP file, or is damaged ({error}).") from None
-    for name in (name for name in (RECORD, SEAL) if name not in members):
-        raise FeedinError(f"it has no {name}, so it is not a bundle.")
+    for name in (RECORD_FILE, SEAL_FILE):
+        if name not in members:
+            raise FeedinError(f"it has no {name}, so it is not a bundle.")
     return members
 
 
-def _name_of(facts: zipfile.ZipInfo, name: str) -> str:
-    source = _SOURCE.fullmatch(name)
-    if not source and name not in (RECORD, SEAL, CONTENTS):
-        raise FeedinError(f"it holds '{facts.filename[:80]}', which no bundle does.")
+def _read_members(bundle: zipfile.ZipFile) -> dict[str, bytes]:
+    """Each size is checked before anything is unpacked."""
+    files = [info for info in bundle.infolist() if not info.is_dir()]
+    if len(files) > MAX_MEMBERS or sum(info.file_size for info in files) > MAX_UNPACKED_BYTES:
+        raise FeedinError(
+            f"it is over the limit of {MAX_MEMBERS:,} files, or of "
+            f"{MAX_UNPACKED_BYTES // _MEGABYTE} MB unpacked."
+        )
+    folder = _enclosing_folder(files)
+    members = {}
+    for info in files:
+        key = _checked_key(info, folder)
+        if key in members:
+            raise FeedinError(f"it holds {key} twice.")
+        with bundle.open(info) as member:
+            # A false size must not lead to unpacking more than it says.
+            members[key] = member.read(info.file_size + 1)
+    return members
+
+
+def _enclosing_folder(files: list[zipfile.ZipInfo]) -> str:
+    """Return the one folder that a bundle gains when it is unpacked and packed again, or ""."""
+    records = [info.filename for info in files if info.filename.endswith(f"/{RECORD_FILE}")]
+    if records and re.fullmatch(rf"\w[^/\\]*/{RECORD_FILE}", records[0]):
+        return records[0].removesuffix(RECORD_FILE)
+    return ""
+
+
+def _checked_key(info: zipfile.ZipInfo, folder: str) -> str:
+    """Return a member's name, or a source's hash. Refuses a file that no bundle would hold."""
+    name = info.filename.removeprefix(folder)
+    source = _SOURCE_FILE.fullmatch(name)
+    if not source and name not in _FIXED_FILES:
+        quoted_name = info.filename[:_LONGEST_NAME_QUOTED]
+        raise FeedinError(f"it holds '{quoted_name}', which no bundle does.")
     limit = MAX_FILE_BYTES if source else MAX_RECORD_BYTES
-    if facts.file_size > limit:
-        raise FeedinError(f"its {facts.filename} is over the limit of {limit // 2**20} MB.")
-    if facts.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise FeedinError(f"its {facts.filename} is packed in a way that no bundle is.")
-    return source[1] if source else name
+    if info.file_size > limit:
+        raise FeedinError(f"its {info.filename} is over the limit of {limit // _MEGABYTE} MB.")
+    if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise FeedinError(f"its {info.filename} is packed in a way that no bundle is.")
+    return source["hash"] if source else name

@@ -3,115 +3,155 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import fsum
+from typing import NamedTuple
 
-from feedin.decisions.attribution import DRIVERS, OTHER, Change, Pair, Pairs
+from feedin.decisions.attribution import DRIVERS, OTHER, CaseComparer, CasePair, InputChange
 from feedin.errors import FeedinError
 from feedin.methods.schedules import Rate, cases_of
 from feedin.model.case import IndexMean, Output, Parameter, Source
 from feedin.model.quantity import FRACTION
 from feedin.records import Row
 
+_COLUMNS = ("kind", "rate", "band", "driver", "name", "before", "after", "change", "unit")
+
 
 @dataclass(frozen=True)
 class Difference:
-    """Of one total rate. Its parts add up to the change in the payable rate."""
+    """One total rate before and after, with the pair of cases behind each of its components."""
 
     before: Rate
     after: Rate
-    pairs: tuple[Pair, ...]
+    pairs: tuple[CasePair, ...]
 
     @property
     def change(self) -> float:
+        """The change in the payable rate, in the rate's unit."""
         return float(self.after.payable - self.before.payable)
 
     def parts(self) -> dict[str, float]:
-        each = [
-            pair.parts(out.name) for pair, out in zip(self.pairs, self.after.outputs, strict=True)
-        ]
-        parts = {name: fsum(part.get(name, 0) for part in each) for one in each for name in one}
+        """Return each driver's part of the change. With "rounding", they add up to all of it."""
+        by_driver: dict[str, list[float]] = {}
+        for pair, output in zip(self.pairs, self.after.outputs, strict=True):
+            for driver, part in pair.parts(output.name).items():
+                by_driver.setdefault(driver, []).append(part)
+        parts = {driver: fsum(amounts) for driver, amounts in by_driver.items()}
         return parts | {"rounding": self.change - fsum(parts.values())}
-
-
-def _identity(rate: Rate) -> tuple[object, ...]:
-    """A change of reading or of the project's life is a change of parameters, not a new rate."""
-    kept = {n: v for n, v in rate.key.items() if n not in ("reading", "last_year")}
-    return (*kept.values(), *(part.component for part in rate.parts))
-
-
-def _totals(rates: Sequence[Rate]) -> dict[tuple[object, ...], Rate]:
-    return {_identity(r): r for r in rates if r.is_total_in_force}
-
-
-def _redating(before: Sequence[Rate], after: Sequence[Rate]) -> str:
-    """The one price with a new date, or setting with a new value, such as a lag."""
-
-    def facts(rates: Sequence[Rate]) -> set[tuple[str, object]]:
-        cases = cases_of(rates)
-        leaves = (p for case in cases for p in case.leaves() if isinstance(p, Parameter))
-        dated = {(p.name, (p.scope, p.start)) for p in leaves if p.currency in p.unit}
-        return {*dated, *((p.name, p.value) for case in cases for p in case.settings)}
-
-    names = {name for name, _ in facts(after) - facts(before)}
-    return names.pop() if len(names) == 1 else OTHER
-
-
-def unmatched(before: Sequence[Rate], after: Sequence[Rate]) -> list[str]:
-    old, new = _totals(before), _totals(after)
-    return [rate.label for key, rate in (old | new).items() if key not in old or key not in new]
 
 
 def differences(
     before: Sequence[Rate], after: Sequence[Rate], *, by_name: bool = False
 ) -> list[Difference]:
-    """For the totals in force on both sides."""
-    old, new = _totals(before), _totals(after)
-    pairs = Pairs(by_name=True, redating=_redating(before, after)) if by_name else Pairs()
-    return [
-        Difference(
-            old[key],
-            rate,
-            tuple(
-                pairs.of(a.case, b.case)
-                for a, b in zip(old[key].outputs, rate.outputs, strict=True)
-            ),
-        )
-        for key, rate in new.items()
-        if key in old
-    ]
+    """Return a difference for each total rate in force that both sets have, changed or not.
+
+    With `by_name`, each changed parameter and series is a driver of its own.
+    """
+    old_totals, new_totals = _totals_by_identity(before), _totals_by_identity(after)
+    if by_name:
+        comparer = CaseComparer(by_name=True, indirect_driver=_indirect_driver(before, after))
+    else:
+        comparer = CaseComparer()
+    result = []
+    for identity, new in new_totals.items():
+        if identity in old_totals:
+            old = old_totals[identity]
+            pairs = tuple(
+                comparer.pair(old_output.case, new_output.case)
+                for old_output, new_output in zip(old.outputs, new.outputs, strict=True)
+            )
+            result.append(Difference(old, new, pairs))
+    return result
 
 
-def changed_inputs(found: Sequence[Difference]) -> list[Row]:
-    changes = (
-        change for difference in found for pair in difference.pairs for change in pair.changes()
-    )
-    unique = dict.fromkeys(row for change in changes for row in _described(change))
-    names = ("driver", "name", "before", "after", "unit")
-    return [
-        dict(zip(names, row, strict=True))
-        for row in sorted(unique, key=lambda row: (*DRIVERS, row[0]).index(row[0]))
-    ]
+def unmatched(before: Sequence[Rate], after: Sequence[Rate]) -> list[str]:
+    """Return the label of each total rate in force that only one of the sets has."""
+    old, new = _totals_by_identity(before), _totals_by_identity(after)
+    return [rate.label for key, rate in (old | new).items() if key not in old or key not in new]
 
 
-def _described(change: Change) -> Iterator[tuple[str, str, object, object, str | None]]:
+def _totals_by_identity(rates: Sequence[Rate]) -> dict[tuple[object, ...], Rate]:
+    return {_identity(rate): rate for rate in rates if rate.is_total_in_force}
+
+
+def _identity(rate: Rate) -> tuple[object, ...]:
+    """A change of reading or of the project's life is a change of parameters, not a new rate."""
+    key = [value for name, value in rate.key.items() if name not in ("reading", "last_year")]
+    components = [part.component for part in rate.parts]
+    return tuple(key + components)
+
+
+def _indirect_driver(before: Sequence[Rate], after: Sequence[Rate]) -> str:
+    """Return the parameter that made inputs take other months, or OTHER unless just one did."""
+    changed = {name for name, _ in _timing_parameters(after) - _timing_parameters(before)}
+    return changed.pop() if len(changed) == 1 else OTHER
+
+
+def _timing_parameters(rates: Sequence[Rate]) -> set[tuple[str, object]]:
+    """Return what chooses the input months: each price's date, and each setting such as a lag."""
+    timing: set[tuple[str, object]] = set()
+    for case in cases_of(rates):
+        for leaf in case.leaves():
+            if isinstance(leaf, Parameter) and leaf.currency in leaf.unit:
+                timing.add((leaf.name, (leaf.scope, leaf.start)))
+        timing.update((setting.name, setting.value) for setting in case.settings)
+    return timing
+
+
+class _InputRow(NamedTuple):
+    driver: str
+    name: str
+    before: object
+    after: object
+    unit: str | None
+
+
+def changed_inputs(rate_differences: Sequence[Difference]) -> list[Row]:
+    """Return a row for each input that changed, each once, in the order of their drivers."""
+    rows: list[_InputRow] = []
+    for difference in rate_differences:
+        for pair in difference.pairs:
+            for change in pair.changes():
+                rows += _input_rows(change)
+    return [row._asdict() for row in sorted(dict.fromkeys(rows), key=_driver_order)]
+
+
+def _driver_order(row: _InputRow) -> int:
+    return DRIVERS.index(row.driver) if row.driver in DRIVERS else len(DRIVERS)
+
+
+def _input_rows(change: InputChange) -> Iterator[_InputRow]:
+    """Yield a row for each revised month of a mean; for any other change, one row."""
     old, new = change.before, change.after
     if (
         isinstance(old, IndexMean)
         and isinstance(new, IndexMean)
         and (old.series, old.months) == (new.series, new.months)
     ):
-        for month, was, now in zip(new.months, old.levels, new.levels, strict=True):
-            if was != now:
-                yield change.driver, f"{new.series} {month:%Y-%m}", was, now, None
-        return
-    means = [source for source in (old, new) if isinstance(source, IndexMean)]
-    name = change.name
+        for month, old_level, new_level in zip(new.months, old.levels, new.levels, strict=True):
+            if old_level != new_level:
+                name = f"{new.series} {month:%Y-%m}"
+                yield _InputRow(change.driver, name, old_level, new_level, unit=None)
+    else:
+        yield _InputRow(
+            driver=change.driver,
+            name=_input_label(change),
+            before=old.value if old else None,
+            after=new.value if new else None,
+            unit=_unit(new or old),
+        )
+
+
+def _input_label(change: InputChange) -> str:
+    """Return the input's name, with a mean's months and series or a parameter's scope."""
+    label = change.name
+    means = [source for source in (change.before, change.after) if isinstance(source, IndexMean)]
     if means:
-        name += ": " + ", then ".join(f"{m.span[0]:%Y-%m} to {m.span[-1]:%Y-%m}" for m in means)
-    elif isinstance(new, Parameter) and new.scope:
-        name += f": {new.scope}"
-    if len({mean.series for mean in means}) > 1:
-        name += f" ({means[0].series}, then {means[1].series})"
-    yield change.driver, name, _value(old), _value(new), _unit(new or old)
+        spans = [f"{mean.span[0]:%Y-%m} to {mean.span[-1]:%Y-%m}" for mean in means]
+        label += f": {', then '.join(spans)}"
+        if means[0].series != means[-1].series:
+            label += f" ({means[0].series}, then {means[-1].series})"
+    elif isinstance(change.after, Parameter) and change.after.scope:
+        label += f": {change.after.scope}"
+    return label
 
 
 def _unit(source: Source | None) -> str | None:
@@ -122,30 +162,29 @@ def _unit(source: Source | None) -> str | None:
     return source.unit if isinstance(source, Parameter) else None
 
 
-def _value(source: Source | None) -> object:
-    return source.value if source else None
-
-
 def difference_rows(before: Sequence[Rate], after: Sequence[Rate]) -> list[Row]:
-    """Rows of three kinds: each `rate`, each `driver` of its change, and each changed `input`."""
-    found = differences(before, after)
-    if not found:
+    """Return the rows of `feedin diff`: each `rate`, each `driver` of it, each changed `input`."""
+    rate_differences = differences(before, after)
+    if not rate_differences:
         raise FeedinError("The two periods have no rate in common, so nothing can be compared.")
-    blank = dict.fromkeys(
-        ("kind", "rate", "band", "driver", "name", "before", "after", "change", "unit")
-    )
+    blank: Row = dict.fromkeys(_COLUMNS)
     rows = []
-    for difference in found:
+    for difference in rate_differences:
         rate = difference.after
-        shared = blank | {
+        of_rate = blank | {
             "rate": rate.label,
             "band": rate.schedule.band,
             "unit": rate.parts[0].unit,
         }
-        ends = {"before": difference.before.payable, "after": rate.payable}
-        rows.append(shared | {"kind": "rate", **ends, "change": difference.change})
-        rows += [
-            shared | {"kind": "driver", "driver": n, "change": v}
-            for n, v in difference.parts().items()
-        ]
-    return rows + [blank | {"kind": "input", **row} for row in changed_inputs(found)]
+        rows.append(
+            {
+                **of_rate,
+                "kind": "rate",
+                "before": difference.before.payable,
+                "after": rate.payable,
+                "change": difference.change,
+            }
+        )
+        for driver, part in difference.parts().items():
+            rows.append(of_rate | {"kind": "driver", "driver": driver, "change": part})
+    return rows + [blank | {"kind": "input"} | row for row in changed_inputs(rate_differences)]

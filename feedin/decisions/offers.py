@@ -2,42 +2,62 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from decimal import Decimal
 from itertools import groupby, pairwise
+from typing import NamedTuple
 
 from feedin.records import Row
 
-ANNOUNCED, PUBLISHED, ESTIMATE = "announced", "published", "estimate"
-# Each regime has its own word for a plant's one ordinary rate, and a later one replaces an earlier.
-PLAIN, _PLAIN_OPTIONS = "plain", ("fixed", "flat", "standard", "new-solar")
+# An offer's standing: from a regulator's decision, published in this workspace, or only computed.
+ANNOUNCED = "announced"
+PUBLISHED = "published"
+ESTIMATE = "estimate"
+
+# Among offers that start on the same day, the one of highest rank holds.
+SHIPPED_RANK = 0
+PUBLISHED_RANK = 1
+USER_RANK = 2
+
+# Each regime has its own word for a plant's one ordinary rate. They count as one scheme, so that
+# a later regime's replaces an earlier one's.
+PLAIN = "plain"
+_PLAIN_OPTIONS = ("fixed", "flat", "standard", "new-solar")
+VARIABLE = "variable"
+
+_BAND = re.compile(r"(?P<over>\d+(?:\.\d+)?)(?:-(?P<up_to>\d+(?:\.\d+)?)|\+)")
 
 
 def scheme_of(option: str) -> str:
+    """Return PLAIN for any regime's ordinary option, and any other option as it is."""
     return PLAIN if option in _PLAIN_OPTIONS else option
 
 
 def sizes_of(band: str) -> tuple[float, float]:
-    """A band excludes its lower size and includes its upper. One with no sizes holds all."""
-    found = re.fullmatch(r"(\d+(?:\.\d+)?)(?:-(\d+(?:\.\d+)?)|\+)", band)
-    return (float(found[1]), float(found[2] or "inf")) if found else (0, math.inf)
+    """Return the lower and upper size, in kW, of a band such as "20-100" or "500+".
 
-
-def band_of(low: float, high: float) -> str:
-    return f"{low:.10g}-{high:.10g}" if high < math.inf else f"{low:.10g}+" if low else "all"
+    A band excludes its lower size and includes its upper. One that names no sizes holds all.
+    """
+    match = _BAND.fullmatch(band)
+    if not match:
+        return 0, math.inf
+    return float(match["over"]), float(match["up_to"] or math.inf)
 
 
 @dataclass(frozen=True)
 class Quote:
-    """The rate of some hours and contract years. An opening rate has no last year."""
+    """An offer's rate for some hours of the day and some contract years."""
 
     hours: str
     first_year: int
+    # None for an opening rate, which holds until the contract's clause moves it.
     last_year: int | None
+    # The amount of each component, in `unit`.
     parts: Mapping[str, Decimal]
     unit: str
+    # How well an announced rate is sourced, from A (the official text) to C.
     grade: str = ""
 
     @property
@@ -53,24 +73,26 @@ class Offer:
     standing: str
     technology: str
     option: str
+    # It covers plants over the first size and up to the second, in kW.
     low: float
     high: float
-    # No start: it is not known, so it is never in force. No end: until it is replaced.
+    # None if the day is not known. Such an offer is never in force.
     start: date | None
+    # None if it holds until it is replaced.
     end: date | None
     quotes: tuple[Quote, ...]
     source: str
     note: str = ""
     method: str = ""
     clause: str = ""
-    # False where its rate is only a part of the price.
-    whole: bool = True
-    # Among offers that start on one day, the highest holds.
-    rank: int = 0
-    # The index levels that it was set on, and its other terms.
+    # False for an adder, whose rate is only a part of the price.
+    is_whole_price: bool = True
+    rank: int = SHIPPED_RANK
+    # The index levels that it was set on, by series.
     base: Mapping[str, float] = field(default_factory=dict)
+    # Other numbers that its clause uses.
     terms: Mapping[str, float] = field(default_factory=dict)
-    # The columns that it has in the tariff tables.
+    # Further columns of its rows in the warehouse. Which it has depends on its standing.
     facts: Row = field(default_factory=dict)
 
     @property
@@ -83,49 +105,91 @@ class Offer:
 
     @property
     def band(self) -> str:
-        return band_of(self.low, self.high)
+        """Its sizes as text: "20-100", "500+" or "all"."""
+        if self.high < math.inf:
+            return f"{self.low:.10g}-{self.high:.10g}"
+        return f"{self.low:.10g}+" if self.low else "all"
 
     @property
     def typical_kw(self) -> float:
+        """A size that it covers, by which to find the matching band of an estimate."""
         return self.high if self.high < math.inf else self.low + 1
 
     def covers(self, kw: float | None) -> bool:
+        """Whether a plant of this size is in its band. None stands for any size."""
         return kw is None or self.low < kw <= self.high
 
+    def overlaps(self, over_kw: float, up_to_kw: float) -> bool:
+        """Whether it covers any size of that band."""
+        return self.low < up_to_kw and over_kw < self.high
+
     def holds_on(self, day: date) -> bool:
+        """Whether the day is between its start and its end, both included."""
         return self.start is not None and self.start <= day <= (self.end or date.max)
 
     def quote(self, hours: str, year: int) -> Quote | None:
-        found = (q for q in self.quotes if q.first_year <= year <= (q.last_year or year))
-        return next((quote for quote in found if quote.hours == hours), None)
-
-
-def resolved(offers: Iterable[Offer]) -> list[Offer]:
-    """One offer for each technology, scheme, size and day. The later start ends the earlier."""
-
-    def rivalry(offer: Offer) -> tuple[str, str, str]:
-        return offer.technology, offer.scheme, offer.currency
-
-    dated = sorted((offer for offer in offers if offer.start), key=rivalry)
-    found = [piece for _, rivals in groupby(dated, rivalry) for piece in _pieces(list(rivals))]
-    return sorted(found, key=lambda o: (o.technology, o.start, o.scheme != PLAIN, o.scheme, o.low))
-
-
-def _pieces(rivals: list[Offer]) -> Iterator[Offer]:
-    rivals.sort(key=lambda offer: (offer.start, offer.rank))
-    for position, offer in enumerate(rivals):
-        later = rivals[position + 1 :]
-        cuts = {size for o in later for size in (o.low, o.high) if offer.low < size < offer.high}
-        spans = []
-        for low, high in pairwise(sorted({offer.low, offer.high, *cuts})):
-            starts = (o.start for o in later if o.start and o.low <= low and high <= o.high)
-            ends = [start - timedelta(days=1) for start in starts]
-            spans.append((low, high, min(filter(None, [offer.end, *ends]), default=None)))
-        for end, alike in groupby(spans, key=lambda span: span[2]):
-            joined = list(alike)
-            if end is None or (offer.start and end >= offer.start):
-                yield replace(offer, low=joined[0][0], high=joined[-1][1], end=end)
+        """Return its rate for these hours in this contract year, if it has one."""
+        for quote in self.quotes:
+            if quote.hours == hours and quote.first_year <= year <= (quote.last_year or year):
+                return quote
+        return None
 
 
 def in_force(offers: Iterable[Offer], technology: str, kw: float | None, day: date) -> list[Offer]:
-    return [o for o in offers if o.technology == technology and o.covers(kw) and o.holds_on(day)]
+    """Return the offers that hold for such a plant on that day. Resolve their overlaps first."""
+    return [
+        offer
+        for offer in offers
+        if offer.technology == technology and offer.covers(kw) and offer.holds_on(day)
+    ]
+
+
+def resolved(offers: Iterable[Offer]) -> list[Offer]:
+    """Return the offers cut so that only one holds for each technology, scheme, size and day.
+
+    An offer ends on the day before a later one starts, for the sizes that the later one covers.
+    So one offer may become several, with different sizes and ends. One with no start is left out.
+    """
+
+    def market(offer: Offer) -> tuple[str, str, str]:
+        return offer.technology, offer.scheme, offer.currency
+
+    def listing_order(offer: Offer) -> tuple[object, ...]:
+        return offer.technology, offer.start, offer.scheme != PLAIN, offer.scheme, offer.low
+
+    with_start = sorted((offer for offer in offers if offer.start), key=market)
+    pieces: list[Offer] = []
+    for _, group in groupby(with_start, market):
+        rivals = sorted(group, key=lambda offer: (offer.start, offer.rank))
+        for position, offer in enumerate(rivals):
+            pieces += _cut_by(offer, later=rivals[position + 1 :])
+    return sorted(pieces, key=listing_order)
+
+
+class _SizeSlice(NamedTuple):
+    """Sizes, in kW, for all of which an offer ends on the same day."""
+
+    over_kw: float
+    up_to_kw: float
+    end: date | None
+
+
+def _cut_by(offer: Offer, later: Sequence[Offer]) -> Iterator[Offer]:
+    """Yield what the later offers leave of an offer: a piece for each run of sizes."""
+    edges = {offer.low, offer.high}
+    for rival in later:
+        edges |= {size for size in (rival.low, rival.high) if offer.low < size < offer.high}
+
+    slices = []
+    for over_kw, up_to_kw in pairwise(sorted(edges)):
+        ends = [offer.end] if offer.end else []
+        for rival in later:
+            if rival.start and rival.low <= over_kw and up_to_kw <= rival.high:
+                ends.append(rival.start - timedelta(days=1))
+        slices.append(_SizeSlice(over_kw, up_to_kw, min(ends, default=None)))
+
+    for end, group in groupby(slices, key=lambda size_slice: size_slice.end):
+        run = list(group)
+        never_holds = end and offer.start and end < offer.start
+        if not never_holds:
+            yield replace(offer, low=run[0].over_kw, high=run[-1].up_to_kw, end=end)

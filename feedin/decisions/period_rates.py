@@ -1,4 +1,4 @@
-"""A period's rates as a user names them: sealed, or computed from today's data."""
+"""A period's rates as a user names them: as published, or computed from the data of a day."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -16,14 +16,21 @@ from feedin.store.ledger import Ledger
 
 @dataclass(frozen=True)
 class PeriodRates:
+    """The rates of one period, with the publication or input snapshot that they come from.
+
+    Each constructor takes a `name`: a period such as "2026Q3", or a revision such as "2026Q3-r1".
+    """
+
     period: periods.Period
     provenance_source: InputSnapshot | Sealed
+    # Such as "2026Q3, as of 2026-04-14".
     description: str
-    # The name of a sealed one, such as 2026Q3-r1.
+    # The publication's name, such as "2026Q3-r1". Empty for computed rates.
     revision: str = ""
 
     @classmethod
     def published(cls, ledger: Ledger, name: str) -> "PeriodRates":
+        """Return the named revision, or the period's that stands. Raises if there is none."""
         entry = publications.entry_named(ledger, name)
         sealed = archive.open_sealed(ledger.workspace, entry)
         period = periods.parse_period(entry.period)
@@ -31,33 +38,41 @@ class PeriodRates:
 
     @classmethod
     def computed(cls, ledger: Ledger, name: str, as_of: date) -> "PeriodRates":
-        period = periods.parse_period(publications.split_name(name)[0])
+        """Return the period's rates on the data known on `as_of`, whatever was published."""
+        period_name, _ = publications.split_name(name)
+        period = periods.parse_period(period_name)
         return cls(period, load_snapshot(ledger.workspace, as_of), f"{period}, as of {as_of}")
 
     @classmethod
     def standing(cls, ledger: Ledger, name: str, as_of: date) -> "PeriodRates":
-        """As published if it has been."""
-        period, revision = publications.split_name(name)
-        if revision or period in ledger.current_publications:
+        """Return the published rates if there are any, and otherwise the computed ones."""
+        period_name, revision = publications.split_name(name)
+        if revision or period_name in ledger.current_publications:
             return cls.published(ledger, name)
         return cls.computed(ledger, name, as_of)
 
     def recomputed(self, ledger: Ledger, as_of: date) -> "PeriodRates":
-        """A publication's period, effective day and cut-off, on other data."""
+        """Return published rates computed again on the data known on `as_of`.
+
+        The publication's effective day and last input month are kept.
+        """
         assert isinstance(self.provenance_source, Sealed)
-        snapshot = archive.dated_like(
-            self.provenance_source.publication, load_snapshot(ledger.workspace, as_of)
-        )
+        publication = self.provenance_source.publication
+        snapshot = archive.with_dates_of(publication, load_snapshot(ledger.workspace, as_of))
         return PeriodRates(self.period, snapshot, f"{self.period}, as of {as_of}")
 
     @property
     def rates(self) -> list[Rate]:
+        """The rates of every method."""
         return self.rates_of(None)
 
     def rates_of(self, method: str | None) -> list[Rate]:
-        """At least that method's. Naming it spares the others, which may lack their data."""
-        if isinstance(self.provenance_source, Sealed):
-            return self.provenance_source.rates
-        return rates_of(self.provenance_source, self.period, method) or rates_of(
-            self.provenance_source, self.period
-        )
+        """Return the period's rates. With `method`, compute only that method's.
+
+        Missing data for another method then does not raise. A publication, or a period in which
+        the method has no rates, still gives those of every method.
+        """
+        source = self.provenance_source
+        if isinstance(source, Sealed):
+            return source.rates
+        return rates_of(source, self.period, method) or rates_of(source, self.period)

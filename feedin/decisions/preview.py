@@ -1,15 +1,14 @@
-"""A draft's rates beside those in force, and the inputs that have changed."""
+"""Sets proposed rates beside those in force, and lists the inputs that have changed."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from datetime import date
 from typing import Protocol
 
 from feedin.decisions import archive, standing
 from feedin.decisions.differences import Difference, changed_inputs, differences
-from feedin.decisions.offers import Offer, in_force, scheme_of, sizes_of
+from feedin.decisions.offers import PLAIN, VARIABLE, Offer, Quote, in_force, scheme_of, sizes_of
 from feedin.errors import FeedinError
-from feedin.estimates.rates import rates_of
+from feedin.estimates.rates import cadence_of, previous_period, rates_of
 from feedin.inputs.snapshot import InputSnapshot
 from feedin.methods.loading import load_snapshot
 from feedin.methods.registry import installed
@@ -19,14 +18,33 @@ from feedin.records import Row
 from feedin.store.ledger import Ledger
 
 COLUMNS = (
-    *("kind", "method", "technology", "band", "option", "hours", "first_year", "last_year"),
+    "kind",
+    # Of a proposed rate.
+    "method",
+    "technology",
+    "band",
+    "option",
+    "hours",
+    "first_year",
+    "last_year",
     "offered_as",
-    *("rate", "unit", "in_force", "decision", "change", "but", "driver", "name", "before", "after"),
+    "rate",
+    "unit",
+    # Of the offer that it would replace. `but` lists any other rates inside the same band.
+    "in_force",
+    "decision",
+    "change",
+    "but",
+    # Of a changed input.
+    "driver",
+    "name",
+    "before",
+    "after",
 )
 
 
 class Proposal(Protocol):
-    """Rates that would take effect on a day, and the record before them."""
+    """Rates that would take effect on a day, with the ledger of what is already published."""
 
     @property
     def snapshot(self) -> InputSnapshot: ...
@@ -40,63 +58,94 @@ class Proposal(Protocol):
     def rates(self) -> Sequence[Rate]: ...
 
 
-def rate_rows(draft: Proposal) -> list[Row]:
-    offers = standing.offers_of(draft.snapshot, draft.ledger)
-    totals = (rate for rate in draft.rates if rate.is_total_in_force)
-    return [_row(draft, rate, offers) for rate in totals]
+def rate_rows(proposal: Proposal) -> list[Row]:
+    """Return a row of COLUMNS for each proposed total, with the offer that it would replace."""
+    offers = standing.official_offers(proposal.snapshot, proposal.ledger)
+    rows = []
+    for rate in proposal.rates:
+        if not rate.is_total_in_force:
+            continue
+        schedule = rate.schedule
+        option = installed().offered_as(schedule.method, schedule.band, schedule.option)
+        over_kw, up_to_kw = sizes_of(schedule.band)
+        rivals = [
+            offer
+            for offer in in_force(offers, schedule.technology, None, proposal.day)
+            if offer.overlaps(over_kw, up_to_kw)
+        ]
+        key = rate.key
+        row: Row = {name: key.get(name) for name in COLUMNS}
+        row |= {"kind": "rate", "rate": rate.payable, "offered_as": option}
+        rows.append(row | _replaced_offer_columns(rate, option, rivals))
+    return rows
 
 
-def _row(draft: Proposal, rate: Rate, offers: list[Offer]) -> Row:
-    schedule, key = rate.schedule, rate.key
-    low, high = sizes_of(schedule.band)
-    option = installed().offered_as(schedule.method, schedule.band, schedule.option)
-    rivals = [
-        offer
-        for offer in in_force(offers, schedule.technology, None, draft.day)
-        if offer.low < high and low < offer.high
-    ]
-    row = (
-        {name: key.get(name) for name in COLUMNS}
-        | {"kind": "rate", "rate": rate.payable}
-        | {"offered_as": option}
-    )
-    # A variable rate that has no forerunner is set beside the plain one.
-    for scheme in (scheme_of(option), *["plain"] * (option == "variable")):
-        alike = sorted((o for o in rivals if o.scheme == scheme), key=lambda offer: offer.low)
-        quotes = [(o, q) for o in alike if (q := o.quote(rate.parts[0].hours, rate.first_year))]
-        for offer, quote in quotes:
-            if not offer.whole:
-                # An adder cannot be set beside a whole price, but is replaced all the same.
-                return row | {"decision": offer.decision}
-            if quote.unit == key["unit"]:
-                others = (f"{q.rate} over {o.low:g} kW" for o, q in quotes if q.rate != quote.rate)
-                found = {"in_force": quote.rate, "change": rate.payable - quote.rate}
-                return row | found | {"decision": offer.decision, "but": ", ".join(others) or None}
-    return row
+def _replaced_offer_columns(rate: Rate, option: str, rivals: list[Offer]) -> Row:
+    """Compare the rate with the rival of its scheme for the smallest plants, if there is one."""
+    # A variable rate that has no forerunner is compared with the plain one.
+    schemes = [VARIABLE, PLAIN] if option == VARIABLE else [scheme_of(option)]
+    for scheme in schemes:
+        quotes = _quotes_for(rate, [offer for offer in rivals if offer.scheme == scheme])
+        for offer, quote in quotes.items():
+            if not offer.is_whole_price:
+                # An adder cannot be compared with a whole price, but is replaced all the same.
+                return {"decision": offer.decision}
+            if quote.unit == rate.parts[0].unit:
+                exceptions = [
+                    f"{other_quote.rate} over {other.low:g} kW"
+                    for other, other_quote in quotes.items()
+                    if other_quote.rate != quote.rate
+                ]
+                return {
+                    "in_force": quote.rate,
+                    "change": rate.payable - quote.rate,
+                    "decision": offer.decision,
+                    "but": ", ".join(exceptions) or None,
+                }
+    return {}
 
 
-def since_last(draft: Proposal) -> tuple[str, list[Difference]]:
-    """Against the newest publication of its kind that began no later; or else the last estimate."""
-    period, ledger = draft.period, draft.ledger
-    earlier = [
-        entry
-        for entry in ledger.standing_publications
-        if type(when := parse_period(entry.period)) is type(period)
-        if (entry.effective_from or first_day(when)) <= draft.day
-    ]
-    before = period - 1 if isinstance(period, int) else period.shifted(-1)
-    before = before if draft.day == first_day(period) else period
-    with suppress(FeedinError):
-        if earlier:
-            name, rates = earlier[-1].name, archive.open_sealed(ledger.workspace, earlier[-1]).rates
-        else:
-            snapshot = load_snapshot(ledger.workspace, draft.snapshot.as_of)
-            name, rates = f"the estimate for {before}", rates_of(snapshot, before)
-        if found := differences(rates, draft.rates):
-            return name, found
-    return "", []
+def _quotes_for(rate: Rate, offers: list[Offer]) -> dict[Offer, Quote]:
+    """Return each offer's quote for the rate's hours and first year, smallest plants first."""
+    quotes = {}
+    for offer in sorted(offers, key=lambda offer: offer.low):
+        if quote := offer.quote(rate.parts[0].hours, rate.first_year):
+            quotes[offer] = quote
+    return quotes
 
 
-def input_rows(draft: Proposal) -> tuple[str, list[Row]]:
-    name, found = since_last(draft)
-    return name, [dict.fromkeys(COLUMNS) | {"kind": "input"} | row for row in changed_inputs(found)]
+def since_last(proposal: Proposal) -> tuple[str, list[Difference]]:
+    """Return the name of the rates that came before a proposal, and its differences from them.
+
+    Both are empty if there are no earlier rates that can be compared.
+    """
+    try:
+        name, earlier_rates = _earlier_rates(proposal)
+        rate_differences = differences(earlier_rates, proposal.rates)
+    except FeedinError:
+        return "", []
+    return (name, rate_differences) if rate_differences else ("", [])
+
+
+def _earlier_rates(proposal: Proposal) -> tuple[str, list[Rate]]:
+    """Take the newest publication of the same cadence that began no later; or else an estimate."""
+    workspace = proposal.ledger.workspace
+    for entry in reversed(proposal.ledger.standing_publications):
+        period = parse_period(entry.period)
+        start = entry.effective_from or first_day(period)
+        if cadence_of(period) == cadence_of(proposal.period) and start <= proposal.day:
+            return entry.name, archive.open_sealed(workspace, entry).rates
+
+    # Rates that begin inside a period follow those of the period's first day.
+    period = proposal.period
+    if proposal.day == first_day(period):
+        period = previous_period(period)
+    snapshot = load_snapshot(workspace, proposal.snapshot.as_of)
+    return f"the estimate for {period}", rates_of(snapshot, period)
+
+
+def input_rows(proposal: Proposal) -> tuple[str, list[Row]]:
+    """Return the name of the earlier rates, and a row of COLUMNS for each input changed since."""
+    name, rate_differences = since_last(proposal)
+    blank = dict.fromkeys(COLUMNS) | {"kind": "input"}
+    return name, [blank | row for row in changed_inputs(rate_differences)]

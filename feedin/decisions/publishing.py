@@ -1,22 +1,14 @@
-"""Seals a period's rates, and withdraws a publication that was made in error."""
-
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, field
-from datetime import date
-from functools import cached_property
+"""Publishes a period's rates with their seal, and withdraws a publication made in error."""
 
 from feedin import periods
-from feedin.decisions.seal import seal_of
+from feedin.decisions.draft import Draft, Request
+from feedin.decisions.seal_writer import write_seal
 from feedin.decisions.sealed import Sealed
-from feedin.errors import FeedinError, MissingDataError, unknown
-from feedin.estimates.effective_dates import dated
-from feedin.estimates.rates import rate_row, rates_of
+from feedin.errors import FeedinError
+from feedin.estimates.rates import rate_row
 from feedin.inputs.snapshot import InputSnapshot
-from feedin.methods.loading import load_snapshot
-from feedin.methods.registry import installed
-from feedin.methods.schedules import Rate, cases_of
-from feedin.model.case import IndexMean, Output
+from feedin.methods.schedules import Rate
+from feedin.model.case import IndexMean
 from feedin.store import publications, settings_history
 from feedin.store.files import sha256
 from feedin.store.ledger import Delivery, Ledger, Published, Retraction, user_name
@@ -24,134 +16,22 @@ from feedin.store.publications import FrozenFile, FrozenRate, Publication
 from feedin.store.workspace import WorkspaceFolder
 from feedin.version import VERSION
 
-
-@dataclass(frozen=True)
-class Request:
-    period: periods.Period
-    as_of: date
-    effective_from: date | None = None
-    inputs_to: date | None = None
-    base: Mapping[str, float] = field(default_factory=dict)
-    accept_estimates: bool = False
-    implausible_because: str | None = None
-    reason: str | None = None
-
-
-class Draft:
-    """What a request would publish. It writes nothing."""
-
-    def __init__(self, workspace: WorkspaceFolder, request: Request) -> None:
-        self.request, self.ledger, period = request, Ledger.read(workspace), request.period
-        self.period = period
-        self.day = request.effective_from or periods.first_day(period)
-        self.effective_from = None if self.day == periods.first_day(period) else self.day
-        self.snapshot = load_snapshot(workspace, request.as_of)
-        if self.effective_from or request.inputs_to:
-            self.snapshot = dated(self.snapshot, period, self.day, request.inputs_to)
-        self.rates = rates_of(self.snapshot, period)
-        if not self.rates:
-            raise FeedinError(f"No method is in force in {period}.")
-        self.figures: dict[str, Output] = {}
-        for methodology in installed():
-            with suppress(MissingDataError):
-                self.figures |= methodology.figures(self.snapshot, period)
-        self.cases = [*cases_of(self.rates), *(figure.case for figure in self.figures.values())]
-        self.base = dict(self._base_levels())
-
-    @property
-    def last_month(self) -> date:
-        period = self.request.period
-        if isinstance(period, int):
-            return self.snapshot.input_year(period)[-1]
-        return installed().headline.input_months(self.snapshot, period)[-1]
-
-    def _base_levels(self) -> Iterator[tuple[str, float]]:
-        """Those of the last input month, unless others are given. Each is on its newest base."""
-        names = [name for owner in installed() for name in owner.base_series]
-        for name in self.request.base.keys() - set(names):
-            raise unknown("base series", name, names)
-        for name in names:
-            level = self.snapshot.monthly.get(name, {}).get(self.last_month)
-            stated = self.request.base.get(name, level)
-            if level and stated is not None and not level / 1.25 <= stated <= level * 1.25:
-                raise FeedinError(
-                    f"--base {name}={stated:g} is far from the {level:.6g} of "
-                    f"{self.last_month:%Y-%m}. Check it, and give it on the series' newest base."
-                )
-            if stated:
-                yield [name, *self.snapshot.vintages.link_factors(name)][-1], stated
-
-    @cached_property
-    def refusals(self) -> list[str]:
-        request, period, found = self.request, self.request.period, []
-        if self.snapshot.sample:
-            found.append("Sample data cannot be published. Ingest real series elsewhere.")
-        earlier = [e for e in self.ledger.publications if e.period == str(period)]
-        same = [entry for entry in earlier if entry.effective_from == self.effective_from]
-        if same and not (request.reason or "").strip():
-            found.append(
-                f"{period} is published as revision {same[-1].revision}, which never changes. "
-                f"See `feedin diff {same[-1].name}`; to correct it, give a --reason."
-            )
-        days = [e.effective_from for e in self.ledger.standing_publications if e in earlier]
-        if any(days) and not request.effective_from:
-            found.append(
-                f"{period} has a publication from {days[-1]}. Say which day this one begins on, "
-                "with --effective-from."
-            )
-        doubts = self.snapshot.ranges.doubts(leaf for case in self.cases for leaf in case.leaves())
-        if doubts and not (request.implausible_because or "").strip():
-            remedy = 'Correct it, or add --accept-implausible "REASON", which is recorded.'
-            found.append("\n".join([*doubts, remedy]))
-        stand_ins = sorted({name for case in self.cases for name in case.stand_ins})
-        assumed = sorted({name for case in self.cases for name in case.assumed})
-        provisional = sorted({name for case in self.cases for name in case.provisional})
-        if (stand_ins or assumed or provisional) and not request.accept_estimates:
-            found.append(
-                f"These rates are estimates.\n  Stand-ins: {', '.join(stand_ins) or 'none'}\n"
-                f"  Assumed parameters: {', '.join(assumed) or 'none'}\n"
-                f"  Provisional figures: {', '.join(provisional) or 'none'}\n"
-                "Supply the real ones, or add --accept-estimates, which is recorded."
-            )
-        return found
+__all__ = ["Draft", "Request", "freeze_rate", "publish", "withdraw"]
 
 
 def publish(workspace: WorkspaceFolder, request: Request) -> Published:
+    """Store the period's next revision, and return its ledger entry.
+
+    Raises if the draft has any refusal, or if what would be stored does not verify.
+    """
     with workspace.writing():
         draft = Draft(workspace, request)
         if draft.refusals:
             raise FeedinError("\n".join(draft.refusals))
-        snapshot, period = draft.snapshot, request.period
-        seal, deliveries = seal_of(draft.rates, snapshot, draft.figures), _deliveries_behind(draft)
-        publication = Publication(
-            period=str(period),
-            revision=sum(entry.period == str(period) for entry in draft.ledger.publications) + 1,
-            reason=request.reason,
-            published_at=periods.now(),
-            by=user_name(),
-            version=VERSION,
-            as_of=request.as_of,
-            accepted_estimates=request.accept_estimates,
-            rates=[_frozen(snapshot, rate) for rate in draft.rates],
-            files=[
-                FrozenFile(
-                    name=f.name, own=f.own, snapshot=workspace.keep_file_snapshot(f.text.encode())
-                )
-                for f in (*snapshot.catalogue.files, *snapshot.parameters.files)
-            ],
-            deliveries=deliveries,
-            seal=sha256(seal),
-            effective_from=draft.effective_from,
-            inputs_to=snapshot.cut_off(period),
-            base=draft.base,
-            figures={name: figure.number for name, figure in draft.figures.items()},
-            implausible_because=request.implausible_because,
-        )
-        # What cannot be verified now could never be defended later.
-        for digest in {delivery.snapshot for delivery in deliveries}:
-            workspace.read_file_snapshot(digest)
-        for fault in Sealed(publication, seal).faults:
-            raise FeedinError(f"{period} was not published, because it does not verify: {fault}")
+        seal = write_seal(draft.rates, draft.snapshot, draft.figures)
+        files = _keep_settings_files(workspace, draft.snapshot)
+        publication = _publication_of(draft, files, sha256(seal))
+        _require_verifiable(workspace, publication, seal)
         workspace.keep_file_snapshot(seal)
         ledger = settings_history.record(draft.ledger)
         return publications.append(ledger, publication).publications[-1]
@@ -160,7 +40,10 @@ def publish(workspace: WorkspaceFolder, request: Request) -> Published:
 def withdraw(
     workspace: WorkspaceFolder, name: str, reason: str
 ) -> tuple[Published, Published | None]:
-    """It stays in the record. Also gives the revision that then stands, if any does."""
+    """Record that a publication no longer stands. Nothing is deleted.
+
+    Returns its entry, and that of the period's revision that stands instead, if any does.
+    """
     if not reason.strip():
         raise FeedinError("Give a --reason: it is kept with the decision.")
     with workspace.writing():
@@ -180,24 +63,71 @@ def withdraw(
     return entry, ledger.current_publications.get(entry.period)
 
 
-def _frozen(snapshot: InputSnapshot, rate: Rate) -> FrozenRate:
+def freeze_rate(snapshot: InputSnapshot, rate: Rate) -> FrozenRate:
+    """Return the columns of a rate's row that a publication stores."""
     row = rate_row(snapshot, rate)
     return FrozenRate(**{name: row[name] for name in FrozenRate.model_fields})
 
 
+def _keep_settings_files(workspace: WorkspaceFolder, snapshot: InputSnapshot) -> list[FrozenFile]:
+    frozen = []
+    for file in (*snapshot.catalogue.files, *snapshot.parameters.files):
+        digest = workspace.keep_file_snapshot(file.text.encode())
+        frozen.append(FrozenFile(name=file.name, own=file.own, snapshot=digest))
+    return frozen
+
+
+def _publication_of(draft: Draft, files: list[FrozenFile], seal_hash: str) -> Publication:
+    request = draft.request
+    return Publication(
+        period=str(draft.period),
+        revision=len(draft.earlier_revisions) + 1,
+        reason=request.reason,
+        published_at=periods.now(),
+        by=user_name(),
+        version=VERSION,
+        as_of=request.as_of,
+        accepted_estimates=request.accept_estimates,
+        rates=[freeze_rate(draft.snapshot, rate) for rate in draft.rates],
+        files=files,
+        deliveries=_deliveries_behind(draft),
+        seal=seal_hash,
+        effective_from=draft.effective_from,
+        inputs_to=draft.snapshot.cut_off(draft.period),
+        base=draft.base,
+        figures={name: figure.number for name, figure in draft.figures.items()},
+        implausible_because=request.implausible_because,
+    )
+
+
 def _deliveries_behind(draft: Draft) -> list[Delivery]:
+    """Return every delivery, known on the draft's as-of day, of each series that it uses."""
     snapshot = draft.snapshot
-    used = {
-        n
-        for c in draft.cases
-        for m in c.leaves()
-        if isinstance(m, IndexMean)
-        for n in (m.series, m.wanted)
-    }
-    used |= draft.base.keys()
-    used |= {base.name for name in used for base in snapshot.catalogue.chains.get(name, ())}
-    known = snapshot.vintages.rows(
+    series = set(draft.base)
+    for case in draft.cases:
+        for leaf in case.leaves():
+            if isinstance(leaf, IndexMean):
+                series |= {leaf.series, leaf.wanted}
+    # A chained index is delivered as one series for each of its bases.
+    series |= {base.name for name in series for base in snapshot.catalogue.chains.get(name, ())}
+    rows = snapshot.vintages.rows(
         "SELECT DISTINCT delivery FROM readings, asked WHERE known_on <= as_of"
     )
-    numbers = {row["delivery"] for row in known}
-    return [d for d in snapshot.deliveries if d.series in used and d.number in numbers]
+    known_numbers = {row["delivery"] for row in rows}
+    return [
+        delivery
+        for delivery in snapshot.deliveries
+        if delivery.series in series and delivery.number in known_numbers
+    ]
+
+
+def _require_verifiable(workspace: WorkspaceFolder, publication: Publication, seal: bytes) -> None:
+    """What cannot be verified now could never be defended later."""
+    for digest in {delivery.snapshot for delivery in publication.deliveries}:
+        # Raises if the file is missing or altered.
+        workspace.read_file_snapshot(digest)
+    faults = Sealed(publication, seal).faults
+    if faults:
+        raise FeedinError(
+            f"{publication.period} was not published, because it does not verify: {faults[0]}"
+        )

@@ -1,4 +1,4 @@
-"""Sets each published figure in `data/published/` beside ours."""
+"""Compares feedin's results with the figures that others printed, listed in `data/published/`."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,17 +11,26 @@ from feedin.inputs.parameters import split
 from feedin.inputs.snapshot import InputSnapshot
 from feedin.methods.loading import every_file
 from feedin.methods.registry import installed
+from feedin.methods.schedules import Rate
 from feedin.model.worksheet import Worksheet
 from feedin.periods import parse_period
 from feedin.records import Record, Row, parse_record
 
+_MOST_MISMATCHES_NAMED = 5
+# Lets a difference of exactly the tolerance pass, in spite of floating-point error.
+_TOLERANCE_SLACK = 1 + 1e-9
 
-class Figure(Record):
-    """`value` is a list for a line of a cash flow. `scale` turns our unit into the printed one."""
 
+class PublishedFigure(Record):
+    """One printed figure, or one printed line of a cash flow."""
+
+    # The line of the method's sheet that should give it.
     name: str
+    # A list for a cash flow, with a value for each year.
     value: float | list[float]
+    # The tolerance, in the printed unit.
     within: float | None = None
+    # Turns feedin's unit into the printed one.
     scale: float = 1.0
     # For a known misprint: what the publication's own inputs give, worked out apart from feedin.
     should_be: float | list[float] | None = None
@@ -31,11 +40,12 @@ class Figure(Record):
 
 
 class PublishedCase(Record):
-    """Its figures come from the series (`period`), or else from parameters and `inputs`."""
+    """A printed calculation. feedin repeats it from the series of `period`, or else from inputs."""
 
     subject: str
     source: str
     method: str
+    # Only a test can fail. The others are shown for comparison.
     kind: Literal["test", "estimate", "calibration"] = "test"
     explanation: str = ""
     period: str | None = None
@@ -44,106 +54,115 @@ class PublishedCase(Record):
     scope: str = ""
     order: str = ""
     inputs: dict[str, Any] = {}
-    figures: list[Figure]
+    figures: list[PublishedFigure]
 
 
-class _File(Record):
+class _PublishedFile(Record):
     case: list[PublishedCase]
 
 
 def reconcile(snapshot: InputSnapshot) -> list[Row]:
-    """A test uses the shipped parameters, so that a user's own cannot make it fail."""
+    """Return a row for each printed figure, with feedin's beside it and whether they match.
+
+    A shipped test or calibration uses the shipped parameters, so that a user's cannot fail it.
+    """
     shipped = replace(snapshot, files=every_file(None))
     rows: list[Row] = []
     for file in snapshot.files_in("data/published"):
-        for case in parse_record(_File, file.parse(), file.label).case:
+        for case in parse_record(_PublishedFile, file.parse(), file.label).case:
+            inputs = snapshot if file.own or case.kind == "estimate" else shipped
             with located(f"{file.label}, {case.subject}"):
-                rows += _rows(snapshot if file.own or case.kind == "estimate" else shipped, case)
+                rows += _period_rows(inputs, case) if case.period else _sheet_rows(inputs, case)
     return rows
 
 
 def mismatches(rows: list[Row]) -> str:
+    """Return a message that names the first figures that do not reconcile, or "" if all do."""
     wrong = [row for row in rows if row["status"] == "mismatch"]
-    listed = "; ".join(
+    if not wrong:
+        return ""
+    examples = "; ".join(
         f"{row['subject']}, {row['figure']}: published {row['published']:g}, ours {row['ours']:.6g}"
-        for row in wrong[:5]
+        for row in wrong[:_MOST_MISMATCHES_NAMED]
     )
-    return f"{len(wrong)} published figure(s) do not reconcile: {listed}" if wrong else ""
+    return f"{len(wrong)} published figure(s) do not reconcile: {examples}"
 
 
-def _rows(snapshot: InputSnapshot, case: PublishedCase) -> Iterator[Row]:
-    sheet = None if case.period else _sheet(snapshot, case)
+def _period_rows(snapshot: InputSnapshot, case: PublishedCase) -> Iterator[Row]:
     for figure in case.figures:
-        if sheet is None:
-            try:
-                yield _row(
-                    case, figure, figure.name, figure.value, *_from_series(snapshot, case, figure)
-                )
-            except MissingDataError as error:
-                yield _row(case, figure, figure.name, figure.value, None, "") | {
-                    "explanation": str(error)
-                }
-            continue
+        try:
+            rate = _matching_rate(snapshot, case, figure)
+            row = _comparison_row(case, figure, rate.unrounded, rate.parts[0].unit)
+        except MissingDataError as error:
+            row = _comparison_row(case, figure, computed=None, unit="")
+            row["explanation"] = str(error)
+        yield row
+
+
+def _matching_rate(snapshot: InputSnapshot, case: PublishedCase, figure: PublishedFigure) -> Rate:
+    if snapshot.sample:
+        raise MissingDataError("Sample series are not compared with published figures.")
+    assert case.period
+    for rate in rates_of(snapshot, parse_period(case.period), case.method):
+        if figure.rate.items() <= rate.key.items():
+            return rate
+    raise MissingDataError(f"The parameters give no such rate: {figure.rate}.")
+
+
+def _sheet_rows(snapshot: InputSnapshot, case: PublishedCase) -> Iterator[Row]:
+    sheet = _run_case(snapshot, case)
+    for figure in case.figures:
         if figure.name not in sheet.lines:
             raise unknown("line", figure.name, sheet.lines)
         line = sheet.lines[figure.name]
         unit = line.unit if figure.scale == 1 else f"{line.unit} x {figure.scale:g}"
-        if isinstance(figure.value, list):
-            flow = line.value[-sheet.last_year :, 0]
-            if len(flow) != len(figure.value):
-                raise FeedinError(f"{figure.name} needs {len(flow)} values, one a year.")
-            for year, (value, ours) in enumerate(zip(figure.value, flow, strict=True), start=1):
-                mended = figure.should_be[year - 1] if isinstance(figure.should_be, list) else None
-                one = figure.model_copy(update={"should_be": mended})
-                yield _row(
-                    case, one, f"{figure.name}, {sheet.axis} {year}", value, float(ours), unit
-                )
-        else:
-            yield _row(case, figure, figure.name, figure.value, sheet[figure.name], unit)
+        if not isinstance(figure.value, list):
+            yield _comparison_row(case, figure, sheet[figure.name], unit)
+            continue
+        # The operating years: a cash flow may also have a year 0.
+        yearly_values = line.value[-sheet.last_year :, 0]
+        if len(yearly_values) != len(figure.value):
+            raise FeedinError(f"{figure.name} needs {len(yearly_values)} values, one a year.")
+        for index, printed in enumerate(figure.value):
+            should_be = figure.should_be[index] if isinstance(figure.should_be, list) else None
+            name = f"{figure.name}, {sheet.axis} {index + 1}"
+            of_year = figure.model_copy(
+                update={"name": name, "value": printed, "should_be": should_be}
+            )
+            yield _comparison_row(case, of_year, float(yearly_values[index]), unit)
 
 
-def _sheet(snapshot: InputSnapshot, case: PublishedCase) -> Worksheet:
-    method, given = installed().method(case.method), {}
+def _run_case(snapshot: InputSnapshot, case: PublishedCase) -> Worksheet:
+    method = installed().method(case.method)
     method = method.priced_in(snapshot.parameters.currency(method, case.order))
+    inputs = {}
     if case.parameters_on:
-        values = snapshot.parameters.values(method, case.parameters_on, case.scope, case.order)
-        given = {name: parameter.value for name, parameter in split(method, values)[0].items()}
+        parameters = snapshot.parameters.values(method, case.parameters_on, case.scope, case.order)
+        input_parameters, _ = split(method, parameters)
+        inputs = {name: parameter.value for name, parameter in input_parameters.items()}
     if case.design:
         design_case = installed().owner(method.name).design_case
         if design_case is None:
             raise FeedinError(f"{method.name} takes no design.")
-        given = design_case(snapshot, case.design, method.name, case.inputs).given()
+        inputs = design_case(snapshot, case.design, method.name, case.inputs).given()
     # An empty text leaves an input out, so that the method works it out.
-    return method.run(given | {n: None if v == "" else v for n, v in case.inputs.items()})
+    stated = {name: None if value == "" else value for name, value in case.inputs.items()}
+    return method.run(inputs | stated)
 
 
-def _from_series(snapshot: InputSnapshot, case: PublishedCase, figure: Figure) -> tuple[float, str]:
-    if snapshot.sample:
-        raise MissingDataError("Sample series are not compared with published figures.")
-    for rate in rates_of(snapshot, parse_period(case.period or ""), case.method):
-        if figure.rate.items() <= rate.key.items():
-            return rate.unrounded, rate.parts[0].unit
-    raise MissingDataError(f"The parameters give no such rate: {figure.rate}.")
-
-
-def _row(
-    case: PublishedCase, figure: Figure, name: str, published: Any, ours: float | None, unit: str
+def _comparison_row(
+    case: PublishedCase, figure: PublishedFigure, computed: float | None, unit: str
 ) -> Row:
+    """Compare one printed number with `computed`, which is None where data are missing."""
     if case.kind == "test" and figure.within is None:
         raise FeedinError(f"{figure.name} needs a tolerance: within = ...")
-    ours = None if ours is None else ours * figure.scale
-
-    def near(target: object) -> bool:
-        if ours is None or not isinstance(target, float) or figure.within is None:
-            return False
-        return abs(ours - target) <= figure.within * (1 + 1e-9)
-
-    status = "match" if near(published) else "misprint" if near(figure.should_be) else "mismatch"
-    status = "no data" if ours is None else status if case.kind == "test" else case.kind
+    published: Any = figure.value
+    ours = None if computed is None else computed * figure.scale
+    status = _status(case, figure, ours)
     return {
         "method": case.method,
         "subject": case.subject,
-        "figure": name,
+        "figure": figure.name,
         "published": published,
         "ours": ours,
         "difference": None if ours is None else ours - published,
@@ -154,3 +173,21 @@ def _row(
         "explanation": figure.explanation if status == "misprint" else case.explanation,
         "source": case.source,
     }
+
+
+def _status(case: PublishedCase, figure: PublishedFigure, ours: float | None) -> str:
+    if ours is None:
+        return "no data"
+    if case.kind != "test":
+        return case.kind
+    if _is_within(ours, figure.value, figure.within):
+        return "match"
+    if _is_within(ours, figure.should_be, figure.within):
+        return "misprint"
+    return "mismatch"
+
+
+def _is_within(ours: float, target: object, tolerance: float | None) -> bool:
+    if not isinstance(target, float) or tolerance is None:
+        return False
+    return abs(ours - target) <= tolerance * _TOLERANCE_SLACK

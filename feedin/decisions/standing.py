@@ -1,19 +1,25 @@
-"""Offers of each standing: announced, published in this workspace, or only estimated."""
+"""Builds the offers of each standing: announced, published in this workspace, or estimated."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
 from itertools import groupby
 
 from feedin import provenance
 from feedin.decisions import announced
-from feedin.decisions.offers import ESTIMATE, PUBLISHED, Offer, Quote, resolved, sizes_of
+from feedin.decisions.offers import (
+    ESTIMATE,
+    PUBLISHED,
+    PUBLISHED_RANK,
+    Offer,
+    Quote,
+    resolved,
+    sizes_of,
+)
 from feedin.errors import FeedinError, unknown
-from feedin.estimates.effective_dates import dated
+from feedin.estimates.effective_dates import with_effective_date
 from feedin.estimates.rates import methods_of, rate_row, schedules
 from feedin.inputs.snapshot import InputSnapshot, cached_per_snapshot
-from feedin.methods.installed import InstalledMethods
 from feedin.methods.registry import installed
 from feedin.methods.schedules import TOTAL
 from feedin.periods import Period, Quarter, first_day, last_day, parse_period
@@ -21,116 +27,138 @@ from feedin.records import Row
 from feedin.store import publications
 from feedin.store.ledger import Ledger, Published
 
-_ASSUMED = "It rests on assumed parameters, stand-ins or provisional figures."
-_SCHEDULE = ("method", "technology", "band", "option")
+_ESTIMATED_INPUTS_NOTE = "It rests on assumed parameters, stand-ins or provisional figures."
+# The columns of a tariff table that say which schedule a row belongs to.
+_SCHEDULE_COLUMNS = ("method", "technology", "band", "option")
 
 
 @cached_per_snapshot
 def announced_offers(snapshot: InputSnapshot) -> list[Offer]:
-    found = announced.announced(snapshot.files_in(announced.FOLDER))
-    for offer in found:
-        for name in (name for name in offer.base if name not in snapshot.catalogue):
-            raise unknown(
-                "series of base", name, [s.name for s in snapshot.catalogue], offer.facts["file"]
-            )
-    return found
+    """Return the offers in the snapshot's decision files. Refuses a base series that is unknown."""
+    offers = announced.announced(snapshot.files_in(announced.FOLDER))
+    for offer in offers:
+        for name in offer.base:
+            if name not in snapshot.catalogue:
+                choices = [series.name for series in snapshot.catalogue]
+                raise unknown("series of base", name, choices, offer.facts["file"])
+    return offers
 
 
-def offers_of(snapshot: InputSnapshot, ledger: Ledger) -> list[Offer]:
-    """What people are paid: each offer with the days and sizes for which it holds."""
+def official_offers(snapshot: InputSnapshot, ledger: Ledger) -> list[Offer]:
+    """Return the announced and published offers, cut to the days and sizes that each holds for."""
     return resolved([*announced_offers(snapshot), *published_offers(ledger)])
 
 
 def published_offers(ledger: Ledger, entries: Iterable[Published] | None = None) -> Iterator[Offer]:
-    for entry in ledger.standing_publications if entries is None else entries:
-        publication, period = publications.load(ledger.workspace, entry), parse_period(entry.period)
-        facts = {"as_of": publication.as_of, "sample": False, "warnings": ""}
-        rows = [rate.model_dump() | facts for rate in publication.rates]
-        for offer in _offers(installed(), period, rows):
+    """Yield the offers made by these publications, or by default by all that stand."""
+    if entries is None:
+        entries = ledger.standing_publications
+    for entry in entries:
+        publication = publications.load(ledger.workspace, entry)
+        # A published rate stores only some of the provenance columns.
+        other_caveats = {"as_of": publication.as_of, "sample": False, "warnings": ""}
+        rows = [rate.model_dump() | other_caveats for rate in publication.rates]
+        for offer in _offers_from_rows(rows, parse_period(entry.period)):
+            note = offer.note
+            if offer.facts["assumed"] or offer.facts["stand_ins"] or offer.facts["provisional"]:
+                note = f"{note} {_ESTIMATED_INPUTS_NOTE}".strip()
             yield replace(
                 offer,
                 decision=entry.name,
                 standing=PUBLISHED,
                 start=entry.effective_from or offer.start,
+                # One that begins inside its period holds until it is replaced.
                 end=None if entry.effective_from else offer.end,
                 source=f"Published here, fingerprint {publications.fingerprint(entry.digest)}",
-                note=f"{offer.note} {_ASSUMED}".strip()
-                if any(offer.facts[name] for name in ("assumed", "stand_ins", "provisional"))
-                else offer.note,
-                rank=announced.PUBLISHED_RANK,
+                note=note,
+                rank=PUBLISHED_RANK,
                 base=publication.base,
                 facts=offer.facts | {"revision": entry.revision},
             )
 
 
 def estimates(snapshot: InputSnapshot, technology: str, day: date) -> tuple[list[Offer], list[str]]:
-    """On the parameters of that day. Also gives why any method has none."""
-    found, causes = list[Offer](), list[str]()
-    for name in (*methods_of(snapshot, day.year), *methods_of(snapshot, Quarter.of(day))):
-        tariff = installed().tariffs[name]
-        period = Quarter.of(day) if tariff.cadence == "quarterly" else day.year
-        try:
-            on_day = (
-                dated(snapshot, period, day)
-                if changes_within(snapshot, name, period, day)
-                else snapshot
-            )
-            offered = (s for s in schedules(on_day, name, period) if s.technology == technology)
-            rows = [rate_row(on_day, rate) for schedule in offered for rate in schedule.rates()]
-            found += _offers(installed(), period, rows)
-        except FeedinError as error:
-            with suppress(FeedinError):
-                if technology in {s.technology for s in schedules(snapshot, name, period)}:
-                    causes.append(f"{name}: {error}")
-    return found, causes
+    """Return each method's rates for a technology as offers, on the parameters of that day.
+
+    Also returns the error of each method that prices the technology but cannot be computed.
+    """
+    offers: list[Offer] = []
+    failures = []
+    periods: list[Period] = [day.year, Quarter.of(day)]
+    for period in periods:
+        for method in methods_of(snapshot, period):
+            try:
+                rows = _rate_rows_on(day, snapshot, method, period, technology)
+                offers += _offers_from_rows(rows, period)
+            except FeedinError as error:
+                if _prices_technology(snapshot, method, period, technology):
+                    failures.append(f"{method}: {error}")
+    return offers, failures
 
 
-def changes_within(snapshot: InputSnapshot, method: str, period: Period, day: date) -> bool:
-    starts = snapshot.parameters.starts(installed().method(method))
-    return any(first_day(period) < start <= day for start in starts)
+def _rate_rows_on(
+    day: date, snapshot: InputSnapshot, method: str, period: Period, technology: str
+) -> list[Row]:
+    parameter_starts = snapshot.parameters.starts(installed().method(method))
+    if any(first_day(period) < start <= day for start in parameter_starts):
+        snapshot = with_effective_date(snapshot, period, day)
+    return [
+        rate_row(snapshot, rate)
+        for schedule in schedules(snapshot, method, period)
+        if schedule.technology == technology
+        for rate in schedule.rates()
+    ]
 
 
-def nearest(offers: Sequence[Offer], wanted: Offer, kw: float) -> Offer | None:
-    """The one to set beside `wanted`. A variable rate will do for a plain one that has no other."""
-    fitting = [o for o in offers if o.covers(kw) and o.currency == wanted.currency]
-    for scheme in (wanted.scheme, *["variable"] * (wanted.scheme == "plain")):
-        for offer in (offer for offer in fitting if offer.scheme == scheme):
-            return offer
-    return None
+def _prices_technology(
+    snapshot: InputSnapshot, method: str, period: Period, technology: str
+) -> bool:
+    try:
+        return technology in {s.technology for s in schedules(snapshot, method, period)}
+    except FeedinError:
+        return False
 
 
-def _offers(methods: InstalledMethods, period: Period, rows: list[Row]) -> Iterator[Offer]:
-    """From rows of a tariff table. Another regulator's orders stay apart."""
-    rows = [row for row in rows if row["in_force"] and not methods.is_apart(row["method"])]
-    for (method, technology, band, option), group in groupby(
-        rows, lambda row: tuple(row[name] for name in _SCHEDULE)
-    ):
-        own = list(group)
-        if totals := [row for row in own if row["component"] == TOTAL]:
-            yield Offer(
-                f"{method} {period}",
-                ESTIMATE,
-                technology,
-                methods.offered_as(method, band, option),
-                *sizes_of(band),
-                first_day(period),
-                last_day(period),
-                tuple(_quote(total, own) for total in totals),
-                f"Computed by the method {method}; nobody is offered it",
-                note=methods.tariffs[method].notes.get(option, "")
-                if method in methods.tariffs
-                else "",
-                method=method,
-                facts={name: totals[0][name] for name in (*_SCHEDULE, *provenance.COLUMNS)}
-                | {"period": str(period)},
-            )
+def _offers_from_rows(rows: list[Row], period: Period) -> Iterator[Offer]:
+    """Yield an estimate for each schedule in force among a tariff table's rows.
+
+    The orders of another country's regulator are left out, since they are no offer here.
+    """
+    rows = [row for row in rows if row["in_force"] and not installed().is_apart(row["method"])]
+    for _, group in groupby(rows, key=lambda row: [row[name] for name in _SCHEDULE_COLUMNS]):
+        schedule_rows = list(group)
+        totals = [row for row in schedule_rows if row["component"] == TOTAL]
+        if not totals:
+            continue
+        first = totals[0]
+        method = first["method"]
+        # A publication may be of a method that is no longer installed.
+        tariff = installed().tariffs.get(method)
+        over_kw, up_to_kw = sizes_of(first["band"])
+        columns = {name: first[name] for name in (*_SCHEDULE_COLUMNS, *provenance.COLUMNS)}
+        yield Offer(
+            decision=f"{method} {period}",
+            standing=ESTIMATE,
+            technology=first["technology"],
+            option=installed().offered_as(method, first["band"], first["option"]),
+            low=over_kw,
+            high=up_to_kw,
+            start=first_day(period),
+            end=last_day(period),
+            quotes=tuple(_quote(total, schedule_rows) for total in totals),
+            source=f"Computed by the method {method}; nobody is offered it",
+            note=tariff.notes.get(first["option"], "") if tariff else "",
+            method=method,
+            facts=columns | {"period": str(period)},
+        )
 
 
-def _quote(total: Row, rows: list[Row]) -> Quote:
+def _quote(total: Row, schedule_rows: list[Row]) -> Quote:
     parts = {
         row["component"]: row["rate"]
-        for row in rows
-        if row["component"] != TOTAL and row["hours"] == total["hours"]
-        if row["first_year"] <= total["first_year"] <= row["last_year"]
+        for row in schedule_rows
+        if row["component"] != TOTAL
+        and row["hours"] == total["hours"]
+        and row["first_year"] <= total["first_year"] <= row["last_year"]
     }
     return Quote(total["hours"], total["first_year"], total["last_year"], parts, total["unit"])

@@ -1,13 +1,12 @@
-"""The rows of the tables about offers."""
+"""The rows of the warehouse's tables about offers, and of their gaps from feedin's estimates."""
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 from datetime import date
 
 from feedin import provenance
 from feedin.decisions import standing
-from feedin.decisions.offers import PLAIN, Offer, Quote, in_force, sizes_of
+from feedin.decisions.offers import PLAIN, VARIABLE, Offer, Quote, in_force, sizes_of
 from feedin.errors import FeedinError
 from feedin.estimates.rates import schedules
 from feedin.inputs.snapshot import InputSnapshot, cached_per_snapshot
@@ -20,7 +19,84 @@ from feedin.store.ledger import Ledger
 from feedin.store.publications import base_columns
 
 
-def _place(offer: Offer, quote: Quote) -> Row:
+def decision_rows(snapshot: InputSnapshot) -> Iterator[Row]:
+    """Yield each announced rate as its file gives it: its parts, if several, and their total."""
+    for offer in standing.announced_offers(snapshot):
+        for quote in offer.quotes:
+            row = {
+                **_quote_columns(offer, quote),
+                **offer.facts,
+                **base_columns(offer.base),
+                "effective_from": offer.start,
+                "grade": quote.grade,
+                "doubts": offer.note,
+                "effective_to": offer.end if offer.facts["end_known"] else None,
+                "clause": offer.clause or "fixed",
+            }
+            if len(quote.parts) > 1:
+                for component, amount in quote.parts.items():
+                    yield row | {"component": component, "rate": amount}
+            yield row | {"component": TOTAL}
+
+
+def offer_rows(snapshot: InputSnapshot, ledger: Ledger) -> Iterator[Row]:
+    """Yield each announced or published rate, with the days and sizes for which it holds."""
+    no_caveats = provenance.Provenance(snapshot.as_of).columns()
+    for offer in standing.official_offers(snapshot, ledger):
+        for quote in offer.quotes:
+            row = {
+                **no_caveats,
+                # Only a published offer fills these three.
+                "period": None,
+                "method": None,
+                "revision": None,
+                **_quote_columns(offer, quote),
+                "offered_from": offer.start,
+                "offered_to": offer.end,
+                **offer.facts,
+                "warnings": offer.note,
+            }
+            # A publication keeps its band's name, unless a later offer has taken part of it.
+            if sizes_of(str(row["band"])) != (offer.low, offer.high):
+                row["band"] = offer.band
+            yield row
+
+
+def gap_rows(snapshot: InputSnapshot) -> Iterator[Row]:
+    """Yield each announced rate beside feedin's estimate for the day on which it began."""
+    for offer in standing.announced_offers(snapshot):
+        day = offer.start or date.fromisoformat(f"{offer.facts['announced']}-01")
+        for quote in offer.quotes:
+            estimate = _comparable_estimate(snapshot, offer, quote, day)
+            row = {
+                **_quote_columns(offer, quote),
+                "day": day,
+                "announced": quote.rate,
+                **_gap_columns(snapshot, offer, quote, estimate),
+                "capital_of": None,
+                "our_capital": None,
+                "implied_capital": None,
+            }
+            if estimate and estimate.method == offer.method:
+                row |= _implied_capital_columns(snapshot, estimate, quote)
+            yield row
+
+
+def current_offer_rows(snapshot: InputSnapshot, ledger: Ledger) -> Iterator[Row]:
+    """Yield today's opening rates for the headline technology, each beside feedin's estimate."""
+    technology = installed().headline.technology
+    if not snapshot.uses(installed().lead.method.name):
+        return
+    offers = standing.official_offers(snapshot, ledger)
+    for offer in in_force(offers, technology, None, snapshot.as_of):
+        if offer.scheme in (PLAIN, VARIABLE):
+            quote = offer.quotes[0]
+            estimate = _comparable_estimate(snapshot, offer, quote, snapshot.as_of)
+            yield _quote_columns(offer, quote) | _gap_columns(snapshot, offer, quote, estimate)
+
+
+def _quote_columns(offer: Offer, quote: Quote) -> Row:
+    """Return the columns that all of these tables share."""
     return {
         "decision": offer.decision,
         "standing": offer.standing,
@@ -30,115 +106,110 @@ def _place(offer: Offer, quote: Quote) -> Row:
         "band": offer.band,
         "size_from_kw": offer.low,
         "size_to_kw": offer.high if offer.high < math.inf else None,
-        **{name: getattr(quote, name) for name in ("hours", "first_year", "last_year", "unit")},
+        "hours": quote.hours,
+        "first_year": quote.first_year,
+        "last_year": quote.last_year,
+        "unit": quote.unit,
         "rate": quote.rate,
         "source": offer.source,
     }
 
 
-def decision_rows(snapshot: InputSnapshot) -> Iterator[Row]:
-    for offer in standing.announced_offers(snapshot):
-        for quote in offer.quotes:
-            row = _place(offer, quote) | offer.facts | base_columns(offer.base)
-            row |= {"effective_from": offer.start, "grade": quote.grade, "doubts": offer.note}
-            row |= {"effective_to": offer.end if offer.facts["end_known"] else None}
-            row |= {"clause": offer.clause or "fixed"}
-            for name, amount in quote.parts.items() if len(quote.parts) > 1 else ():
-                yield row | {"component": name, "rate": amount}
-            yield row | {"component": TOTAL}
-
-
-def offer_rows(snapshot: InputSnapshot, ledger: Ledger) -> Iterator[Row]:
-    blank = provenance.Provenance(snapshot.as_of).columns() | {
-        "period": None,
-        "method": None,
-        "revision": None,
-    }
-    for offer in standing.offers_of(snapshot, ledger):
-        days = {"offered_from": offer.start, "offered_to": offer.end}
-        for quote in offer.quotes:
-            row = blank | _place(offer, quote) | days | offer.facts
-            # A publication keeps its band's name, unless a later offer has taken part of it.
-            cut = sizes_of(str(row["band"])) != (offer.low, offer.high)
-            yield row | {"warnings": offer.note} | ({"band": offer.band} if cut else {})
-
-
 @cached_per_snapshot
-def _estimates(snapshot: InputSnapshot, technology: str, day: date) -> list[Offer]:
-    return standing.estimates(snapshot, technology, day)[0]
+def _estimates_on(snapshot: InputSnapshot, technology: str, day: date) -> list[Offer]:
+    estimates, _ = standing.estimates(snapshot, technology, day)
+    return estimates
 
 
-def _beside(
+def _comparable_estimate(
     snapshot: InputSnapshot, offer: Offer, quote: Quote, day: date
-) -> tuple[Offer | None, Row]:
-    ours = standing.nearest(_estimates(snapshot, offer.technology, day), offer, offer.typical_kw)
-    found = ours and ours.quote(quote.hours, quote.first_year)
-    if not ours or not found or found.unit != quote.unit:
-        blank = dict.fromkeys(("estimate", "gap", "estimated_by"))
-        return None, blank | snapshot.provenance().columns()
-    # An adder is set beside the same part of ours.
-    rate = found.rate if offer.whole else sum(found.parts.get(name, 0) for name in quote.parts)
-    gap = float(rate / quote.rate - 1) if quote.rate else None
-    caveats = {name: ours.facts[name] for name in provenance.COLUMNS}
-    return ours, {"estimate": rate, "gap": gap, "estimated_by": ours.decision} | caveats
+) -> Offer | None:
+    """Return the estimate for the offer's size and scheme, if it has a rate like the quote."""
+    candidates = [
+        estimate
+        for estimate in _estimates_on(snapshot, offer.technology, day)
+        if estimate.covers(offer.typical_kw) and estimate.currency == offer.currency
+    ]
+    matches = [estimate for estimate in candidates if estimate.scheme == offer.scheme]
+    if not matches and offer.scheme == PLAIN:
+        matches = [estimate for estimate in candidates if estimate.scheme == VARIABLE]
+    if not matches:
+        return None
+    estimated_quote = matches[0].quote(quote.hours, quote.first_year)
+    return matches[0] if estimated_quote and estimated_quote.unit == quote.unit else None
 
 
-def gap_rows(snapshot: InputSnapshot) -> Iterator[Row]:
-    """Each announced rate beside our estimate for the day on which it began."""
-    for offer in standing.announced_offers(snapshot):
-        day = offer.start or date.fromisoformat(f"{offer.facts['announced']}-01")
-        for quote in offer.quotes:
-            ours, row = _beside(snapshot, offer, quote, day)
-            capital: Row = dict.fromkeys(("capital_of", "our_capital", "implied_capital"))
-            if ours and ours.method == offer.method:
-                capital |= _implied(snapshot, ours, quote)
-            yield _place(offer, quote) | {"day": day, "announced": quote.rate} | row | capital
-
-
-def _implied(snapshot: InputSnapshot, ours: Offer, quote: Quote) -> Row:
-    """The capital cost at which our method, on its other inputs, gives the announced part."""
-    implied, period = (
-        installed().tariffs[ours.method].implied,
-        parse_period(ours.facts["period"]),
+def _gap_columns(
+    snapshot: InputSnapshot, offer: Offer, quote: Quote, estimate: Offer | None
+) -> Row:
+    """Return the estimated rate, its gap as a fraction of the offered one, and its caveats."""
+    estimated_quote = estimate.quote(quote.hours, quote.first_year) if estimate else None
+    if estimate is None or estimated_quote is None:
+        blank = {"estimate": None, "gap": None, "estimated_by": None}
+        return blank | snapshot.provenance().columns()
+    # An adder is compared with the same parts of the estimate.
+    rate = (
+        estimated_quote.rate
+        if offer.is_whole_price
+        else sum(estimated_quote.parts.get(name, 0) for name in quote.parts)
     )
-    for name in (name for name in quote.parts if name in implied):
-        capital, line, used = implied[name]
-        for schedule in schedules(snapshot, ours.method, period):
-            if (schedule.technology, schedule.band) == (ours.technology, ours.facts["band"]):
-                case = schedule.parts[0].case()
-                given = case.given()
-                with suppress(FeedinError):
-                    found = _solved(
-                        snapshot,
-                        case.method.name,
-                        tuple(given.items()),
-                        capital,
-                        line,
-                        float(quote.parts[name]),
-                    )
-                    assumed = case.sheet[used] if used else given[capital]
-                    return {"capital_of": capital, "our_capital": assumed, "implied_capital": found}
+    return {
+        "estimate": rate,
+        "gap": float(rate / quote.rate - 1) if quote.rate else None,
+        "estimated_by": estimate.decision,
+        **{name: estimate.facts[name] for name in provenance.COLUMNS},
+    }
+
+
+def _implied_capital_columns(snapshot: InputSnapshot, estimate: Offer, quote: Quote) -> Row:
+    """Return the capital cost at which the method, on its other inputs, gives the announced rate.
+
+    The first part of the quote that can be solved for is used. If none can, the result is empty.
+    """
+    solvable_parts = installed().tariffs[estimate.method].implied
+    components = [name for name in quote.parts if name in solvable_parts]
+    if not components:
+        return {}
+    period = parse_period(estimate.facts["period"])
+    matching_schedules = [
+        schedule
+        for schedule in schedules(snapshot, estimate.method, period)
+        if schedule.technology == estimate.technology and schedule.band == estimate.facts["band"]
+    ]
+    for component in components:
+        capital_input, rate_line, capital_line = solvable_parts[component]
+        for schedule in matching_schedules:
+            case = schedule.parts[0].case()
+            inputs = case.given()
+            try:
+                implied_capital = _solve_capital(
+                    snapshot,
+                    method=case.method.name,
+                    inputs=tuple(inputs.items()),
+                    capital_input=capital_input,
+                    rate_line=rate_line,
+                    target=float(quote.parts[component]),
+                )
+                our_capital = case.sheet[capital_line] if capital_line else inputs[capital_input]
+            except FeedinError:
+                continue
+            return {
+                "capital_of": capital_input,
+                "our_capital": our_capital,
+                "implied_capital": implied_capital,
+            }
     return {}
 
 
 @cached_per_snapshot
-def _solved(
+def _solve_capital(
     snapshot: InputSnapshot,
+    *,
     method: str,
-    given: tuple[tuple[str, object], ...],
-    name: str,
-    line: str,
-    to: float,
+    inputs: tuple[tuple[str, object], ...],
+    capital_input: str,
+    rate_line: str,
+    target: float,
 ) -> float:
-    return solve_for(installed().method(method), dict(given), name, line, to)
-
-
-def current_offer_rows(snapshot: InputSnapshot, ledger: Ledger) -> Iterator[Row]:
-    """What the lead technology is offered today, with our estimate beside it."""
-    technology = installed().headline.technology
-    if not snapshot.uses(installed().lead.method.name):
-        return
-    for offer in in_force(standing.offers_of(snapshot, ledger), technology, None, snapshot.as_of):
-        if offer.scheme in (PLAIN, "variable"):
-            quote = offer.quotes[0]
-            yield _place(offer, quote) | _beside(snapshot, offer, quote, snapshot.as_of)[1]
+    """Solve once for each set of inputs. The snapshot only holds the cache."""
+    return solve_for(installed().method(method), dict(inputs), capital_input, rate_line, target)

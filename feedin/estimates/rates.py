@@ -12,65 +12,90 @@ from feedin.records import Row
 
 
 def cadence_of(period: Period) -> Cadence:
+    """Return "quarterly" for a quarter, and "annual" for a year."""
     return "quarterly" if isinstance(period, Quarter) else "annual"
+
+
+def previous_period(period: Period) -> Period:
+    """Return the quarter before a quarter, or the year before a year."""
+    return period.shifted(-1) if isinstance(period, Quarter) else period - 1
 
 
 @cached_per_snapshot
 def schedules(snapshot: InputSnapshot, method: str, period: Period) -> list[Schedule]:
+    """Return a method's schedule for each technology, band and option. Empty if not in force."""
     return list(installed().tariffs[method].schedules(snapshot, period))
 
 
 def methods_of(snapshot: InputSnapshot, period: Period) -> list[str]:
+    """Return the names of the workspace's methods that set rates at this period's cadence."""
     names = (tariff.method.name for tariff in installed().of_cadence(cadence_of(period)))
     return [name for name in names if snapshot.uses(name)]
 
 
 def rates_of(snapshot: InputSnapshot, period: Period, method: str | None = None) -> list[Rate]:
-    names = (name for name in methods_of(snapshot, period) if method in (None, name))
-    offered = (schedule for name in names for schedule in schedules(snapshot, name, period))
-    return [rate for schedule in offered for rate in schedule.rates()]
+    """Return a period's components and totals, of one method or of all.
+
+    A rate is computed when its value is first read, so missing data may raise only then.
+    """
+    rates: list[Rate] = []
+    for name in methods_of(snapshot, period):
+        if method is None or name == method:
+            for schedule in schedules(snapshot, name, period):
+                rates += schedule.rates()
+    return rates
 
 
 def totals_in_force(snapshot: InputSnapshot, period: Period, method: str) -> list[Rate]:
+    """Return a method's total rates, without their components or the readings not in force."""
     return [rate for rate in rates_of(snapshot, period, method) if rate.is_total_in_force]
 
 
 def totals_of(snapshot: InputSnapshot, period: Period) -> tuple[list[Rate], list[str]]:
-    """The total rates in force, and why any method has none."""
-    found, lacking = list[Rate](), list[MissingDataError]()
-    notes = []
+    """Return the total rates in force of each method that has its data, and a note for the rest.
+
+    Raises if no method has any.
+    """
+    totals: list[Rate] = []
+    errors: dict[str, MissingDataError] = {}
     for method in methods_of(snapshot, period):
         try:
-            own = totals_in_force(snapshot, period, method)
-            cases_of(own)
-            found += own
+            method_totals = totals_in_force(snapshot, period, method)
+            # Building the cases reads their series.
+            cases_of(method_totals)
         except MissingDataError as error:
-            lacking.append(error)
-            notes.append(f"{method} is left out: {error}")
-    if not found:
-        raise lacking[0] if lacking else FeedinError(f"No method is in force in {period}.")
-    return found, notes
+            errors[method] = error
+        else:
+            totals += method_totals
+    if totals:
+        return totals, [f"{method} is left out: {error}" for method, error in errors.items()]
+    if errors:
+        raise next(iter(errors.values()))
+    raise FeedinError(f"No method is in force in {period}.")
 
 
 def lead_schedules(snapshot: InputSnapshot, period: Period) -> dict[str, Schedule]:
-    """Those of the tariff that is shown first, by band."""
-    found = schedules(snapshot, installed().lead.method.name, period)
-    return {schedule.band: schedule for schedule in found}
+    """Return the schedules of the headline tariff, which reports show first, by band."""
+    method = installed().lead.method.name
+    return {schedule.band: schedule for schedule in schedules(snapshot, method, period)}
 
 
 def lead_schedule(snapshot: InputSnapshot, period: Period, band: str, where: str = "") -> Schedule:
-    if band not in (found := lead_schedules(snapshot, period)):
-        raise unknown("tariff_band", band, found, where)
-    return found[band]
+    """Return the headline tariff's schedule for a band. `where` opens the error if it has none."""
+    by_band = lead_schedules(snapshot, period)
+    if band not in by_band:
+        raise unknown("tariff_band", band, by_band, where)
+    return by_band[band]
 
 
 def rate_row(snapshot: InputSnapshot, rate: Rate) -> Row:
+    """Return a rate's row of a tariff table, with its caveats but without its period."""
     schedule = rate.schedule
     return {
         **rate.key,
         "rate": rate.payable,
         "formula_rate": rate.unrounded,
-        "in_force": rate.schedule.in_force,
+        "in_force": schedule.in_force,
         "offered_as": installed().offered_as(schedule.method, schedule.band, schedule.option),
         "apart": installed().is_apart(schedule.method),
         **snapshot.provenance(*cases_of([rate])).columns(),
@@ -78,5 +103,6 @@ def rate_row(snapshot: InputSnapshot, rate: Rate) -> Row:
 
 
 def period_rows(method: str, snapshot: InputSnapshot, period: Period) -> Iterator[Row]:
-    when = {"year": period} if isinstance(period, int) else {"quarter": str(period)}
-    return (when | rate_row(snapshot, rate) for rate in rates_of(snapshot, period, method))
+    """Return one method's rows of the tariff table for a period."""
+    period_column = {"year": period} if isinstance(period, int) else {"quarter": str(period)}
+    return (period_column | rate_row(snapshot, rate) for rate in rates_of(snapshot, period, method))

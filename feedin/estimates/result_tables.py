@@ -1,4 +1,4 @@
-"""The installed methods' products, and the periods of each that the data allow."""
+"""The installed methods' result tables, and computing each for the periods that the data allow."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -16,65 +16,83 @@ from feedin.periods import Period, Quarter
 from feedin.records import Row
 from feedin.store.schema import Table, tables
 
-# The table that gathers the rates of every method of a cadence.
+# For each cadence, the table that holds the rates of all of its methods.
 GATHERED: dict[Cadence, str] = {"quarterly": "quarterly_rates", "annual": "tariffs_annual"}
 
 
 @cache
-def result_tables(installed: InstalledMethods) -> dict[str, ResultTable]:
-    """Each comes after those that it reads."""
-    found = [result_table for owner in installed for result_table in owner.tables]
+def result_tables(methods: InstalledMethods) -> dict[str, ResultTable]:
+    """Return every result table by name, each after the tables that it reads."""
+    unordered = [table for methodology in methods for table in methodology.tables]
     for cadence, name in GATHERED.items():
-        tariffs = installed.of_cadence(cadence)
-        found += [tariff.own_table or _of_method(tariff) for tariff in tariffs]
-        reads = tuple(tariff.asset for tariff in tariffs)
-        found.append(ResultTable(name, cadence, _every_method, reads, f"{cadence}_tariffs"))
-    named = {result_table.name: result_table for result_table in found}
-    order = TopologicalSorter({p.name: [n for n in p.reads if n in named] for p in found})
-    return {name: named[name] for name in order.static_order()}
+        tariffs = methods.of_cadence(cadence)
+        unordered += [tariff.own_table or _rates_table(tariff) for tariff in tariffs]
+        unordered.append(
+            ResultTable(
+                name=name,
+                cadence=cadence,
+                rows=_rows_of_every_method,
+                reads=tuple(tariff.asset for tariff in tariffs),
+                group=f"{cadence}_tariffs",
+            )
+        )
+    by_name = {table.name: table for table in unordered}
+    upstream = {
+        table.name: [name for name in table.reads if name in by_name] for table in unordered
+    }
+    return {name: by_name[name] for name in TopologicalSorter(upstream).static_order()}
 
 
 def table_of(result_table: ResultTable) -> Table:
+    """Return the schema of a result table's rows."""
     return tables()[result_table.like or result_table.name]
 
 
 @cache
-def _of_method(tariff: Tariff) -> ResultTable:
+def _rates_table(tariff: Tariff) -> ResultTable:
     return ResultTable(
-        tariff.asset,
-        tariff.cadence,
-        partial(rates.period_rows, tariff.method.name),
-        tariff.reads,
-        f"{tariff.cadence}_tariffs",
+        name=tariff.asset,
+        cadence=tariff.cadence,
+        rows=partial(rates.period_rows, tariff.method.name),
+        reads=tariff.reads,
+        group=f"{tariff.cadence}_tariffs",
         like=GATHERED[tariff.cadence],
         description=f"Rates by {tariff.method.publication}: {tariff.method.name}.",
     )
 
 
-def _every_method(snapshot: InputSnapshot, period: Period) -> list[Row]:
-    """Each method reports its own gaps, and one's gap does not hold back the others."""
-    tariffs = installed().of_cadence(rates.cadence_of(period))
-    return [row for t in tariffs for row in compute(snapshot, _of_method(t), [period]).all_rows]
+def _rows_of_every_method(snapshot: InputSnapshot, period: Period) -> list[Row]:
+    """Each method's own table reports its gaps, and one's gap does not hold back the others."""
+    rows = []
+    for tariff in installed().of_cadence(rates.cadence_of(period)):
+        rows += compute(snapshot, _rates_table(tariff), [period]).all_rows
+    return rows
 
 
 def periods_of(
     snapshot: InputSnapshot, cadence: Cadence, until: date | None = None
 ) -> list[Period]:
-    """From the first period that has parameters to the one that holds `until`.
+    """Return the periods from the first that has parameters to the one that holds `until`.
 
     By default that is the end of next year, which no data can pass.
     """
     until = until or date(snapshot.as_of.year + 1, 12, 31)
-    firsts = [period for owner in installed() for period in owner.first_periods(snapshot)]
+    starts = [start for methodology in installed() for start in methodology.first_periods(snapshot)]
     if cadence == "annual":
-        first = min((p for p in firsts if isinstance(p, int)), default=until.year)
-        return list(range(first, until.year + 1))
-    quarters = (period for period in firsts if isinstance(period, Quarter))
-    return list(min(quarters, default=Quarter.of(until)).through(Quarter.of(until)))
+        first_year = min((start for start in starts if isinstance(start, int)), default=until.year)
+        return list(range(first_year, until.year + 1))
+    last = Quarter.of(until)
+    first = min((start for start in starts if isinstance(start, Quarter)), default=last)
+    return list(first.through(last))
 
 
 @dataclass(frozen=True)
 class Computed:
+    """A table's rows for each period that could be computed, and the error for each that could not.
+
+    A period in which the method is not in force has neither rows nor a gap.
+    """
+
     rows: dict[Period, list[Row]]
     gaps: dict[Period, FeedinError]
 
@@ -84,33 +102,41 @@ class Computed:
 
     @property
     def faults(self) -> dict[Period, FeedinError]:
-        """Gaps that are not just data starting late or yet to come."""
-        covered = [str(period) for period in self.rows]
+        """The gaps that are not just data starting late or yet to come."""
         return {
             period: error
             for period, error in self.gaps.items()
-            if not isinstance(error, MissingDataError)
-            or (covered and covered[0] < str(period) < covered[-1])
+            if not isinstance(error, MissingDataError) or self._is_between_rows(period)
         }
+
+    def _is_between_rows(self, period: Period) -> bool:
+        # Quarters and years both sort as text.
+        computed = [str(other) for other in self.rows]
+        return bool(computed) and computed[0] < str(period) < computed[-1]
 
 
 def compute(
     snapshot: InputSnapshot, result_table: ResultTable, periods: Sequence[Period]
 ) -> Computed:
-    """A period in which the method is not in force has neither rows nor a gap."""
-    outcomes = {period: _outcome(snapshot, result_table, period) for period in periods}
-    return Computed(
-        {period: rows for period, rows in outcomes.items() if isinstance(rows, list) and rows},
-        {period: error for period, error in outcomes.items() if isinstance(error, FeedinError)},
-    )
+    """Compute a table for these periods. A period that fails is a gap, and does not raise."""
+    rows = {}
+    gaps = {}
+    for period in periods:
+        outcome = _rows_or_error(snapshot, result_table, period)
+        if isinstance(outcome, FeedinError):
+            gaps[period] = outcome
+        elif outcome:
+            rows[period] = outcome
+    return Computed(rows, gaps)
 
 
 @cached_per_snapshot
-def _outcome(
+def _rows_or_error(
     snapshot: InputSnapshot, result_table: ResultTable, period: Period
 ) -> list[Row] | FeedinError:
+    """Return the error and do not raise it, so that a failure is cached too."""
     try:
-        if snapshot.chosen is not None and result_table.name not in _needed(snapshot):
+        if snapshot.chosen is not None and result_table.name not in _tables_in_use(snapshot):
             return []
         return list(result_table.rows(snapshot, period))
     except FeedinError as error:
@@ -118,20 +144,21 @@ def _outcome(
 
 
 @cached_per_snapshot
-def _needed(snapshot: InputSnapshot) -> set[str]:
-    """The products that the workspace's chosen methods rest on."""
-    found = {t.asset for name, t in installed().tariffs.items() if snapshot.uses(name)}
+def _tables_in_use(snapshot: InputSnapshot) -> set[str]:
+    """Return the tables of the workspace's chosen methods, and all that those read."""
+    names = {tariff.asset for name, tariff in installed().tariffs.items() if snapshot.uses(name)}
     for name, result_table in reversed(result_tables(installed()).items()):
-        found.update(result_table.reads if name in found else ())
-    return found | {*GATHERED.values()}
+        if name in names:
+            names.update(result_table.reads)
+    return names | set(GATHERED.values())
 
 
 def newest_periods(snapshot: InputSnapshot, name: str) -> Iterator[Period]:
-    """The periods that the data allow, newest first. Each is computed only when it is asked for."""
+    """Return the periods for which a table has rows, newest first, each computed on demand."""
     result_table = result_tables(installed())[name]
     assert result_table.cadence
-    every = reversed(periods_of(snapshot, result_table.cadence))
-    return (period for period in every if compute(snapshot, result_table, [period]).rows)
+    periods = reversed(periods_of(snapshot, result_table.cadence))
+    return (period for period in periods if compute(snapshot, result_table, [period]).rows)
 
 
 def gap_span(gaps: dict[Period, FeedinError]) -> str:

@@ -1,6 +1,6 @@
 """Brings a workspace's record up to this format, and rebuilds lost values from their snapshots.
 
-Nothing is rebuilt unless it is shown to come out as it was. What cannot be mended is left for
+Nothing is rebuilt unless it is shown to come out as it was. What cannot be repaired is left for
 whatever reads it to refuse.
 """
 
@@ -13,97 +13,143 @@ from feedin import periods
 from feedin.catalogue import Catalogue
 from feedin.errors import FeedinError
 from feedin.progress import Progress
-from feedin.store import observations
-from feedin.store.chain import path_of
+from feedin.store import chain, observations, settings_history
 from feedin.store.files import sha256
 from feedin.store.ledger import Delivery, Hashed, Ledger, Stored
 from feedin.store.marker import FORMAT
 from feedin.store.publications import unrecorded_paths
-from feedin.store.settings_history import awaits_first_record, record
 from feedin.store.workspace import WorkspaceFolder
 
 
 def migrate_and_repair(workspace: WorkspaceFolder, notify: Progress) -> WorkspaceFolder:
+    """Upgrade an old workspace, rebuild any damaged file of values, and return the workspace.
+
+    Nothing is written if nothing needs it. `notify` is told of an upgrade and of each repair.
+    """
     ledger = Ledger.read(workspace)
-    if ledger.chain.marker.format < FORMAT and (orphans := _orphans(ledger)):
+    is_old_format = ledger.chain.marker.format < FORMAT
+    orphans = _files_without_entry(ledger) if is_old_format else []
+    if orphans:
         # Migrating would give the lost entry's number to another.
-        entry = path_of(workspace, ledger.next_number)
+        lost_entry = chain.path_of(workspace, ledger.next_number)
         notify(
-            f"Notice: no ledger entry names {orphans[0]}. If {entry} "
+            f"Notice: no ledger entry names {orphans[0]}. If {lost_entry} "
             "is lost, restore it from a backup before you add anything. If a publish or an ingest "
             "was cut short, run it again."
         )
-    elif not ledger.chain.is_anchored or awaits_first_record(ledger) or _in_doubt(ledger):
+    elif _needs_writing(ledger):
         # A workspace that cannot be written is read as it is.
         with suppress(OSError), workspace.writing(notify):
-            _mend(Ledger.read(workspace), notify)
+            # Read again, since another process may have written before the lock was free.
+            _write_changes(Ledger.read(workspace), notify)
     return workspace
 
 
-def _orphans(ledger: Ledger) -> list[Path]:
+def _files_without_entry(ledger: Ledger) -> list[Path]:
     """Format 1 did not record where its ledger ends, so these are the only sign of a lost entry."""
-    observed = (ledger.workspace.home / "observations").glob(f"{ledger.next_number:08d}.*")
-    return [*unrecorded_paths(ledger), *observed]
+    value_files = (ledger.workspace.home / "observations").glob(f"{ledger.next_number:08d}.*")
+    return [*unrecorded_paths(ledger), *value_files]
 
 
-def _in_doubt(ledger: Ledger) -> list[Delivery]:
-    kept = filter(ledger.has_values, ledger.deliveries)
-    return [d for d in kept if d.number not in ledger.stored or observations.damage(ledger, d)]
+def _needs_writing(ledger: Ledger) -> bool:
+    return (
+        not ledger.chain.is_anchored
+        or settings_history.awaits_first_record(ledger)
+        or bool(_unhashed_or_damaged(ledger))
+    )
 
 
-def _mend(ledger: Ledger, notify: Progress) -> None:
-    workspace, was = ledger.workspace, ledger.chain.marker.format
+def _unhashed_or_damaged(ledger: Ledger) -> list[Delivery]:
+    """Return the deliveries whose file of values has no recorded hash, or no longer has it."""
+    return [
+        delivery
+        for delivery in ledger.deliveries
+        if ledger.has_values(delivery)
+        and (delivery.number not in ledger.stored or observations.damage(ledger, delivery))
+    ]
+
+
+def _write_changes(ledger: Ledger, notify: Progress) -> None:
+    old_format = ledger.chain.marker.format
     ledger = replace(ledger, chain=ledger.chain.anchored())
-    if was < FORMAT:
-        notify(f"Notice: {workspace.home} now has format {FORMAT}, which feedin 0.1 cannot open.")
-    if awaits_first_record(ledger):
+    if old_format < FORMAT:
+        home = ledger.workspace.home
+        notify(f"Notice: {home} now has format {FORMAT}, which feedin 0.1 cannot open.")
+
+    if settings_history.awaits_first_record(ledger):
         # A file that cannot be read is left for whatever needs it to refuse.
         with suppress(FeedinError):
-            ledger = record(ledger)
-    hashes = {}
-    for delivery in _in_doubt(ledger):
-        stored = _mended(ledger, delivery, notify)
-        if stored and stored != ledger.stored.get(delivery.number):
-            hashes[delivery.number] = stored
-    if hashes:
+            ledger = settings_history.record(ledger)
+
+    new_hashes = {}
+    for delivery in _unhashed_or_damaged(ledger):
+        hashes = _repair_values(ledger, delivery, notify)
+        if hashes and hashes != ledger.stored.get(delivery.number):
+            new_hashes[delivery.number] = hashes
+    if new_hashes:
         ledger.append(
-            Hashed(number=ledger.next_number, recorded_at=periods.now(), deliveries=hashes)
+            Hashed(number=ledger.next_number, recorded_at=periods.now(), deliveries=new_hashes)
         )
 
 
-def _mended(ledger: Ledger, delivery: Delivery, notify: Progress) -> Stored | None:
-    workspace, recorded = ledger.workspace, ledger.stored.get(delivery.number)
-    path, day = observations.path_of(workspace, delivery), delivery.known_on
-    held = None if recorded else observations.unchecked(workspace, delivery)
-    as_found = None if held is None else observations.digest(held, day)
-    points = _as_first_read(ledger, delivery, unless=as_found)
+def _repair_values(ledger: Ledger, delivery: Delivery, notify: Progress) -> Stored | None:
+    """Rebuild a delivery's file of values if that is needed and safe, and return its hashes.
+
+    Returns None if the file is damaged and cannot be rebuilt.
+    """
+    path = observations.path_of(ledger.workspace, delivery)
+    digest_on_disk = _digest_of_unhashed_values(ledger, delivery)
+    points = _points_to_restore(ledger, delivery, digest_on_disk)
     if points is not None:
         notify(
             f"Notice: {path} was missing or damaged, and is rebuilt from its snapshot, the same."
         )
-        return observations.write(workspace, delivery, points)
-    return Stored(values=as_found, file=sha256(path.read_bytes())) if as_found else None
+        return observations.write(ledger.workspace, delivery, points)
+    if digest_on_disk:
+        return Stored(values=digest_on_disk, file=sha256(path.read_bytes()))
+    return None
 
 
-def _as_first_read(
-    ledger: Ledger, delivery: Delivery, unless: str | None
+def _digest_of_unhashed_values(ledger: Ledger, delivery: Delivery) -> str | None:
+    """Return the hash of the values in a file of format 1. None if it is unreadable or hashed."""
+    if delivery.number in ledger.stored:
+        return None
+    points = observations.unchecked(ledger.workspace, delivery)
+    return None if points is None else observations.digest(points, delivery.known_on)
+
+
+def _points_to_restore(
+    ledger: Ledger, delivery: Delivery, digest_on_disk: str | None
 ) -> Sequence[observations.Point] | None:
-    """Today's reading, if it is shown to be the first, and its hash is not `unless`."""
+    """Read the delivery's snapshot again. Return its points if the file of values should be them.
+
+    That is so if they differ from those on disk, and are shown to be those that were first read.
+    """
+    # Every command opens a workspace, and few need the readers, which are slow to load.
     from feedin.ingest import intake
     from feedin.ingest.rereading import read_again
 
-    with suppress(FeedinError):
+    try:
         catalogue = Catalogue.load(ledger.workspace.home)
         reading = read_again(ledger.workspace, catalogue, delivery)
         digest = observations.digest(reading.points, delivery.known_on)
-        if digest == unless:
+        if digest == digest_on_disk:
             return None
         if recorded := ledger.stored.get(delivery.number):
-            return reading.points if digest == recorded.values else None
-        # Format 1 kept no hash of the values, but its verdict's key covers each of them.
-        before = replace(ledger, entries=ledger.entries[: delivery.number - 1])
-        series = catalogue[delivery.series]
-        offer = intake.ParsedFile(series, b"", "", delivery.known_on, delivery.options, reading)
-        if intake.compare(before, catalogue, offer).key == delivery.verdict_key:
-            return reading.points
-    return None
+            is_as_first_read = digest == recorded.values
+        else:
+            # Format 1 kept no hash of the values, but its verdict's key covers each of them.
+            ledger_before = replace(ledger, entries=ledger.entries[: delivery.number - 1])
+            parsed_file = intake.ParsedFile(
+                series=catalogue[delivery.series],
+                content=b"",
+                origin="",
+                known_on=delivery.known_on,
+                options=delivery.options,
+                reading=reading,
+            )
+            comparison = intake.compare(ledger_before, catalogue, parsed_file)
+            is_as_first_read = comparison.key == delivery.verdict_key
+    except FeedinError:
+        return None
+    return reading.points if is_as_first_read else None
