@@ -1,1 +1,20 @@
-"""The rates in force under signed agreements."""
+"""Signed agreements: the rate in force under each, and what is due for its metered energy.
+
+Start at `pricing.prices`, which gives one agreement's rate in one month.
+
+Reading     `register` and `readings` read the user's two files, through `input_table`.
+Terms       `market` finds the offer of the signing day, and `clauses` reads the clause files.
+            `terms` joins the two with the signed rates.
+Pricing     `pricing` works out each part of the rate, and `moves` indexes it. `book` prices a
+            whole register, and prices alike agreements only once (`price_sharing`).
+Paying      `matched_readings` ties each reading to its contract, `payments` gives the amounts,
+            `arrears` explains past payments, and `statement` makes the rows.
+Other uses  `rate_table` for a refresh, `bill` for a review, `projection` for a planned plant.
+
+To add a kind of move (a clause's `mode`):
+
+1. Declare it in `clauses.py`: in `MoveKind`, in `Move.mode`, and any new key in `Move`.
+2. Apply it in `moves.py`: write one function, and list it in `_FUNCTION_OF_KIND`.
+3. If it reads a date in a new way, add that to the keys of `price_sharing.py`. Otherwise two
+   agreements that differ only in that date would be given one price.
+"""

@@ -1,33 +1,39 @@
-"""What was paid, and why it differs from what is due now."""
+"""Why what was paid for a reading differs from what is due now.
 
-from collections.abc import Iterator
+The cause is found by trial: the reading is priced as it would have been earlier, until the amount
+equals what was paid. Throughout, `now` is today's pricing and `then` an earlier one.
+"""
+
+from collections.abc import Collection, Iterator
 from datetime import date
 
 import numpy as np
 
+from feedin.columns import Integers
 from feedin.contracts.book import Book
 from feedin.contracts.market import Market
-from feedin.contracts.payments import Array, Due, Matched, due
-from feedin.contracts.pricing import Price
+from feedin.contracts.matched_readings import MatchedReadings
+from feedin.contracts.payments import AmountsDue, amounts_due
+from feedin.contracts.pricing_trace import PricingTrace
 from feedin.errors import FeedinError
 from feedin.methods.loading import load_snapshot, snapshot_of
 from feedin.periods import add_months
 from feedin.store.ledger import Decision, Delivery, Ledger, Published, Retraction
 from feedin.store.vintages import stored_readings
 
-UNEXPLAINED = "matches no earlier rate"
-# How many earlier states of the record are tried for what was paid.
-STATES_TRIED = 12
-# Then the rates of these months back. A step can be missed for years.
-MONTHS_BACK = (*range(1, 7), *range(12, 12 * 30, 12))
+# How many earlier states of the ledger are tried for what was paid.
+_STATES_TRIED = 12
+# Then the rates of earlier months are tried: each of the last six, and the same month of each
+# earlier year, since a step in the rate can be missed for years.
+_MONTHS_BACK = (*range(1, 7), *range(12, 12 * 30, 12))
 
 
 def market_on(ledger: Ledger, day: date) -> Market:
-    """The data and settings known on that day, and the publications made by then."""
-    first = min((delivery.known_on for delivery in ledger.live()), default=day)
-    if day < first:
+    """Return the market of a past day: its data and settings, and the publications made by then."""
+    first_known = min((delivery.known_on for delivery in ledger.live()), default=day)
+    if day < first_known:
         raise FeedinError(
-            f"No data was known on {day}: the first file is of {first}. "
+            f"No data was known on {day}: the first file is of {first_known}. "
             "Give what was paid in the readings' paid column."
         )
     entries = [
@@ -38,95 +44,141 @@ def market_on(ledger: Ledger, day: date) -> Market:
     return Market(load_snapshot(ledger.workspace, day), Ledger(ledger.chain, entries))
 
 
-def cause(now: Price, then: Price) -> str:
-    if then.working.late and then.working.late != now.working.late:
-        return f"late index: {then.working.late[0].partition('. Ingest')[0]}"
-    old, new = (
-        then.working.decisions - now.working.decisions,
-        now.working.decisions - then.working.decisions,
+def explain_payments(
+    now: AmountsDue, matched: MatchedReadings, paid_cents: Integers, rows: Integers
+) -> dict[int, str]:
+    """Return the cause of the arrears of each of those rows, which were not paid what is due."""
+    causes = dict.fromkeys(rows.tolist(), "matches no earlier rate")
+    causes |= dict.fromkeys(rows[paid_cents[rows] == 0].tolist(), "not paid yet")
+    rows = rows[paid_cents[rows] != 0]
+
+    by_ledger = _explain_by_earlier_ledger(now, matched, paid_cents, rows)
+    rows = rows[~np.isin(rows, list(by_ledger))]
+    return causes | by_ledger | _explain_by_earlier_month(now, matched, paid_cents, rows)
+
+
+def explain_changes(now: AmountsDue, then: AmountsDue, rows: Integers) -> dict[int, str]:
+    """Return, for each of those rows, what changed its price between the two pricings."""
+    ledger = now.book.market.ledger
+    publications = {entry.name for entry in ledger.entries if isinstance(entry, Published)}
+    pairs = list(
+        zip(now.price_numbers[rows].tolist(), then.price_numbers[rows].tolist(), strict=True)
     )
-    if any("-r" in name and name[:4].isdecimal() for name in old | new):
-        kind = (
-            "revised publication"
-            if any(name[:4].isdecimal() for name in old)
-            else "new publication"
-        )
-        return f"{kind}: " + " to ".join(", ".join(sorted(n)) or "an estimate" for n in (old, new))
-    before, after = (
-        {
-            (m.series, month): level
-            for m in price.working.means
-            for month, level in zip(m.months, m.levels, strict=True)
-        }
-        for price in (then, now)
-    )
-    if revised := sorted(key for key in before.keys() & after.keys() if before[key] != after[key]):
-        more = f" and {len(revised) - 1} more" if revised[1:] else ""
-        return f"revised index: {revised[0][0]} {revised[0][1]:%Y-%m}{more}"
-    if added := sorted({series for series, _ in after.keys() - before.keys()}):
-        return f"late index: {', '.join(added)}"
+    cause_of_pair = {}
+    for new, old in set(pairs):
+        new_trace = now.book.prices[new].working
+        old_trace = then.book.prices[old].working
+        cause_of_pair[new, old] = cause_of_change(new_trace, old_trace, publications)
+    return {row: cause_of_pair[pair] for row, pair in zip(rows.tolist(), pairs, strict=True)}
+
+
+def cause_of_change(now: PricingTrace, then: PricingTrace, publications: Collection[str]) -> str:
+    """Return why one price differs from its earlier self. `publications` are the ledger's names."""
+    if then.late_inputs and then.late_inputs != now.late_inputs:
+        return f"late index: {then.late_inputs[0].cause.removesuffix('.')}"
+
+    dropped = sorted(then.decisions - now.decisions)
+    added = sorted(now.decisions - then.decisions)
+    change = f"{', '.join(dropped) or 'an estimate'} to {', '.join(added) or 'an estimate'}"
+    if any(name in publications for name in dropped):
+        return f"revised publication: {change}"
+    if any(name in publications for name in added):
+        return f"new publication: {change}"
+
+    old_levels = _levels_used(then)
+    new_levels = _levels_used(now)
+    in_both = old_levels.keys() & new_levels.keys()
+    revised = sorted(key for key in in_both if old_levels[key] != new_levels[key])
+    if revised:
+        series, month = revised[0]
+        more = f" and {len(revised) - 1} more" if len(revised) > 1 else ""
+        return f"revised index: {series} {month:%Y-%m}{more}"
+    arrived = sorted({series for series, _ in new_levels.keys() - old_levels.keys()})
+    if arrived:
+        return f"late index: {', '.join(arrived)}"
     return "changed decision, clause or parameters"
 
 
-def causes_between(now: Due, then: Due, rows: Array) -> dict[int, str]:
-    pairs = list(zip(now.places[rows].tolist(), then.places[rows].tolist(), strict=True))
-    found = {
-        pair: cause(now.book.prices[pair[0]], then.book.prices[pair[1]]) for pair in set(pairs)
+def _levels_used(trace: PricingTrace) -> dict[tuple[str, date], float]:
+    """Return every index level that a rate rests on, by series and month."""
+    return {
+        (mean.series, month): level
+        for mean in trace.means
+        for month, level in zip(mean.months, mean.levels, strict=True)
     }
-    return {row: found[pair] for row, pair in zip(rows.tolist(), pairs, strict=True)}
 
 
-def explained(now: Due, matched: Matched, paid: Array, rows: Array) -> dict[int, str]:
-    """Looks for the earlier state of the record in which each row's `paid` was right."""
-    if not len(rows):
+def _explain_by_earlier_ledger(
+    now: AmountsDue, matched: MatchedReadings, paid_cents: Integers, rows: Integers
+) -> dict[int, str]:
+    """Find the rows whose payment was right before some file or publication arrived."""
+    if len(rows) == 0:
         return {}
-    found = dict.fromkeys(rows.tolist(), UNEXPLAINED)
-    found |= dict.fromkeys(rows[paid[rows] == 0].tolist(), "not paid yet")
-    rows = rows[paid[rows] != 0]
-    moving = np.array([bool(p.working.decisions or p.working.means) for p in now.book.prices], bool)
-    fixed, rows = rows[~moving[now.places[rows]]], rows[moving[now.places[rows]]]
-    for market in _earlier_markets(now, rows) if len(rows) else ():
-        then = due(Book(market, matched.agreements), matched, rows)
-        right = (then.places[rows] >= 0) & (then.cents[rows] == paid[rows])
-        found |= causes_between(now, then, rows[right])
-        if not len(rows := rows[~right]):
+    # A rate that rests on no decision and no index was the same in every state.
+    can_change = [bool(p.working.decisions or p.working.means) for p in now.book.prices]
+    rows = rows[np.array(can_change, bool)[now.price_numbers[rows]]]
+    if len(rows) == 0:
+        return {}
+    causes: dict[int, str] = {}
+    for market in _earlier_markets(now, rows):
+        then = amounts_due(Book(market, now.book.agreements), matched, rows)
+        was_right = then.is_priced[rows] & (then.cents[rows] == paid_cents[rows])
+        causes |= explain_changes(now, then, rows[was_right])
+        rows = rows[~was_right]
+        if len(rows) == 0:
             break
-    rows = np.sort(np.concatenate([rows, fixed]))
-    for back in MONTHS_BACK:
-        if not len(rows):
+    return causes
+
+
+def _explain_by_earlier_month(
+    now: AmountsDue, matched: MatchedReadings, paid_cents: Integers, rows: Integers
+) -> dict[int, str]:
+    """Find the rows that were paid at the rate of an earlier month."""
+    causes = {}
+    for months_back in _MONTHS_BACK:
+        if len(rows) == 0:
             break
-        then = due(now.book, matched, rows, back)
-        right = (then.places[rows] >= 0) & (then.cents[rows] == paid[rows])
-        for row in rows[right].tolist():
-            month = add_months(matched.months.values[matched.months.codes[row]], -back)
+        then = amounts_due(now.book, matched, rows, months_back)
+        had_rate = then.is_priced[rows]
+        was_right = had_rate & (then.cents[rows] == paid_cents[rows])
+        for row in rows[was_right].tolist():
+            month = add_months(matched.months.at(row), -months_back)
             kind = "late index" if now.price(row).working.means else "missed step"
-            found[row] = f"{kind}: paid at the rate of {month:%Y-%m}"
-        rows = rows[~right & (then.places[rows] >= 0)]
-    return found
+            causes[row] = f"{kind}: paid at the rate of {month:%Y-%m}"
+        rows = rows[had_rate & ~was_right]
+    return causes
 
 
-def _earlier_markets(now: Due, rows: Array) -> Iterator[Market]:
-    """As each stood before one of the newest entries that could have moved these rows."""
-    snapshot, ledger = now.book.market.snapshot, now.book.market.ledger
-    means = (
-        m
-        for place in np.unique(now.places[rows]).tolist()
-        for m in now.book.prices[place].working.means
-    )
-    names = {name for mean in means for name in (mean.series, mean.wanted)}
-    series = {base for name in names for base in snapshot.catalogue.sources_of(name)}
-    changes = [
+def _earlier_markets(now: AmountsDue, rows: Integers) -> Iterator[Market]:
+    """Yield the market before each recent entry that could have moved these rows, newest first."""
+    snapshot = now.book.market.snapshot
+    ledger = now.book.market.ledger
+    series = _series_used(now, rows)
+    entry_numbers = [
         entry.number
         for entry in ledger.entries
         if isinstance(entry, Published | Retraction | Decision)
         or (isinstance(entry, Delivery) and entry.series in series)
     ]
-    for number in reversed(changes[-STATES_TRIED:]):
-        before = Ledger(ledger.chain, ledger.entries[: number - 1])
+    for number in reversed(entry_numbers[-_STATES_TRIED:]):
+        # Entries are numbered from 1.
+        earlier_ledger = Ledger(ledger.chain, ledger.entries[: number - 1])
         try:
-            readings = stored_readings(ledger, before.live())
-            yield Market(
-                snapshot_of(snapshot.files, snapshot.as_of, before.live(), readings), before
-            )
+            deliveries = earlier_ledger.live()
+            observations = stored_readings(ledger, deliveries)
+            earlier = snapshot_of(snapshot.files, snapshot.as_of, deliveries, observations)
+            market = Market(earlier, earlier_ledger)
         except FeedinError:
+            # Nothing can have been paid on a state that does not load.
             continue
+        yield market
+
+
+def _series_used(now: AmountsDue, rows: Integers) -> set[str]:
+    """Return the stored series that those rows' rates read, or would read but for a stand-in."""
+    names: set[str] = set()
+    for number in np.unique(now.price_numbers[rows]).tolist():
+        for mean in now.book.prices[number].working.means:
+            names.update((mean.series, mean.wanted))
+    catalogue = now.book.market.snapshot.catalogue
+    return {series for name in names for series in catalogue.sources_of(name)}

@@ -1,16 +1,20 @@
-"""What a year of metered energy costs at one period's rates."""
+"""What a year of metered energy costs at one period's rates, for the review of a change."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
+from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
 
-from feedin.columns import Coded
+from feedin.columns import encode
 from feedin.contracts.agreement import Problem
-from feedin.contracts.book import Book
+from feedin.contracts.book import NO_PRICE, Book
 from feedin.contracts.market import Market
-from feedin.contracts.payments import Matched, money_of
+from feedin.contracts.matched_readings import MatchedReadings, match_readings
+from feedin.contracts.money import currency_of, unit_factor
+from feedin.contracts.pricing import Price
 from feedin.contracts.readings import Readings
 from feedin.contracts.register import Register
 from feedin.errors import FeedinError
@@ -18,79 +22,121 @@ from feedin.inputs.snapshot import InputSnapshot
 from feedin.periods import Period, last_day
 from feedin.store.ledger import Ledger, Published
 
+_MONTHS_A_YEAR = 12
+
+
+class YearlyBills(NamedTuple):
+    """A register's yearly cost under each of several sets of inputs."""
+
+    # One for each snapshot, in `currency`.
+    bills: list[Decimal]
+    currency: str
+    notes: list[str]
+    # The readings that could not be used.
+    problems: list[Problem]
+
+
+class _MeteredEnergy(NamedTuple):
+    """One contract's energy in one kind of hours."""
+
+    contract: int
+    hours: str
+    kwh: Decimal
+    # In how many months the contract has a reading, of any hours.
+    month_count: int
+
 
 def yearly_bills(
-    bases: Sequence[InputSnapshot],
+    snapshots: Sequence[InputSnapshot],
     ledger: Ledger,
     period: Period,
     register: Register,
     readings: Readings,
-) -> tuple[list[Decimal], str, list[str], list[Problem]]:
-    """A bill on each basis, of the readings that all can price; its currency; notes; bad rows.
+) -> YearlyBills:
+    """Return the yearly bill on each snapshot, at the rates of the period's last month.
 
-    The period counts as unpublished, since its rates are what is being tried.
+    Only energy that every snapshot can price is counted, so that the bills compare. The period
+    counts as unpublished, since its rates are what is being tried.
     """
-    entries = [
-        e for e in ledger.entries if not (isinstance(e, Published) and e.period == str(period))
-    ]
-    books = [Book(Market(b, Ledger(ledger.chain, entries)), register.agreements) for b in bases]
-    matched, month = Matched(books[0], readings, register.problems), last_day(period).replace(day=1)
-    known = sorted(
-        {matched.months.values[code] for code in matched.months.codes[matched.sound].tolist()}
-    )[-12:]
-    if not known:
+    unpublished = _without_publications_of(ledger, period)
+    books = [Book(Market(snapshot, unpublished), register.agreements) for snapshot in snapshots]
+    matched = match_readings(books[0], readings, register.problems)
+    metered_months = sorted(set(matched.months.take(matched.sound_rows)))[-_MONTHS_A_YEAR:]
+    if not metered_months:
         raise FeedinError("No reading belongs to a contract of the register. Check their ids.")
-    energy, months = Counter[tuple[int, str]](), dict[int, set[int]]()
-    for row in matched.sound.tolist():
-        if matched.months.values[matched.months.codes[row]] >= known[0]:
-            months.setdefault(int(matched.contracts[row]), set()).add(
-                int(matched.months.codes[row])
-            )
-            hours = readings.hours.values[readings.hours.codes[row]]
-            energy[int(matched.contracts[row]), hours] += (
-                readings.kwh.values[readings.kwh.codes[row]] or 0
-            )
-    contracts = np.array([contract for contract, _ in energy])
-    places = [book.priced(contracts, Coded([month], 0 * contracts)).tolist() for book in books]
-    bills, currencies, left_out = [Decimal(0)] * len(books), set(), set()
-    moved: set[int] = set()
-    for n, ((contract, hours), kwh) in enumerate(energy.items()):
-        due = [
-            next(
-                (
-                    p
-                    for at in found[n]
-                    if at >= 0 and (p := book.prices[at]).hours in (hours, "all")
-                ),
-                None,
-            )
-            for book, found in zip(books, places, strict=True)
-        ]
-        if not all(price and str(price.unit).endswith("Wh") for price in due):
-            left_out.add(contract)
+    energies = _energy_since(matched, metered_months[0])
+    rate_month = last_day(period).replace(day=1)
+    prices_by_book = [_energy_prices(book, energies, rate_month) for book in books]
+
+    bills = [Decimal(0) for _ in books]
+    currencies = set()
+    left_out = set()
+    moved = set()
+    for energy, prices_or_none in zip(energies, zip(*prices_by_book, strict=True), strict=True):
+        prices = [price for price in prices_or_none if price is not None]
+        if len(prices) < len(books):
+            left_out.add(energy.contract)
             continue
-        for side, price in enumerate(filter(None, due)):
-            currency, scale = money_of(price.unit)
-            currencies.add(currency)
-            bills[side] += kwh * (price.rate() or 0) * scale * 12 / len(months[contract])
-        moved |= {contract} if len({price and price.rate() for price in due}) > 1 else set()
+        for position, price in enumerate(prices):
+            currencies.add(currency_of(price.unit))
+            amount = energy.kwh * (price.rate() or 0) * unit_factor(price.unit)
+            bills[position] += amount * _MONTHS_A_YEAR / energy.month_count
+        if len({price.rate() for price in prices}) > 1:
+            moved.add(energy.contract)
     if len(currencies) > 1:
         raise FeedinError("The register has several currencies, so it has no one bill. Split it.")
+
+    contract_count = len({energy.contract for energy in energies})
     notes = [
-        f"The bill scales each contract's readings of {known[0]:%Y-%m} to {known[-1]:%Y-%m} to a "
-        f"year, at its rate of {month:%Y-%m}. {len(moved):,} of {len(months):,} contracts move: "
-        "a signed or announced rate does not."
+        f"The bill scales each contract's readings of {metered_months[0]:%Y-%m} to "
+        f"{metered_months[-1]:%Y-%m} to a year, at its rate of {rate_month:%Y-%m}. "
+        f"{len(moved):,} of {contract_count:,} contracts move: a signed or announced rate does not."
     ]
-    notes += [
-        f"It leaves out {len(left_out):,} contract(s) with no rate for energy in that month."
-    ] * bool(left_out)
-    problems = [
-        Problem(readings.lines[r], readings.ids.values[readings.ids.codes[r]], why)
-        for r, why in matched.faults.items()
-    ]
-    return (
-        [round(bill, 2) for bill in bills],
-        str(next(iter(currencies), "")),
-        notes,
-        problems,
+    if left_out:
+        notes.append(
+            f"It leaves out {len(left_out):,} contract(s) with no rate for energy in that month."
+        )
+    return YearlyBills(
+        bills=[round(bill, 2) for bill in bills],
+        currency=str(currencies.pop()) if currencies else "",
+        notes=notes,
+        problems=[matched.problem(row, cause) for row, cause in matched.faults.items()],
     )
+
+
+def _without_publications_of(ledger: Ledger, period: Period) -> Ledger:
+    entries = [
+        entry
+        for entry in ledger.entries
+        if not (isinstance(entry, Published) and entry.period == str(period))
+    ]
+    return Ledger(ledger.chain, entries)
+
+
+def _energy_since(matched: MatchedReadings, first_month: date) -> list[_MeteredEnergy]:
+    kwh: dict[tuple[int, str], Decimal] = defaultdict(Decimal)
+    months_of_contract: dict[int, set[date]] = defaultdict(set)
+    for row in matched.sound_rows.tolist():
+        month = matched.months.at(row)
+        if month >= first_month:
+            contract = int(matched.contracts[row])
+            months_of_contract[contract].add(month)
+            kwh[contract, matched.readings.hours.at(row)] += matched.readings.kwh.at(row) or 0
+    return [
+        _MeteredEnergy(contract, hours, total, len(months_of_contract[contract]))
+        for (contract, hours), total in kwh.items()
+    ]
+
+
+def _energy_prices(
+    book: Book, energies: Sequence[_MeteredEnergy], month: date
+) -> list[Price | None]:
+    """Return the month's price for each of `energies`, or None where energy has no rate."""
+    contracts = np.array([energy.contract for energy in energies])
+    price_numbers = book.price_numbers(contracts, encode([month] * len(energies)))
+    prices: list[Price | None] = []
+    for energy, numbers in zip(energies, price_numbers.tolist(), strict=True):
+        candidates = [book.prices[number] for number in numbers if number != NO_PRICE]
+        price = next((p for p in candidates if p.hours in (energy.hours, "all")), None)
+        prices.append(price if price and str(price.unit).endswith("Wh") else None)
+    return prices

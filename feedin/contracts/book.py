@@ -1,184 +1,215 @@
-"""Prices a whole register. It holds few distinct situations, so each is priced once."""
+"""Prices a whole register, and gives the rows of `feedin contracts`.
+
+Here and in the payment modules, a "contract" in an array is an agreement's position in the
+register, and a "price number" is a price's position in the register's list of `prices`.
+"""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
 from datetime import date
-from decimal import Decimal
-from functools import cache
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from feedin.columns import Coded, Columns
+from feedin.columns import Coded, Columns, Integers
 from feedin.contracts.agreement import Agreement, Problem
 from feedin.contracts.market import Market
-from feedin.contracts.moves import anchor, phase
-from feedin.contracts.pricing import Price, prices
-from feedin.contracts.pricing_trace import PricingTrace
+from feedin.contracts.price_sharing import SharingKeys
+from feedin.contracts.pricing import NOT_PRICED, Price, prices
 from feedin.contracts.terms import Terms, terms_of
 from feedin.errors import FeedinError
-from feedin.model.case import IndexMean
+from feedin.inputs.snapshot import InputSnapshot
 from feedin.records import Row
 
-COLUMNS = (
-    *("id", "month", "status", "contract_year", "hours", "rate", "unit", "parts", "rests_on"),
-    *("as_of", "stand_ins", "sample", "assumed", "standing", "decision", "clause"),
+_PRICE_COLUMNS = (
+    "status",
+    "contract_year",
+    "hours",
+    "rate",
+    "unit",
+    "parts",
+    "rests_on",
+    "as_of",
+    "stand_ins",
+    "sample",
+    "assumed",
+    "standing",
+    "decision",
+    "clause",
     "provisional",
 )
-MOST_HOURS = 3
+COLUMNS = ("id", "month", *_PRICE_COLUMNS)
+
+# The price number that stands for no price. As an index, it picks the last item of a list.
+NO_PRICE = -1
+# A month has at most a price for each kind of hours: all, priority and other.
+_MOST_PRICES_A_MONTH = 3
+
+
+@dataclass(frozen=True)
+class NoTerms:
+    """Why an agreement's terms could not be settled."""
+
+    reason: str
 
 
 class Book:
+    """A register's agreements, their terms, and every distinct price that has been asked for."""
+
     def __init__(self, market: Market, agreements: Sequence[Agreement]) -> None:
-        self.market, self.agreements = market, agreements
+        self.market = market
+        self.agreements = agreements
+        # It grows with each call of `price_numbers`.
         self.prices: list[Price] = []
-        # The terms and the availability that each price was found for.
-        self.priced_for: list[tuple[Terms | None, Decimal]] = []
-        self._terms: dict[Hashable, Terms | str] = {}
-        self._sets: dict[Hashable, list[int]] = {}
-        self._anchors = cache(self._anchors_of)
-        self._phases = cache(lambda terms, day: tuple(phase(move, day) for move in terms.moves))
-        self.terms = [self._terms_of(agreement) for agreement in agreements]
-        places: dict[Hashable, int] = {}
-        profiles = map(self._profile, range(len(agreements)))
-        # Agreements with one profile have the same prices in every month.
-        self._profiles = np.array(
-            [places.setdefault(p, n) for n, p in enumerate(profiles)], np.int64
-        )
+        self._keys = SharingKeys(market.offers)
+        self._terms_by_row_key: dict[Hashable, Terms | NoTerms] = {}
+        self._distinct_terms: dict[Hashable, Terms] = {}
+        self._price_numbers_by_key: dict[Hashable, list[int]] = {}
+        self.terms = [self._shared_terms(agreement) for agreement in agreements]
+        self._representatives = self._find_representatives()
 
-    def _terms_of(self, a: Agreement) -> Terms | str:
-        when, size = self.market.day_class(a.signed_on), self.market.size_class(a.kw)
-        key = (a.choice, size, when, a.signed, a.years)
-        if key not in self._terms:
+    def price_numbers(self, contracts: Integers, months: Coded) -> Integers:
+        """Price each contract in its month, and return a row of price numbers for each.
+
+        A row has one number for each kind of hours that is paid, and is padded with NO_PRICE.
+        """
+        # One whole number for each pair of contract and month, so that NumPy can drop repeats.
+        month_count = len(months.values)
+        pairs = self._representatives[contracts] * month_count + months.codes
+        distinct_pairs, pair_of_row = np.unique(pairs, return_inverse=True)
+        numbers = []
+        for pair in distinct_pairs.tolist():
+            contract, month_code = divmod(pair, month_count)
+            numbers.append(self._price_month(contract, months.values[month_code]))
+        return np.array(numbers, np.int32).reshape(-1, _MOST_PRICES_A_MONTH)[pair_of_row]
+
+    def price_rows(self) -> list[Row]:
+        """Return, for each of `prices`, its columns of `feedin contracts`."""
+        return [_price_row(price, self.market.snapshot) for price in self.prices]
+
+    def technologies(self) -> list[str]:
+        """Return each agreement's technology: that of its offer, or else as its row states it."""
+        return [
+            terms.technology if isinstance(terms, Terms) else agreement.choice.technology
+            for agreement, terms in zip(self.agreements, self.terms, strict=True)
+        ]
+
+    def _shared_terms(self, agreement: Agreement) -> Terms | NoTerms:
+        row_key = self._keys.of_row(agreement)
+        if row_key not in self._terms_by_row_key:
             try:
-                terms = terms_of(self.market, a)
-                # One decision spans many quarters.
-                same = (
-                    terms.found,
-                    a.choice,
-                    size,
-                    a.signed,
-                    a.years,
-                    terms.follows_tariff and when,
-                )
-                self._terms[key] = self._terms.setdefault(same, terms)
+                terms = terms_of(self.market, agreement)
             except FeedinError as error:
-                self._terms[key] = str(error)
-        return self._terms[key]
-
-    def _anchors_of(self, terms: Terms, signed_on: date | None, commissioned_on: date) -> Hashable:
-        tariff = terms.follows_tariff and self.market.day_class(commissioned_on)
-        return tariff, *(
-            anchor(m, signed_on or commissioned_on, commissioned_on) for m in terms.moves
-        )
-
-    def _anchored(self, terms: Terms, a: Agreement, start: date) -> Hashable:
-        if not terms.moves and not terms.follows_tariff:
-            return None
-        by_signing = any(m.mode != "chained" or m.counts_from == "signing" for m in terms.moves)
-        return self._anchors(terms, a.signed_on if by_signing else None, start)
-
-    def _profile(self, place: int) -> Hashable:
-        a, terms = self.agreements[place], self.terms[place]
-        if isinstance(terms, str) or not (start := a.commissioned_on):
-            return terms, None
-        anchors = self._anchored(terms, a, start)
-        return terms, start.year, start.month, start.day == 1, anchors, a.availability
-
-    def priced(self, contracts: NDArray[Any], months: Coded) -> NDArray[Any]:
-        """For each contract and its month, the places of its prices, padded with -1."""
-        count = len(months.values)
-        pairs, codes = np.unique(
-            self._profiles[contracts] * count + months.codes, return_inverse=True
-        )
-        sets = [self._set(p // count, months.values[p % count]) for p in pairs.tolist()]
-        return np.array(sets, np.int32).reshape(-1, MOST_HOURS)[codes]
-
-    def _set(self, place: int, month: date) -> list[int]:
-        a, terms = self.agreements[place], self.terms[place]
-        key: Hashable = terms
-        if not isinstance(terms, str):
-            day, start = a.day_in(month), a.commissioned_on
-            when = day and (
-                (month, day == month) if terms.changes_by_month else self._phases(terms, day)
-            )
-            anchors = self._anchored(terms, a, start) if day and start else None
-            # Once a plant runs, a tariff that it follows no longer depends on its first day.
-            if day == month and isinstance(anchors, tuple):
-                anchors = anchors[1:]
-            key = (terms, day and a.operating_year(day), when, anchors, a.availability)
-        if key not in self._sets:
-            if isinstance(terms, str):
-                found = [Price("not priced", PricingTrace(), error=terms)]
+                self._terms_by_row_key[row_key] = NoTerms(str(error))
             else:
-                found = prices(self.market, terms, a, month)
-            places = range(len(self.prices), len(self.prices) + len(found))
-            self._sets[key] = [*places, *[-1] * MOST_HOURS][:MOST_HOURS]
-            self.prices += found
-            self.priced_for += [(None if isinstance(terms, str) else terms, a.availability)] * len(
-                found
-            )
-        return self._sets[key]
+                terms_key = self._keys.of_terms(terms, agreement)
+                self._terms_by_row_key[row_key] = self._distinct_terms.setdefault(terms_key, terms)
+        return self._terms_by_row_key[row_key]
 
-    def facts(self, place: int) -> Row:
-        price, (terms, availability) = self.prices[place], self.priced_for[place]
-        working, snapshot = price.working, self.market.snapshot
-        cases = working.cases
-        stand_ins = {name for case in cases for name in case.stand_ins}
-        direct = [step.behind for step in working.steps if isinstance(step.behind, IndexMean)]
-        stand_ins.update(*(mean.stand_ins for mean in direct))
-        provisional = {name for case in cases for name in case.provisional}
-        provisional.update(*(mean.provisional_months for mean in direct))
-        return {
-            **{name: getattr(price, name) for name in ("status", "contract_year", "hours", "unit")},
-            "rate": price.rate(availability),
-            "parts": " + ".join(f"{n} {amount}" for n, amount in price.amounts(availability))
-            or None,
-            "rests_on": ", ".join(sorted(working.rests_on)) or None,
-            "as_of": snapshot.as_of,
-            "stand_ins": ", ".join(sorted(stand_ins)),
-            "sample": snapshot.sample,
-            "assumed": working.assumed or any(case.assumed for case in cases),
-            "standing": price.standing,
-            "decision": ", ".join(sorted(working.decisions)) or None,
-            "clause": terms.clause.name if terms else None,
-            "provisional": ", ".join(sorted(provisional)),
-        }
+    def _find_representatives(self) -> Integers:
+        """Return, for each contract, the first one that has the same prices in every month."""
+        first_with_key: dict[Hashable, int] = {}
+        representatives = []
+        for contract, terms in enumerate(self.terms):
+            agreement = self.agreements[contract]
+            key = self._keys.of_contract(terms, agreement) if isinstance(terms, Terms) else terms
+            representatives.append(first_with_key.setdefault(key, contract))
+        return np.array(representatives, np.int64)
+
+    def _price_month(self, contract: int, month: date) -> list[int]:
+        agreement = self.agreements[contract]
+        terms = self.terms[contract]
+        key = self._keys.of_month(terms, agreement, month) if isinstance(terms, Terms) else terms
+        if key not in self._price_numbers_by_key:
+            if isinstance(terms, Terms):
+                new_prices = prices(self.market, terms, agreement, month)
+            else:
+                new_prices = [Price(NOT_PRICED, error=terms.reason)]
+            numbers = [NO_PRICE] * _MOST_PRICES_A_MONTH
+            for position, price in enumerate(new_prices):
+                numbers[position] = len(self.prices)
+                self.prices.append(price)
+            self._price_numbers_by_key[key] = numbers
+        return self._price_numbers_by_key[key]
 
 
-def contract_rows(book: Book, months: Sequence[date]) -> tuple[Columns, list[Row], list[Problem]]:
-    """A row for each agreement, month and kind of hours; their distinct facts; and the failures."""
-    count = len(book.agreements)
-    contracts, month_codes = (
-        np.repeat(np.arange(count), len(months)),
-        np.tile(np.arange(len(months)), count),
-    )
-    places = book.priced(contracts, Coded(months, month_codes))
-    pairs, kinds = np.nonzero(places >= 0)
-    codes = places[pairs, kinds]
-    causes = [
-        p.error or next((late.removesuffix(".") + "." for late in p.working.late), "")
-        for p in book.prices
-    ]
-    failed = np.array([bool(cause) for cause in causes], bool)[codes]
-    bad, firsts = np.unique(contracts[pairs[failed]], return_index=True)
-    problems = [
-        Problem(
-            book.agreements[n].line,
-            book.agreements[n].id,
-            causes[code],
-            not book.prices[code].error,
-        )
-        for n, code in zip(bad.tolist(), codes[failed][firsts].tolist(), strict=True)
-    ]
-    pairs, codes = pairs[~failed], codes[~failed]
-    facts = [book.facts(place) for place in range(len(book.prices))]
+def _price_row(price: Price, snapshot: InputSnapshot) -> Row:
+    trace = price.working
+    cases = trace.cases
+    stand_ins = {name for case in cases for name in case.stand_ins}
+    provisional = {name for case in cases for name in case.provisional}
+    for mean in trace.direct_means:
+        stand_ins.update(mean.stand_ins)
+        provisional.update(mean.provisional_months)
+    parts = [f"{part.name} {part.amount_at(price.usual_availability)}" for part in price.parts]
+    return {
+        "status": price.status,
+        "contract_year": price.contract_year,
+        "hours": price.hours,
+        "unit": price.unit,
+        "rate": price.rate(price.usual_availability),
+        "parts": " + ".join(parts) or None,
+        "rests_on": ", ".join(sorted(trace.rests_on)) or None,
+        "as_of": snapshot.as_of,
+        "stand_ins": ", ".join(sorted(stand_ins)),
+        "sample": snapshot.sample,
+        "assumed": trace.assumed or any(case.assumed for case in cases),
+        "standing": price.standing,
+        "decision": ", ".join(sorted(trace.decisions)) or None,
+        "clause": price.clause.name if price.clause else None,
+        "provisional": ", ".join(sorted(provisional)),
+    }
+
+
+class ContractRates(NamedTuple):
+    """The rates of a register in some months."""
+
+    # A row of COLUMNS for each agreement, month and kind of hours.
+    rows: Columns
+    # The distinct prices among those rows, from which their caveats are read.
+    price_rows: list[Row]
+    # The first failure of each agreement that has one. A month that fails has no row.
+    problems: list[Problem]
+
+
+def contract_rows(book: Book, months: Sequence[date]) -> ContractRates:
+    """Return every agreement's rates in those months. A rate that waits for an index fails."""
+    contract_count = len(book.agreements)
+    contract_of_pair = np.repeat(np.arange(contract_count), len(months))
+    month_of_pair = np.tile(np.arange(len(months)), contract_count)
+    numbers_of_pair = book.price_numbers(contract_of_pair, Coded(months, month_of_pair))
+
+    # From here on there is one item for each pair of contract and month, and kind of hours.
+    pairs, kinds_of_hours = np.nonzero(numbers_of_pair != NO_PRICE)
+    numbers = numbers_of_pair[pairs, kinds_of_hours]
+    has_failed = [bool(price.error or price.working.late_inputs) for price in book.prices]
+    failed = np.array(has_failed, bool)[numbers]
+    problems = _first_failures(book, contract_of_pair[pairs[failed]], numbers[failed])
+    pairs = pairs[~failed]
+    numbers = numbers[~failed]
+
+    price_rows = book.price_rows()
     columns = {
-        "id": Coded([agreement.id for agreement in book.agreements], contracts[pairs]),
-        "month": Coded([f"{month:%Y-%m}" for month in months], month_codes[pairs]),
-    } | {name: Coded([row[name] for row in facts], codes) for name in COLUMNS[2:]}
-    return (
-        Columns(len(codes), columns),
-        [facts[code] for code in np.unique(codes).tolist()],
-        problems,
-    )
+        "id": Coded([agreement.id for agreement in book.agreements], contract_of_pair[pairs]),
+        "month": Coded([f"{month:%Y-%m}" for month in months], month_of_pair[pairs]),
+    }
+    for name in _PRICE_COLUMNS:
+        columns[name] = Coded([row[name] for row in price_rows], numbers)
+    used_price_rows = [price_rows[number] for number in np.unique(numbers).tolist()]
+    return ContractRates(Columns(len(numbers), columns), used_price_rows, problems)
+
+
+def _first_failures(book: Book, contracts: Integers, price_numbers: Integers) -> list[Problem]:
+    """Return one problem for each contract among these failed prices: its earliest."""
+    distinct_contracts, firsts = np.unique(contracts, return_index=True)
+    first_numbers = price_numbers[firsts]
+    problems = []
+    for contract, number in zip(distinct_contracts.tolist(), first_numbers.tolist(), strict=True):
+        agreement = book.agreements[contract]
+        price = book.prices[number]
+        if price.error:
+            problems.append(Problem(agreement.line, agreement.id, price.error))
+        else:
+            sentence = price.working.late[0].removesuffix(".") + "."
+            problems.append(Problem(agreement.line, agreement.id, sentence, waits_for_index=True))
+    return problems

@@ -1,200 +1,188 @@
-"""Turns meter readings into amounts. Money is counted in whole hundredths, and so is exact."""
+"""Turns meter readings into amounts. Money is counted in whole cents, and so is exact.
 
-import math
+Most readings are simply energy times rate, and millions of those are worked out at once, in
+arrays. The few with a capacity rate, availability or an energy cap are then done one by one.
+"""
+
 from collections.abc import Sequence
-from dataclasses import dataclass
-from decimal import ROUND_HALF_UP, Decimal
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from feedin.columns import Coded, coded
-from feedin.contracts.agreement import Problem
-from feedin.contracts.book import Book
-from feedin.contracts.clauses import UNIT
+from feedin.columns import Integers
+from feedin.contracts.agreement import Agreement
+from feedin.contracts.book import NO_PRICE, Book
+from feedin.contracts.matched_readings import ALL_HOURS, MatchedReadings
+from feedin.contracts.money import (
+    CENTS_PER_UNIT,
+    to_cents,
+    to_decimal,
+    to_scaled_integers,
+    unit_factor,
+)
 from feedin.contracts.pricing import IN_FORCE, Price
-from feedin.contracts.pricing_trace import exact, rounded
-from feedin.contracts.readings import HOURS, Readings
-from feedin.contracts.terms import Terms
+from feedin.contracts.readings import HOURS
 from feedin.periods import add_months, month_end
 
-Array = NDArray[Any]
-CAPACITY = "kW/month"
-KWH_DECIMALS = 6
-
-
-def scaled(values: Sequence[Decimal | None], most_decimals: int) -> tuple[Array, int]:
-    """As whole numbers of the last decimal place that any of them needs."""
-    denominators = {value.as_integer_ratio()[1] for value in values if value}
-    enough = (n for n in range(most_decimals) if all(10**n % d == 0 for d in denominators))
-    decimals = next(enough, most_decimals)
-    units = [
-        int(value.scaleb(decimals).to_integral_value(ROUND_HALF_UP)) if value else 0
-        for value in values
-    ]
-    return np.array(
-        units, np.int64 if max(map(abs, units), default=0) < 2**62 else object
-    ), decimals
-
-
-def money_of(unit: str | None) -> tuple[str | None, Decimal]:
-    """A rate's currency, and what 1 of it comes to for a kWh or a kW."""
-    found = UNIT.fullmatch(unit or "")
-    if not found:
-        return None, Decimal(0)
-    return found[1], Decimal(1) / (100 if found[2] else 1) / (1000 if found[3] == "MWh" else 1)
-
-
-class Matched:
-    """The readings, matched to their contracts, with all that is wrong whatever the prices."""
-
-    def __init__(self, book: Book, readings: Readings, refused: Sequence[Problem]) -> None:
-        self.readings, self.agreements = readings, book.agreements
-        places = {agreement.id: n for n, agreement in enumerate(book.agreements)}
-        self.contracts = np.array([places.get(n, -1) for n in readings.ids.values])[
-            readings.ids.codes
-        ]
-        months = coded(readings.months.values)
-        self.months = Coded(months.values, months.codes[readings.months.codes])
-        kinds = [HOURS.index(h) if h in HOURS else 0 for h in readings.hours.values]
-        self.hours = np.array(kinds)[readings.hours.codes]
-        units, self.decimals = scaled(readings.kwh.values, KWH_DECIMALS)
-        self.kwh = units[readings.kwh.codes]
-        self.metered = np.array([v is not None for v in readings.kwh.values])[readings.kwh.codes]
-        self.faults = dict(readings.faults)
-        causes = {p.id: f"its contract is refused: register {p}" for p in refused}
-        for row in np.flatnonzero(self.contracts < 0).tolist():
-            name = readings.ids.values[readings.ids.codes[row]]
-            self.faults.setdefault(row, causes.get(name, "no contract in the register has its id."))
-        self._find_repeats_and_excess(book)
-
-    def _find_repeats_and_excess(self, book: Book) -> None:
-        rows = np.flatnonzero(self.contracts >= 0)
-        keys = (
-            self.contracts[rows].astype(np.int64) * len(self.months.values)
-            + self.months.codes[rows]
-        )
-        _, groups = np.unique(keys, return_inverse=True)
-        counts = np.stack(
-            [np.bincount(groups, self.hours[rows] == kind) for kind in range(len(HOURS))]
-        )
-        # A reading for all hours covers the other kinds too.
-        repeated = (counts.max(axis=0, initial=0) > 1) | (
-            (counts[0] > 0) & (counts.sum(axis=0) > 1)
-        )
-        for row in rows[repeated[groups]].tolist():
-            self.faults.setdefault(row, "its contract and month are repeated. Keep one reading.")
-        shares, most = book.market.snapshot.ranges.most_output, []
-        for agreement, terms in zip(book.agreements, book.terms, strict=True):
-            found = terms.found if isinstance(terms, Terms) else None
-            technology = found.technology if found else agreement.choice.technology
-            most.append(
-                (agreement.kw or (found.most_kw if found else math.inf)) * shares.get(technology, 1)
-            )
-        hours = np.array(
-            [24 * month_end(month).day if month else 1 for month in self.months.values]
-        )
-        possible = np.array(most)[self.contracts[rows]] * hours[self.months.codes[rows]]
-        made = np.bincount(groups, self.kwh[rows].astype(float))[groups] / 10**self.decimals
-        for n in np.flatnonzero(made > possible * (1 + 1e-12)).tolist():
-            cause = f"{made[n]:,.10g} kWh is more than its plant can make, {possible[n]:,.0f} kWh."
-            self.faults.setdefault(int(rows[n]), cause)
-
-    @property
-    def sound(self) -> Array:
-        rows = np.ones(len(self.contracts), bool)
-        rows[list(self.faults)] = False
-        return np.flatnonzero(rows)
+_NO_HOURS = -1
+_MOST_RATE_DECIMALS = 12
 
 
 @dataclass(frozen=True)
-class Due:
-    """For each reading: its price's place in the book, or -1; and its amount in hundredths."""
+class AmountsDue:
+    """What is due for each reading. The arrays have an item a reading; the rest are by row."""
 
     book: Book
-    places: Array
-    cents: Array
+    # NO_PRICE for a reading that is not paid. Its `cents` then mean nothing.
+    price_numbers: Integers
+    # In hundredths of the currency.
+    cents: Integers
+    # Why a sound reading is not paid.
     faults: dict[int, str]
-    # Where a row's rate is not its price's, and where not all its energy is paid for.
-    rates: dict[int, Decimal]
-    capped: dict[int, Decimal]
+    # The rate of a reading that was worked out alone, at its own availability.
+    own_rates: dict[int, Decimal] = field(default_factory=dict)
+    # The energy that is paid for, where a cap leaves some unpaid.
+    capped_kwh: dict[int, Decimal] = field(default_factory=dict)
+
+    @property
+    def is_priced(self) -> NDArray[np.bool_]:
+        """For each reading, whether it has an amount."""
+        return np.not_equal(self.price_numbers, NO_PRICE)
 
     def price(self, row: int) -> Price:
-        return self.book.prices[int(self.places[row])]
+        """Return the price at which a reading is paid. It must have one."""
+        return self.book.prices[int(self.price_numbers[row])]
 
 
-def due(book: Book, matched: Matched, rows: Array, months_back: int = 0) -> Due:
-    """For those rows. With `months_back`, at the rates of that many months before."""
-    months = [month and add_months(month, -months_back) for month in matched.months.values]
-    sets = book.priced(matched.contracts[rows], Coded(months, matched.months.codes[rows]))
-    kinds = np.array([*(HOURS.index(p.hours) if p.hours else -1 for p in book.prices), -1])[sets]
+def amounts_due(
+    book: Book, matched: MatchedReadings, rows: Integers, months_back: int = 0
+) -> AmountsDue:
+    """Return what is due for those rows. With `months_back`, use the rates of an earlier month."""
+    price_numbers, faults = _price_readings(book, matched, rows, months_back)
+    cents = _energy_times_rate(book, matched, price_numbers)
+    due = AmountsDue(book, price_numbers, cents, faults)
+
+    is_special = [_needs_working_alone(price) for price in book.prices]
+    special_rows = np.flatnonzero(by_price_number(is_special, price_numbers, no_price=False))
+    _work_out_alone(due, matched, special_rows)
+
+    lacks_kwh = matched.readings.kwh.map(lambda kwh: kwh is None).to_array()
+    for row in np.flatnonzero(lacks_kwh & due.is_priced).tolist():
+        if not due.price(row).pays_for_capacity:
+            due.faults[row] = "it has no kwh."
+    due.price_numbers[list(due.faults)] = NO_PRICE
+    return due
+
+
+def by_price_number(values: Sequence[Any], price_numbers: Integers, no_price: Any) -> NDArray[Any]:
+    """Look up price numbers in a list with a value for each price. NO_PRICE gives `no_price`."""
+    return np.array([*values, no_price])[price_numbers]
+
+
+def _price_readings(
+    book: Book, matched: MatchedReadings, rows: Integers, months_back: int
+) -> tuple[Integers, dict[int, str]]:
+    """Return every reading's price number, and why any of `rows` has no price."""
+    months = matched.months.map(lambda month: add_months(month, -months_back) if month else None)
+    candidates = book.price_numbers(matched.contracts[rows], months.of_rows(rows))
+
+    hours_of_price = [HOURS.index(p.hours) if p.hours else _NO_HOURS for p in book.prices]
+    candidate_hours = by_price_number(hours_of_price, candidates, no_price=_NO_HOURS)
     # A rate for all hours serves a reading of any.
-    fits = (kinds == matched.hours[rows, np.newaxis]) | (kinds == 0)
-    places, faults = np.full(len(matched.contracts), -1), {}
-    places[rows] = np.where(fits.any(axis=1), sets[np.arange(len(rows)), fits.argmax(axis=1)], -1)
-    for n in np.flatnonzero(places[rows] < 0).tolist():
-        faults[int(rows[n])] = _why_unpriced(
-            [book.prices[place] for place in sets[n] if place >= 0]
-        )
-    paid_for = [money_of(price.unit)[1] for price in book.prices]
-    rates = (p.rate(share) for p, (_, share) in zip(book.prices, book.priced_for, strict=True))
-    units, decimals = scaled(
-        [*(r and r * by for r, by in zip(rates, paid_for, strict=True)), None], 12
-    )
-    kwh, divisor = matched.kwh, 10 ** (decimals + matched.decimals)
-    if int(kwh.max(initial=0)) * int(abs(units).max()) * 200 + divisor >= 2**63:
-        kwh, units = kwh.astype(object), units.astype(object)
-    product = kwh * units[places]
-    cents = np.sign(product) * ((abs(product) * 200 + divisor) // (2 * divisor))
-    found = Due(book, places, cents.astype(np.int64), faults, {}, {})
-    special = [
-        bool(terms and terms.clause.energy_cap)
-        or any(part[3] for part in price.parts)
-        or CAPACITY in str(price.unit)
-        for price, (terms, _) in zip(book.prices, book.priced_for, strict=True)
+    fits = (candidate_hours == matched.hours[rows, np.newaxis]) | (candidate_hours == ALL_HOURS)
+    first_that_fits = candidates[np.arange(len(rows)), fits.argmax(axis=1)]
+    has_price = fits.any(axis=1)
+
+    price_numbers = np.full(len(matched.contracts), NO_PRICE)
+    price_numbers[rows] = np.where(has_price, first_that_fits, NO_PRICE)
+    faults = {}
+    for n in np.flatnonzero(~has_price).tolist():
+        month_prices = [book.prices[number] for number in candidates[n] if number != NO_PRICE]
+        faults[int(rows[n])] = _why_no_price_fits(month_prices)
+    return price_numbers, faults
+
+
+def _why_no_price_fits(month_prices: Sequence[Price]) -> str:
+    first = month_prices[0]
+    if first.status != IN_FORCE:
+        return first.error or f"its contract is {first.status} in that month."
+    hours = ", ".join(str(price.hours) for price in month_prices)
+    return f"its contract pays by hours. Give one of: {hours}."
+
+
+def _energy_times_rate(book: Book, matched: MatchedReadings, price_numbers: Integers) -> Integers:
+    """Return each reading's kWh times its rate, in cents, rounded half away from zero."""
+    rates_per_kwh = [
+        (price.rate(price.usual_availability) or 0) * unit_factor(price.unit)
+        for price in book.prices
     ]
-    _one_by_one(found, matched, np.flatnonzero(np.array([*special, False])[places]))
-    for row in np.flatnonzero(~matched.metered & (places >= 0)).tolist():
-        if CAPACITY not in str(found.price(row).unit):
-            faults[row] = "it has no kwh."
-    places[list(faults)] = -1
-    return found
+    # The extra last item is the rate of NO_PRICE.
+    rate_units, rate_decimals = to_scaled_integers([*rates_per_kwh, None], _MOST_RATE_DECIMALS)
+    kwh_units = matched.kwh_units
+
+    # The amount in cents is product * 100 / scale. To round it in whole numbers, add half of the
+    # divisor before dividing, with both doubled so that the half is whole.
+    scale = 10 ** (rate_decimals + matched.kwh_decimals)
+    twice_cents = 2 * CENTS_PER_UNIT
+    largest_product = int(kwh_units.max(initial=0)) * int(abs(rate_units).max())
+    if largest_product * twice_cents + scale > np.iinfo(np.int64).max:
+        kwh_units = kwh_units.astype(object)
+        rate_units = rate_units.astype(object)
+    product = kwh_units * rate_units[price_numbers]
+    cents = np.sign(product) * ((abs(product) * twice_cents + scale) // (2 * scale))
+    return np.asarray(cents, np.int64)
 
 
-def _why_unpriced(prices: list[Price]) -> str:
-    if prices[0].status != IN_FORCE:
-        return prices[0].error or f"its contract is {prices[0].status} in that month."
-    return f"its contract pays by hours. Give one of: {', '.join(str(p.hours) for p in prices)}."
+def _needs_working_alone(price: Price) -> bool:
+    """Return whether an amount at this price is more than the reading's energy times the rate."""
+    has_cap = price.clause is not None and price.clause.energy_cap is not None
+    return has_cap or price.pays_for_capacity or any(part.by_availability for part in price.parts)
 
 
-def _one_by_one(found: Due, matched: Matched, rows: Array) -> None:
-    """Capacity rates, availability and caps. Priority hours come first, and so fill a cap first."""
-    used: dict[tuple[int, int], Decimal] = {}
+def _work_out_alone(due: AmountsDue, matched: MatchedReadings, rows: Integers) -> None:
+    """Replace, in `due`, the amounts of readings with a capacity rate, availability or a cap."""
     readings = matched.readings
+    # The kWh, or the kW of a capacity rate, that each contract has been paid for in each month.
+    paid_for: dict[tuple[int, date], Decimal] = {}
+    # Priority hours come before other hours, and so fill a cap first.
     for row in sorted(rows.tolist(), key=lambda row: matched.hours[row]):
-        price, (terms, usual) = found.price(row), found.book.priced_for[found.places[row]]
-        agreement = matched.agreements[matched.contracts[row]]
-        month = matched.months.values[matched.months.codes[row]]
-        key, days = (
-            (int(matched.contracts[row]), int(matched.months.codes[row])),
-            month_end(month).day,
-        )
-        share = readings.availability.values[readings.availability.codes[row]]
-        rate = found.rates[row] = price.rate(usual if share is None else share) or Decimal(0)
-        quantity = readings.kwh.values[readings.kwh.codes[row]] or Decimal(0)
-        cap, by_capacity = terms and terms.clause.energy_cap, CAPACITY in str(price.unit)
-        if (cap or by_capacity) and not agreement.kw:
-            found.faults[row] = "its clause needs the plant's size. Give kw in the register."
+        contract = int(matched.contracts[row])
+        agreement = due.book.agreements[contract]
+        month = matched.months.at(row)
+        price = due.price(row)
+        cap = price.clause.energy_cap if price.clause else None
+
+        availability = readings.availability.at(row)
+        if availability is None:
+            availability = price.usual_availability
+        rate = price.rate(availability) or Decimal(0)
+        due.own_rates[row] = rate
+        if (cap or price.pays_for_capacity) and not agreement.kw:
+            due.faults[row] = "its clause needs the plant's size. Give kw in the register."
             continue
-        kw = exact(agreement.kw or 0)
-        # The first month counts from the commissioning day.
-        running = days - (agreement.day_in(month) or month).day + 1
-        if by_capacity:
-            quantity = Decimal(0) if key in used else kw * running / days
+
+        kw = to_decimal(agreement.kw or 0)
+        days_running = _days_running(agreement, month)
+        already_paid_for = paid_for.get((contract, month), Decimal(0))
+        quantity = readings.kwh.at(row) or Decimal(0)
+        if price.pays_for_capacity:
+            # Capacity is paid once a month, however many readings the month has.
+            is_first = (contract, month) not in paid_for
+            quantity = kw * days_running / month_end(month).day if is_first else Decimal(0)
         elif cap:
-            left = cap.kwh_per_kw * kw * running / cap.days - used.get(key, 0)
-            if quantity > left:
-                quantity = found.capped[row] = left
-        used[key] = used.get(key, 0) + quantity
-        found.cents[row] = int(rounded(quantity * rate * money_of(price.unit)[1] * 100, 0))
+            kwh_left = cap.kwh_per_kw * kw * days_running / cap.days - already_paid_for
+            if quantity > kwh_left:
+                quantity = kwh_left
+                due.capped_kwh[row] = kwh_left
+        paid_for[contract, month] = already_paid_for + quantity
+        due.cents[row] = to_cents(quantity * rate * unit_factor(price.unit))
+
+
+def _days_running(agreement: Agreement, month: date) -> int:
+    """Return the month's days; or, in a plant's first month, those from its commissioning day."""
+    first_day = agreement.rate_day(month) or month
+    return month_end(month).day - first_day.day + 1

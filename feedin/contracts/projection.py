@@ -1,144 +1,119 @@
-"""What a contract would earn over its life, by its clause, if its indices took a stated path."""
+"""What a planned contract would earn over its life, if its indices rose at stated rates."""
 
+from collections.abc import Sequence
 from datetime import date
 from statistics import fmean
 
-from feedin.contracts.agreement import Agreement, Choice
-from feedin.contracts.market import Market, NoOfferError
+from feedin.contracts.agreement import Agreement, TariffChoice
+from feedin.contracts.index_paths import extend_indices
+from feedin.contracts.market import Market
+from feedin.contracts.matched_offer import NoOfferError
 from feedin.contracts.pricing import IN_FORCE, Price, prices
-from feedin.contracts.terms import Terms, terms_of
+from feedin.contracts.terms import SignedRateNeededError, Terms, terms_of
 from feedin.decisions.offers import ESTIMATE
 from feedin.errors import FeedinError
 from feedin.inputs.snapshot import InputSnapshot
-from feedin.methods.loading import snapshot_of
 from feedin.methods.methodology import PlannedContract, ProjectedRates
 from feedin.methods.registry import installed
-from feedin.periods import add_months, months_between, months_from
-from feedin.store.database import create_small_table
+from feedin.periods import add_months
 from feedin.store.ledger import Ledger
-from feedin.store.vintages import stored_readings
-
-# A year's escalation looks back over six.
-_YEARS_BEFORE = 8
 
 
-def earned(snapshot: InputSnapshot, ledger: Ledger, deal: PlannedContract) -> ProjectedRates:
-    choice = Choice("", deal.technology, "", deal.option, "", "")
-    agreement = Agreement("", 0, choice, deal.kw, deal.signed_on, deal.commissioned_on)
+def earned(snapshot: InputSnapshot, ledger: Ledger, plan: PlannedContract) -> ProjectedRates:
+    """Return the mean rate a kWh of each operating year, under the offer of the signing day."""
+    agreement = Agreement(
+        id="",
+        line=0,
+        choice=TariffChoice(technology=plan.technology, option=plan.option),
+        kw=plan.kw,
+        signed_on=plan.signed_on,
+        commissioned_on=plan.commissioned_on,
+    )
     market = Market(snapshot, ledger)
-    try:
-        terms = terms_of(market, agreement)
-    except NoOfferError:
-        raise FeedinError(
-            f"No known offer covers that technology, option and size on {deal.signed_on}. "
-            f"See `feedin rate --technology {deal.technology} --on {deal.signed_on}`, "
-            "or give tariff."
-        ) from None
-    except FeedinError as error:
-        if "signed_" not in str(error):
-            raise
-        raise FeedinError("That offer adds to a rate signed before. Give tariff_by_year.") from None
-    found, notes = terms.found, list[str]()
-    assert found
-    notes += [f"Doubts: {found.note}"] * bool(found.note)
-    if found.standing == ESTIMATE or any(
-        term.rule.follows and term.rule.follows.tariff == "always" for term in terms.parts
-    ):
-        raise FeedinError("That rate follows tariffs that are not yet set. Give tariff_by_year.")
+    terms = _projectable_terms(market, agreement)
+    offer = terms.offer
+    assert offer
+    notes = [f"Doubts: {offer.doubts}"] if offer.doubts else []
     if any(move.basket or move.figure for move in terms.moves):
-        market = Market(_on_paths(snapshot, ledger, deal, terms, notes), ledger)
+        extended, path_notes = extend_indices(snapshot, ledger, plan, terms)
+        notes += path_notes
+        market = Market(extended, ledger)
         terms = terms_of(market, agreement)
-    start = deal.commissioned_on
-    # From the first whole month, so that each year's twelve lie within one contract year.
-    months = [add_months(start, n + (start.day > 1)) for n in range(12 * deal.life)]
-    rates = [_rate(prices(market, terms, agreement, month), deal, notes) for month in months]
-    yearly = [fmean(rates[first : first + 12]) for first in range(0, len(rates), 12)]
+
+    monthly_rates = []
+    for month in _operating_months(plan):
+        month_prices = prices(market, terms, agreement, month)
+        monthly_rates.append(_mean_rate(month_prices, plan))
+        if any(price.working.late_inputs for price in month_prices):
+            notes.append(
+                "A part that follows later tariffs, such as fuel, is held at its last known rate."
+            )
+    yearly_rates = [fmean(monthly_rates[12 * year : 12 * (year + 1)]) for year in range(plan.life)]
+    # Years after the plant's life repeat its last rate.
+    yearly_rates += yearly_rates[-1:] * (plan.years - plan.life)
     return ProjectedRates(
-        (*yearly, *yearly[-1:] * (deal.years - deal.life)),
-        _burns_fuel(snapshot, found.technology, deal.signed_on),
-        f"{found.decision} ({found.standing}), from {deal.commissioned_on}. "
-        f"Its clause, {terms.clause.name}: {terms.clause.title}.",
-        list(dict.fromkeys(notes)),
+        rates=tuple(yearly_rates),
+        burns_fuel=_burns_fuel(snapshot, offer.technology, plan.signed_on),
+        source=(
+            f"{offer.decision} ({offer.standing}), from {plan.commissioned_on}. "
+            f"Its clause, {terms.clause.name}: {terms.clause.title}."
+        ),
+        notes=list(dict.fromkeys(notes)),
     )
 
 
-def _burns_fuel(snapshot: InputSnapshot, technology: str, day: date) -> bool:
-    methods = (tariff.method for tariff in installed().tariffs.values())
-    return any("fuel_per_kwh" in snapshot.parameters.values(m, day, technology) for m in methods)
+def _projectable_terms(market: Market, agreement: Agreement) -> Terms:
+    """Return the terms of a real offer, or say which of the project's inputs to give instead."""
+    try:
+        terms = terms_of(market, agreement)
+    except NoOfferError:
+        day = agreement.signed_on
+        raise FeedinError(
+            f"No known offer covers that technology, option and size on {day}. "
+            f"See `feedin rate --technology {agreement.choice.technology} --on {day}`, "
+            "or give tariff."
+        ) from None
+    except SignedRateNeededError:
+        raise FeedinError("That offer adds to a rate signed before. Give tariff_by_year.") from None
+    assert terms.offer
+    is_variable = any(
+        part.rule.follows and part.rule.follows.tariff == "always" for part in terms.parts
+    )
+    if terms.offer.standing == ESTIMATE or is_variable:
+        raise FeedinError("That rate follows tariffs that are not yet set. Give tariff_by_year.")
+    return terms
 
 
-def _rate(due: list[Price], deal: PlannedContract, notes: list[str]) -> float:
-    if due[0].error:
-        raise FeedinError(due[0].error)
-    if due[0].status != IN_FORCE:
-        if deal.rate_after is None:
+def _operating_months(plan: PlannedContract) -> list[date]:
+    """They start with the first whole month, so that each twelve lie within one contract year."""
+    first = 0 if plan.commissioned_on.day == 1 else 1
+    return [add_months(plan.commissioned_on, first + n) for n in range(12 * plan.life)]
+
+
+def _mean_rate(month_prices: Sequence[Price], plan: PlannedContract) -> float:
+    """Return one month's rate a kWh, weighted by the share of energy sold in priority hours."""
+    first = month_prices[0]
+    if first.error:
+        raise FeedinError(first.error)
+    if first.status != IN_FORCE:
+        if plan.rate_after is None:
             raise FeedinError(
                 "The contract ends before the plant does. Give tariff_after_contract, or a "
                 "shorter life_years."
             )
-        return deal.rate_after
-    if not str(due[0].unit).endswith("/kWh"):
-        raise FeedinError(f"That offer pays in {due[0].unit}, not for energy. Give tariff.")
-    if any(price.working.late for price in due):
-        notes.append(
-            "A part that follows later tariffs, such as fuel, is held at its last known rate."
-        )
-    by_hours = {price.hours: float(price.rate() or 0) for price in due}
-    if len(by_hours) == 1 and "all" in by_hours:
-        return by_hours["all"]
-    if deal.priority_share is None or by_hours.keys() != {"priority", "other"}:
+        return plan.rate_after
+    if not str(first.unit).endswith("/kWh"):
+        raise FeedinError(f"That offer pays in {first.unit}, not for energy. Give tariff.")
+    rate_in = {price.hours: float(price.rate() or 0) for price in month_prices}
+    if rate_in.keys() == {"all"}:
+        return rate_in["all"]
+    if plan.priority_share is None or rate_in.keys() != {"priority", "other"}:
         raise FeedinError("That offer pays by hours. Give priority_share.")
-    return (
-        deal.priority_share * by_hours["priority"] + (1 - deal.priority_share) * by_hours["other"]
-    )
+    return plan.priority_share * rate_in["priority"] + (1 - plan.priority_share) * rate_in["other"]
 
 
-def _on_paths(
-    snapshot: InputSnapshot, ledger: Ledger, deal: PlannedContract, terms: Terms, notes: list[str]
-) -> InputSnapshot:
-    """The stored series, each carried on from its last month; or else from the offer's level."""
-    assert terms.found
-    stated, rows = terms.found.base, list[list[object]]()
-    for name in {s for move in terms.moves for s in move.basket} - deal.rises.keys():
-        raise FeedinError(
-            f"Its clause follows {name}, which has no path here. Give tariff_by_year."
-        )
-    for name, (option, rise) in deal.rises.items():
-        if rise is None:
-            needed = " and ".join(option for option, _ in deal.rises.values())
-            raise FeedinError(f"The offer is indexed, so {option} has no default. Give {needed}.")
-        if levels := snapshot.monthly.get(name):
-            since, level = max(levels.items())
-            series, first = [*snapshot.vintages.link_factors(name)][-1], add_months(since, 1)
-            notes.append(
-                f"{name} rises {rise:.1%} a year from {level:.6g}, its level of {since:%Y-%m}."
-            )
-        else:
-            newest = snapshot.catalogue.chains.get(name, [snapshot.catalogue.get(name)])[-1]
-            series = (
-                next(
-                    iter(snapshot.catalogue.sources_of(name) & stated.keys()),
-                    newest and newest.name,
-                )
-                or name
-            )
-            since, level = deal.signed_on.replace(day=1), stated.get(series, 100.0)
-            first = date(since.year - _YEARS_BEFORE, 1, 1)
-            notes.append(
-                f"{name} is not stored, so it rises {rise:.1%} a year "
-                "through the offer's own level at signing."
-            )
-        last = add_months(deal.commissioned_on, 12 * deal.life + 1)
-        rows += (
-            [series, m, level * (1 + rise) ** (months_between(since, m) / 12)]
-            for m in months_from(first, last)
-        )
-    readings = stored_readings(ledger, snapshot.deliveries)
-    create_small_table(
-        readings, "path", {"series": "VARCHAR", "period": "DATE", "value": "DOUBLE"}, rows
+def _burns_fuel(snapshot: InputSnapshot, technology: str, day: date) -> bool:
+    return any(
+        "fuel_per_kwh" in snapshot.parameters.values(tariff.method, day, technology)
+        for tariff in installed().tariffs.values()
     )
-    readings.execute(
-        "INSERT INTO readings BY NAME SELECT *, DATE '1900-01-01' AS known_on, "
-        "'monthly' AS frequency, 0 AS arrival FROM path"
-    )
-    return snapshot_of(snapshot.files, snapshot.as_of, snapshot.deliveries, readings)
