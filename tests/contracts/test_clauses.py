@@ -7,20 +7,17 @@ import shutil
 
 import pytest
 
+from feedin.contracts.clauses import read_clauses
+from feedin.errors import FeedinError
+from feedin.settings_files import SettingsFile
 from tests.cases import EXAMPLES
+from tests.contracts.in_memory import agreement, example_files, market_of, rate
 
 SERIES = {
     "uk-cfd": {"uk_cpi": {"2011-10-01": 94.5, "2016-01-01": 99.5, "2017-01-01": 101.4}},
     "uk-fit": {"uk_rpi": {"2009-12-01": 218.0, "2010-12-01": 228.4, "2011-12-01": 239.4}},
     "de-eeg": {},
 }
-
-
-def priced(cli, clause, start, base, month):
-    (path := cli.home / "one.csv").write_text(
-        f"id,clause,signed_on,commissioned_on,signed_rate\nA,{clause},{start},{start},{base}"
-    )
-    return cli.json("contracts", path, "--month", month)[0]
 
 
 @pytest.mark.parametrize(
@@ -32,32 +29,40 @@ def priced(cli, clause, start, base, month):
         ("de-eeg", "2025-02-01", 8.6, {"2025-02": 7.94}),
     ],
 )
-def test_published_rates(cli, clause, start, base, rates):
-    shutil.copytree(EXAMPLES / clause, cli.home)
-    for name, values in SERIES[clause].items():
-        assert (result := cli.ingest(name, values)).code == 0, result.err
-    assert {month: priced(cli, clause, start, base, month)["rate"] for month in rates} == rates
+def test_published_rates(clause, start, base, rates):
+    market = market_of(SERIES[clause], example_files(clause))
+    contract = agreement(start, clause=clause, signed_rate=base)
+    assert {month: rate(market, contract, month) for month in rates} == rates
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("clause", SERIES)
-def test_every_rate_to_hand(cli, real_data, clause):
-    if not (folder := real_data.parent / "clauses" / clause).is_dir():
+def test_every_rate_that_a_scheme_published(cli, real_data, clause):
+    folder = real_data.parent / "clauses" / clause
+    if not folder.is_dir():
         pytest.skip("the schemes' rates are not beside the real series")
     shutil.copytree(EXAMPLES / clause, cli.home)
     for path in folder.glob("uk_*.csv"):
         cli.ok("ingest", path.stem, path)
+    register = cli.home / "one.csv"
     for row in csv.DictReader((folder / "expected.csv").read_text().splitlines()):
-        found = priced(cli, clause, row["start_date"], row["base_rate"], row["on_date"][:7])
-        assert found["rate"] == float(row["rate"]), row
+        register.write_text(
+            "id,clause,signed_on,commissioned_on,signed_rate\n"
+            f"A,{clause},{row['start_date']},{row['start_date']},{row['base_rate']}"
+        )
+        priced = cli.json("contracts", register, "--month", row["on_date"][:7])
+        assert priced[0]["rate"] == float(row["rate"]), row
 
 
-def test_a_change_given_in_per_cent_with_a_cap(cli):
-    shutil.copytree(EXAMPLES / "uk-fit", cli.home)
-    cli.ingest("uk_cpi_change", {"2025-12-01": 3.4})
-    assert priced(cli, "uk-fit", "2025-06-01", 50, "2026-04")["rate"] == 51.70
-    path = cli.home / "data" / "clauses" / "uk-fit.toml"
-    path.write_text(path.read_text().replace("is_change = true", "is_change = true\ncap = 0.02"))
-    assert priced(cli, "uk-fit", "2025-06-01", 50, "2026-04")["rate"] == 51
+def test_a_change_given_in_per_cent_with_a_cap():
+    series = {"uk_cpi_change": {"2025-12-01": 3.4}}
+    files = example_files("uk-fit")
+    contract = agreement("2025-06-01", clause="uk-fit", signed_rate=50)
+    assert rate(market_of(series, files), contract, "2026-04") == 51.70
+
+    name = "data/clauses/uk-fit.toml"
+    files[name] = files[name].replace("is_change = true", "is_change = true\ncap = 0.02")
+    assert rate(market_of(series, files), contract, "2026-04") == 51
 
 
 @pytest.mark.parametrize(
@@ -67,12 +72,25 @@ def test_a_change_given_in_per_cent_with_a_cap(cli):
         ("basket = { ccpi = 1 }", "it needs reviews"),
         ('basket = { ccpi = 70 }\nreviews = ["01-01"]', "add up to over 1"),
         ('add = 1\nstep = 2\nreviews = ["01-01"]', "give one of"),
+        ("add = 1\nlag_months = 2", "only a basket takes"),
+        ('basket = { ccpi = 1 }\nmode = "once"', "after_days go together"),
+        ('figure = "om_escalation"\nreviews = ["01-01", "07-01"]', "once a year"),
+        ('step = 0.99\nreviews = ["01-01"]', "the day that it counts `from`"),
+        ('basket = { ccpi = 1 }\nreviews = ["01-01"]\nbase = 2020-01-01', "has no base"),
+        ("add = 1\nfloor = 0.1\ncap = 0", "floor is above cap"),
     ],
 )
-def test_a_faulty_clause_is_named(cli, move, says):
+def test_a_faulty_clause_is_named(move, says):
     text = f'title = "x"\nsource = "x"\n[moves.m]\n{move}\n[[parts]]\nmoves = ["m"]'
-    cli.configure("data/clauses/mine.toml", text)
+    with pytest.raises(FeedinError) as error:
+        read_clauses([SettingsFile("data/clauses/mine.toml", text, own=True)], ["ccpi"])
+    assert "mine.toml" in str(error.value)
+    assert says in str(error.value)
+
+
+def test_a_faulty_clause_stops_the_command(cli):
+    cli.configure("data/clauses/mine.toml", 'title = "x"\nsource = "x"\n[[parts]]\nmoves = ["m"]')
     cli.configure("r.csv", "id,clause,signed,cod,signed_rate\nA,mine,2020-01-01,2020-01-01,5")
     error = cli.fails("contracts", cli.home / "r.csv")
     assert "mine.toml" in error
-    assert says in error
+    assert "Unknown move 'm'" in error

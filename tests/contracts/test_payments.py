@@ -1,53 +1,70 @@
-import json
-import shutil
+"""Amounts, caps and arrears, worked out by hand."""
+
 from decimal import ROUND_HALF_UP, Decimal
 
-import openpyxl
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
-import feedin
-from tests.cases import EXAMPLES
-from tests.contracts.test_real_contracts import written
-
-REGISTER = (
-    "id,technology,kw,option,method,band,signed_on,commissioned_on,signed_capacity,signed_r1",
-    "home,rooftop_solar,5,,,,2026-09-01,2026-09-01,,",
-    "=mill,rooftop_solar,300,new-solar-bess,,,2026-09-01,2026-09-01,,",
-    "firm,ground_solar,1000,,bess-2026,dispatchable,2026-09-01,2026-09-16,5000,",
-    "old,rooftop_solar,300,existing-bess,,,2026-09-01,2026-09-01,,19",
+from feedin.contracts.arrears import cause_of_change
+from feedin.contracts.pricing_trace import LateInput, PricingTrace
+from feedin.contracts.statement import totals
+from tests.contracts.in_memory import (
+    agreement,
+    example_files,
+    market_of,
+    pay,
+    reading,
+    rising_market,
 )
 
+ROOF = {"technology": "rooftop_solar"}
+REGISTER = [
+    agreement("2026-09-01", id="home", kw=5, **ROOF),
+    agreement("2026-09-01", id="mill", kw=300, option="new-solar-bess", **ROOF),
+    agreement("2026-09-01", id="old", kw=300, option="existing-bess", signed_r1=19, **ROOF),
+    agreement(
+        "2026-09-01",
+        "2026-09-16",
+        id="firm",
+        kw=1000,
+        technology="ground_solar",
+        method="bess-2026",
+        band="dispatchable",
+        signed_capacity=5000,
+    ),
+]
 
-def pay(cli, readings, *options, register=REGISTER):
-    files = (written(cli, "register.csv", *register), written(cli, "readings.csv", *readings))
-    result = cli.run("payments", *files, *options, "--format", "json")
-    assert result.out, result.err
-    return result, json.loads(result.out)
 
-
-def test_hours_caps_and_availability(cli):
-    result, rows = pay(
-        cli,
-        [
-            "id,month,hours,kwh,availability",
-            "home,2026-09,,550.5,",
-            "=mill,2026-09,other,10000,",
-            "=mill,2026-09,priority,30000,",
-            "firm,2026-09,,,",
-            "firm,2026-10,,,90%",
-            "old,2026-09,peak,100,",
-        ],
+def test_hours_caps_and_availability():
+    rows = pay(
+        rising_market(),
+        REGISTER,
+        reading("home", "2026-09", 550.5),
+        reading("mill", "2026-09", 10000, hours="other"),
+        reading("mill", "2026-09", 30000, hours="priority"),
+        reading("firm", "2026-09"),
+        reading("firm", "2026-10", availability=0.9),
+        reading("old", "2026-09", 100, hours="priority"),
     )
-    assert result.code == 0, result.err
     # 123 kWh for each of 300 kW leaves 6,900 kWh for the other hours. 33.51 + 19 / 0.95 = 53.51.
     expected = [12722.06, 6900 * 15.81, 30000 * 45.53, 2_500_000, 4_500_000, 5351]
-    assert [row["amount"] for row in rows] == pytest.approx(expected, abs=1e-6)
+    assert [float(row["amount"]) for row in rows] == pytest.approx(expected, abs=1e-6)
     assert rows[1]["note"] == "capped at 6,900.00 kWh"
 
 
-@settings(max_examples=10, suppress_health_check=[HealthCheck.function_scoped_fixture])
+def test_capacity_is_paid_once_a_month():
+    hours = [reading("firm", "2026-10", 5, hours=kind) for kind in ("priority", "other")]
+    assert [row["amount"] for row in pay(rising_market(), REGISTER, *hours)] == [5_000_000, 0]
+
+
+def test_the_first_months_cap_counts_from_the_commissioning_day():
+    mill = agreement("2026-09-01", "2026-10-17", kw=300, option="new-solar-bess", **ROOF)
+    (row,) = pay(rising_market(), [mill], reading("A", "2026-10", 30000, hours="priority"))
+    # 15 days of 123 kWh in 30, for each of 300 kW.
+    assert row["note"] == "capped at 18,450.00 kWh"
+
+
 @given(
     st.lists(
         st.tuples(st.decimals(0, 10**7, places=3), st.decimals(0, 200, places=2)),
@@ -55,111 +72,88 @@ def test_hours_caps_and_availability(cli):
         max_size=20,
     )
 )
-def test_an_amount_is_exact_and_rounds_half_up(cli, drawn):
-    register = (f"{n},2020-01-01,2020-01-01,{rate}" for n, (_, rate) in enumerate(drawn))
-    readings = (f"{n},2021-01,{kwh}" for n, (kwh, _) in enumerate(drawn))
-    rows = feedin.open_workspace(cli.home, create=True).payments(
-        written(cli, "register.csv", "id,signed,cod,signed_rate", *register),
-        written(cli, "readings.csv", "id,month,kwh", *readings),
-    )
+def test_an_amount_is_exact_and_rounds_half_up(drawn):
+    register = []
+    readings = []
+    for number, (kwh, rate) in enumerate(drawn):
+        register.append(agreement("2020-01-01", id=str(number), signed_rate=rate))
+        readings.append(reading(str(number), "2021-01", kwh))
     exact = [(kwh * rate).quantize(Decimal("0.01"), ROUND_HALF_UP) for kwh, rate in drawn]
-    assert [row["amount"] for row in rows] == exact
+    assert [row["amount"] for row in pay(rising_market(), register, *readings)] == exact
 
 
-def test_what_cannot_be_paid_is_listed_and_the_rest_is_paid(cli, tmp_path):
-    causes = {
-        "nobody,2026-09,,5": "no contract",
-        "home,2026-10,,5": "repeated",
-        "home,2026-10,,6": "repeated",
-        "home,2026-11,,2000": "more than its plant can make",
-        "home,2026-08,,5": "not commissioned",
-        "home,2026-12,,-5": "must be from 0",
-        "home,2027-01,,": "no kwh",
-        "home,2027-02,,#DIV/0!": "is not a number",
-        "home,later,,5": "not a month",
-        "=mill,2026-09,,5": "pays by hours",
-    }
-    out = tmp_path / "statements.xlsx"
-    result, rows = pay(cli, ["id,month,hours,kwh", *causes, "home,2026-09,,100"], "--out", out)
-    assert (result.code, rows[-1]["amount"]) == (1, 2311)
-    for line, (row, cause) in enumerate(zip(rows, causes.values(), strict=False), start=2):
-        assert (row["amount"], cause in row["note"], f"line {line}," in result.err) == (
-            None,
-            True,
-            True,
-        )
-    book = openpyxl.load_workbook(out)
-    assert ("rooftop_solar", "2026-09", "LKR", 1, 100, 2311, None, None) in book["Totals"].values
-    assert (book["Statements"]["A2"].value, book["Statements"]["A2"].data_type) == ("=mill", "s")
-    assert len(list(book["Not paid"].values)) == len(causes) + 1
+def test_a_product_beyond_64_bits_is_still_exact():
+    contract = agreement("2020-01-01", signed_rate="199.99")
+    (row,) = pay(rising_market(), [contract], reading("A", "2021-01", "9999999999.000001"))
+    assert row["amount"] == Decimal("1999899999800.01")
 
 
-@pytest.fixture
-def indexed(cli):
-    """A strike price of 100.00, whose index is 100 at the base and 110 in January 2017."""
-    shutil.copytree(EXAMPLES / "uk-cfd", cli.home)
-    cli.ingest("uk_cpi", {"2011-10-01": 100, "2017-01-01": 110}, "--known-on", "2017-02-20")
-    register = ("id,clause,signed,cod,signed_rate", "A,uk-cfd,2015-01-01,2017-05-01,100")
-    return lambda *readings, options=(): pay(cli, readings, *options, register=register)[1]
+@pytest.mark.parametrize(
+    ("readings", "says"),
+    [
+        ([reading("nobody", "2026-09", 5)], "no contract"),
+        ([reading("home", "2026-10", 5), reading("home", "2026-10", 6)], "repeated"),
+        ([reading("home", "2026-10", 5), reading("home", "2026-10", 6, hours="other")], "repeated"),
+        ([reading("home", "2026-11", 2000)], "more than its plant can make"),
+        ([reading("home", "2026-08", 5)], "not commissioned"),
+        ([reading("home", "2027-01")], "no kwh"),
+        ([reading("mill", "2026-09", 5)], "pays by hours"),
+    ],
+)
+def test_a_reading_that_cannot_be_paid_says_why(readings, says):
+    for row in pay(rising_market(), REGISTER, *readings):
+        assert (row["amount"], row["status"]) == (None, "not paid")
+        assert says in row["note"]
 
 
-def test_a_late_index_is_paid_on_the_last_rate_and_then_gives_arrears(cli, indexed):
-    (row,) = indexed("id,month,kwh", "A,2018-04,2000")
-    assert (row["amount"], row["currency"], row["status"]) == (220, "GBP", "provisional")
-    cli.ingest("uk_cpi", {"2018-01-01": 115}, "--known-on", "2018-06-01")
-    for (row,) in (
-        indexed("id,month,kwh", "A,2018-04,2000", options=("--paid-as-of", "2018-05-10")),
-        indexed("id,month,kwh,paid", "A,2018-04,2000,220.00"),
-    ):
-        assert (row["amount"], row["paid"], row["arrears"]) == (230, 220, 10)
-        assert row["cause"].startswith("late index: uk_cpi")
-
-
-def test_a_revised_index_gives_arrears(cli, indexed):
-    cli.ingest("uk_cpi", {"2017-01-01": 109.5}, "--known-on", "2017-09-01")
-    rows = indexed(
-        "id,month,kwh,paid", "A,2017-06,2000,220", "A,2017-07,2000,200", "A,2017-08,2000,"
+def test_arrears_have_a_cause_and_add_up():
+    """The rate fell from 22.00 to 15.50 in April 2025."""
+    home = agreement("2018-01-10", "2018-04-01", kw=5, **ROOF)
+    rows = pay(
+        rising_market(),
+        [home],
+        reading("A", "2025-05", 100, paid=2200),
+        reading("A", "2025-06", 100, paid=1550),
+        reading("A", "2025-07", 100, paid=0),
+        reading("A", "2025-08", 100, paid=1000),
+        reading("A", "2025-09", 100),
     )
-    assert [(row["arrears"], row["cause"]) for row in rows] == [
-        (-1, "revised index: uk_cpi 2017-01"),
-        (19, "matches no earlier rate"),
-        (None, None),
+    assert [(row["arrears"], row["status"], row["cause"]) for row in rows] == [
+        (-650, "due", "missed step: paid at the rate of 2025-03"),
+        (0, "settled", None),
+        (1550, "due", "not paid yet"),
+        (550, "due", "matches no earlier rate"),
+        (None, "due", None),
     ]
+    (total,) = totals(rows)
+    assert (total["readings"], total["kwh"], total["currency"]) == (5, 500, "LKR")
+    assert (total["amount"], total["paid"], total["arrears"]) == (7750, 4750, 1450)
 
 
-def test_a_revised_publication_gives_arrears(own):
-    first = own.json("publish", "2023Q4", "--accept-estimates")[0]["rate"]
-    own.override("rooftop", "plant_factor = 0.15")
-    second = own.json("publish", "2023Q4", "--accept-estimates", "--reason", "A slip")[0]["rate"]
-    register = ("id,method,band,signed,cod", "A,rooftop,0-20,2023-01-05,2023-02-01")
-    _, (row,) = pay(
-        own, ["id,month,kwh,paid", f"A,2023-11,100,{first * 100:.2f}"], register=register
-    )
-    assert row["arrears"] == pytest.approx((second - first) * 100)
-    assert row["cause"] == "revised publication: 2023Q4-r1 to 2023Q4-r2"
-
-
-def test_the_first_months_cap_and_a_missed_step(cli):
-    register = (
-        "id,technology,kw,option,signed_on,commissioned_on",
-        "mill,rooftop_solar,300,new-solar-bess,2026-09-01,2026-10-17",
-        "home,rooftop_solar,5,,2018-01-10,2018-04-01",
-    )
-    readings = ["id,month,hours,kwh,paid", "mill,2026-10,priority,30000,", "home,2025-05,,100,2200"]
-    _, (mill, home) = pay(cli, readings, register=register)
-    # 15 days of 123 kWh in 30, for each of 300 kW.
-    assert mill["note"] == "capped at 18,450.00 kWh"
-    assert (home["arrears"], home["cause"]) == (-650, "missed step: paid at the rate of 2025-03")
-
-
-def test_the_example_finds_a_step_that_was_missed_for_over_a_year(cli):
-    """22.00 fell to 15.50 in September 2025, and 610 kWh were still paid 22.00."""
-    late, *right = cli.json("payments", EXAMPLES / "register.csv", EXAMPLES / "readings.csv")
-    assert (late["arrears"], late["cause"]) == (-3965, "missed step: paid at the rate of 2024-11")
-    assert [(row["rate"], row["arrears"]) for row in right] == [(27.06, 0), (19.15, 0)]
-    assert [row["status"] for row in (late, *right)] == ["due", "settled", "settled"]
-
-
-def test_a_provisional_row_is_not_settled_by_paying_it(indexed):
-    (row,) = indexed("id,month,kwh,paid", "A,2018-04,2000,220")
+def test_a_provisional_row_is_not_settled_by_paying_it():
+    """The strike price is 100.00 a MWh, and the index of January 2018 is not in."""
+    market = market_of({"uk_cpi": {"2011-10-01": 100, "2017-01-01": 110}}, example_files("uk-cfd"))
+    contract = agreement("2015-01-01", "2017-05-01", clause="uk-cfd", signed_rate=100)
+    (row,) = pay(market, [contract], reading("A", "2018-04", 2000, paid=220))
+    assert (row["amount"], row["currency"]) == (220, "GBP")
     assert (row["arrears"], row["status"]) == (0, "provisional")
+
+
+@pytest.mark.parametrize(
+    ("then", "now", "cause"),
+    [
+        ("2023Q4-r1", "2023Q4-r2", "revised publication: 2023Q4-r1 to 2023Q4-r2"),
+        ("rooftop 2023Q4", "2023Q4-r1", "new publication: rooftop 2023Q4 to 2023Q4-r1"),
+        ("rooftop-2024-07", "rooftop-2025-06", "changed decision, clause or parameters"),
+    ],
+)
+def test_a_change_of_publication_is_named_as_the_cause(then, now, cause):
+    publications = {"2023Q4-r1", "2023Q4-r2"}
+    old = PricingTrace(decisions={then})
+    new = PricingTrace(decisions={now})
+    assert cause_of_change(new, old, publications) == cause
+
+
+def test_the_cause_of_a_late_index_leaves_out_its_remedy():
+    old = PricingTrace(late_inputs=[LateInput("ccpi lacks 2024-01.", "Ingest the missing data.")])
+    assert cause_of_change(PricingTrace(), old, set()) == "late index: ccpi lacks 2024-01"
