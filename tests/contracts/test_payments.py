@@ -37,16 +37,15 @@ REGISTER = [
 
 
 def test_hours_caps_and_availability():
-    rows = pay(
-        rising_market(),
-        REGISTER,
+    readings = [
         reading("home", "2026-09", 550.5),
         reading("mill", "2026-09", 10000, hours="other"),
         reading("mill", "2026-09", 30000, hours="priority"),
         reading("firm", "2026-09"),
         reading("firm", "2026-10", availability=0.9),
         reading("old", "2026-09", 100, hours="priority"),
-    )
+    ]
+    rows = pay(rising_market(), REGISTER, *readings)
     # 123 kWh for each of 300 kW leaves 6,900 kWh for the other hours. 33.51 + 19 / 0.95 = 53.51.
     expected = [12722.06, 6900 * 15.81, 30000 * 45.53, 2_500_000, 4_500_000, 5351]
     assert [float(row["amount"]) for row in rows] == pytest.approx(expected, abs=1e-6)
@@ -109,15 +108,14 @@ def test_a_reading_that_cannot_be_paid_says_why(readings, says):
 def test_arrears_have_a_cause_and_add_up():
     """The rate fell from 22.00 to 15.50 in April 2025."""
     home = agreement("2018-01-10", "2018-04-01", kw=5, **ROOF)
-    rows = pay(
-        rising_market(),
-        [home],
+    readings = [
         reading("A", "2025-05", 100, paid=2200),
         reading("A", "2025-06", 100, paid=1550),
         reading("A", "2025-07", 100, paid=0),
         reading("A", "2025-08", 100, paid=1000),
         reading("A", "2025-09", 100),
-    )
+    ]
+    rows = pay(rising_market(), [home], *readings)
     assert [(row["arrears"], row["status"], row["cause"]) for row in rows] == [
         (-650, "due", "missed step: paid at the rate of 2025-03"),
         (0, "settled", None),
