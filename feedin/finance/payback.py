@@ -1,5 +1,7 @@
 """When an outlay has come back, undiscounted."""
 
+from typing import Literal
+
 import numpy as np
 
 from feedin.finance.years import cumulative, total
@@ -7,9 +9,18 @@ from feedin.model.tracing import Num
 from feedin.model.worksheet import Worksheet
 
 
-def payback_line(sheet: Worksheet, outlay: Num, earned: Num, meaning: str, of: str = "") -> Num:
-    """The time for which the balance is negative, if it does not end so."""
-    prefix, whose = f"{of}_" * bool(of), of or "project"
+def payback_line(
+    sheet: Worksheet,
+    outlay: Num,
+    earned: Num,
+    meaning: str,
+    whose: Literal["project", "equity"] = "project",
+) -> None:
+    """Record the years for which the cumulative flow is negative, or NaN if it ends negative.
+
+    The lines are `balance` and `payback_years`. Those of equity start with `equity_`.
+    """
+    prefix = "equity_" if whose == "equity" else ""
     closing = cumulative(earned) - outlay
     closing = sheet.line(f"{prefix}balance", closing, "currency", f"Cumulative {whose} flow")
     opening = closing - earned
@@ -17,4 +28,4 @@ def payback_line(sheet: Worksheet, outlay: Num, earned: Num, meaning: str, of: s
     shortfall = outlay - total(earned)
     sheet.warn(shortfall > 0, f"The {whose} never pays back its capital.")
     years = np.where(shortfall > 0, np.nan, waited)
-    return sheet.line(f"{prefix}payback_years", years, "years", meaning, optional=True)
+    sheet.line(f"{prefix}payback_years", years, "years", meaning, optional=True)

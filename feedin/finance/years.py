@@ -11,13 +11,14 @@ FEW_SCENARIOS = 64
 
 @primitive
 def total(flow: Num) -> Num:
+    """Return the sum over the years."""
     summed: Num = flow.sum(axis=0)
     return summed
 
 
 @primitive
 def compound(factor: Num, year: Num) -> Num:
-    """`factor` to the power `year - 1`, by running products, which beat `**` several times."""
+    """Return `factor` to the power `year - 1`. Running products beat `**` several times."""
     grown = np.empty((len(year), np.size(factor)))
     grown[0] = 1
     if np.size(factor) <= FEW_SCENARIOS:
@@ -30,17 +31,19 @@ def compound(factor: Num, year: Num) -> Num:
 
 @primitive
 def cumulative(flow: Num) -> Num:
+    """Return, for each year, the sum up to and including it."""
     return _running(np.add, flow)
 
 
 @primitive
 def running_peak(flow: Num) -> Num:
+    """Return, for each year, the greatest value up to and including it."""
     return _running(np.maximum, flow)
 
 
 @primitive
 def change(level: Num) -> Num:
-    """Each year's level less the one before, starting from zero."""
+    """Return each year's level less the one before, starting from zero."""
     step: Num = level.astype(float)
     step[1:] -= level[:-1]
     return step
@@ -48,7 +51,7 @@ def change(level: Num) -> Num:
 
 @primitive
 def after_outlay(outlay: Num, flow: Num, idle_years: int) -> Num:
-    """A cash flow that opens with an outlay, `idle_years` before year 0."""
+    """Return a cash flow that opens with an outlay, paid `idle_years` before year 0."""
     whole = np.zeros((idle_years + 1 + len(flow), max(np.size(outlay), flow.shape[1])))
     whole[0] = -outlay
     whole[idle_years + 1 :] = flow
@@ -67,13 +70,14 @@ def _running(operation: np.ufunc, flow: Num) -> Num:
 
 @primitive
 def least(flow: Num) -> Num:
+    """Return the least value of any year."""
     lowest: Num = flow.min(axis=0)
     return lowest
 
 
 @primitive
 def following(flow: Num) -> Num:
-    """Each year has the next year's amount, and the last has none."""
+    """Return, for each year, the next year's amount. The last year has zero."""
     moved = np.zeros(flow.shape)
     moved[:-1] = flow[1:]
     return moved
@@ -81,7 +85,7 @@ def following(flow: Num) -> Num:
 
 @primitive
 def total_until(flow: Num, year: Num, last: Num) -> Num:
-    """For each year, the sum of the flow's years up to its `last`."""
+    """Return, for each year, the sum of the flow from year 1 up to that year's value of `last`."""
     flow, last = np.broadcast_arrays(flow, last)
     sums = np.vstack([np.zeros_like(flow[:1]), _running(np.add, flow)])
     return np.take_along_axis(sums, np.nan_to_num(last).clip(0, len(year)).astype(int), axis=0)
@@ -89,7 +93,7 @@ def total_until(flow: Num, year: Num, last: Num) -> Num:
 
 @primitive
 def pushed(low: Num, high: Num) -> Num:
-    """A level that starts at zero, and each year moves only as far as its bounds push it."""
+    """Return a level that starts at zero, and each year moves only as far as its bounds push it."""
     low, high = np.broadcast_arrays(low, high)
     level = np.zeros((len(low) + 1, low.shape[1]))
     for row in range(len(low)):

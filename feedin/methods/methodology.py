@@ -1,4 +1,4 @@
-"""The one object that a method's folder offers. All other code works on it, whichever it is."""
+"""`Methodology`: what a method's folder declares, so that no other code has to name a method."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -16,33 +16,34 @@ from feedin.records import Row
 from feedin.store.alert import Alert
 
 Cadence = Literal["quarterly", "annual"]
-# Among what a product reads: the parameter set that holds the quarterly lag and windows.
+# In a table's `reads`, stands for the parameter set that holds the quarterly lag and base costs.
 WINDOWS = "windows"
 
 
 def parameters_of(methodology: str) -> str:
-    """The asset that stands for its files in `data/`."""
+    """Return the name of the asset that stands for a methodology's files in `data/`."""
     return f"{methodology}_parameters"
 
 
 @dataclass(frozen=True, eq=False)
 class ResultTable:
-    """An asset. `rows` takes a basis and, unless the cadence is None, a period.
-
-    `reads` names series, parameter sets and other products. Stand-ins are added from the catalogue.
-    """
+    """A warehouse table that a method computes. Each becomes one asset of the pipeline."""
 
     name: str
+    # None for a table that is not divided into periods.
     cadence: Cadence | None
+    # Takes the input snapshot and, unless the cadence is None, a period.
     rows: Callable[..., Iterable[Row]]
+    # The series, parameter sets and tables upstream. Stand-ins are added from the catalogue.
     reads: tuple[str, ...]
+    # The asset's group in Dagster.
     group: str
     # A period asked for by name must be computable, or the refresh fails.
     essential: bool = False
-    # The schema of its rows, if that is not named after it.
+    # The name of the schema of its rows, if that is not the table's own name.
     like: str = ""
     description: str = ""
-    # Each returns what is wrong with the rows, or nothing.
+    # Asset checks by name. Each returns what is wrong with the rows, or "" if nothing is.
     checks: Mapping[str, Callable[[InputSnapshot, list[Row]], str]] = field(default_factory=dict)
 
 
@@ -55,9 +56,20 @@ class HeadlineTariff:
     # The method's line before any collar, and the lines that add up to it, with their labels.
     line: str
     components: Mapping[str, str]
-    # The inputs whose effect is charted.
+    # The inputs whose effect on the rate the report charts.
     swung: Sequence[str]
+    # Returns the months of index data that a period uses.
     input_months: Callable[[InputSnapshot, Any], Months]
+
+
+class ImpliedCapital(NamedTuple):
+    """How to work back from one part of an announced rate to the capital cost that it implies."""
+
+    # The input to solve for, and the line that must equal the announced part.
+    capital_input: str
+    rate_line: str
+    # The line that holds feedin's own capital cost, where the input may not be given.
+    capital_line: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,23 +78,26 @@ class Tariff:
 
     method: Method
     cadence: Cadence
+    # Returns what a period offers: a schedule for each technology, band and option.
     schedules: Callable[[InputSnapshot, Any], Iterable[Schedule]]
+    # The series, parameter sets and tables that its rates rest on.
     reads: tuple[str, ...]
-    # A table of its own, which then takes the place of the usual asset.
+    # A table with columns of its own, in place of the standard table of rates.
     own_table: ResultTable | None = None
+    # Set for the one tariff that is shown first.
     headline: HeadlineTariff | None = None
-    # The option that a decision would name, from a schedule's band and option.
-    offered_as: Callable[[str, str], str] = lambda _, option: option
-    # What a reader of an option's rates must know.
+    # Returns the option that a decision would name, given a schedule's band and option.
+    offered_as: Callable[[str, str], str] = lambda band, option: option
+    # For an option, what a reader of its rates must know.
     notes: Mapping[str, str] = field(default_factory=dict)
-    # For a part of an announced rate: the capital input that it implies, the line that must equal
-    # it, and the line that holds our own capital, if the input does not.
-    implied: Mapping[str, tuple[str, str, str]] = field(default_factory=dict)
+    # By the name of a part of an announced rate.
+    implied: Mapping[str, ImpliedCapital] = field(default_factory=dict)
     # Its name in words.
     title: str = ""
 
     @property
     def asset(self) -> str:
+        """The name of the asset that holds its rates."""
         return self.own_table.name if self.own_table else self.method.name.replace("-", "_")
 
 
@@ -99,7 +114,9 @@ class PlannedContract(NamedTuple):
     life: int
     # For each series, the input that states its yearly rise, and that rise.
     rises: Mapping[str, tuple[str, float | None]]
+    # The share of a battery's energy that is sold in priority hours.
     priority_share: float | None
+    # The rate for each kWh once the contract has ended.
     rate_after: float | None
 
 
@@ -115,36 +132,47 @@ class ProjectedRates(NamedTuple):
 class CalcContext(Protocol):
     """What a method's settings can draw on, in a calculation outside any period."""
 
-    def offered(self, deal: PlannedContract) -> ProjectedRates: ...
-    def design_yield(self, name: str) -> Mapping[str, Source]: ...
+    def offered(self, deal: PlannedContract) -> ProjectedRates:
+        """Return the rates that a contract would earn under the offer of its signing day."""
+
+    def design_yield(self, name: str) -> Mapping[str, Source]:
+        """Return the energy and reliability of a plant design, given its name or file."""
 
 
 @dataclass(frozen=True, eq=False)
 class Methodology:
+    """The methods of one publication, with their tariffs, tables and hooks.
+
+    Only `name` and `methods` are required. `tariff_method` builds one for a simple tariff.
+    """
+
     name: str
-    # What `calc` and `sweep` can run, and what the files in `data/` may say about each.
+    # What `calc` and `sweep` can run.
     methods: tuple[Method, ...]
+    # What the files in `data/` may say about each method, by its name.
     parameter_rules: Mapping[str, ParameterRules] = field(default_factory=dict)
     tariffs: tuple[Tariff, ...] = ()
+    # Tables other than those of its tariffs.
     tables: tuple[ResultTable, ...] = ()
-    # Its other folders of settings, such as data/designs.
+    # Further folders of settings that it reads, such as data/designs.
     folders: tuple[str, ...] = ()
-    # The first period of each cadence that it has parameters for.
-    first_periods: Callable[[InputSnapshot], Iterable[Period]] = lambda _: ()
-    # What calls for a person among the cases behind a period's rates.
+    # Returns periods from which it has parameters. A refresh starts at the earliest.
+    first_periods: Callable[[InputSnapshot], Iterable[Period]] = lambda snapshot: ()
+    # Returns alerts about the cases behind a period's rates, such as a collar that binds.
     alerts: Callable[[InputSnapshot, Period, list[Case]], Iterable[Alert]] = lambda *_: ()
-    # Cases that a period's workbook shows beside the rates, and a page that its methods share.
+    # Returns further cases for a period's workbook to show beside the rates.
     annex: Callable[[InputSnapshot, Period], Iterable[Case]] = lambda *_: ()
+    # For a method that shares a page of that workbook with others, the page's title.
     pages: Mapping[str, str] = field(default_factory=dict)
-    # Figures that a period's publication fixes beside its rates, for contracts to use.
+    # Returns the figures that a period's publication fixes for contracts, such as O&M escalation.
     figures: Callable[[InputSnapshot, Period], Mapping[str, Output]] = lambda *_: {}
     # The series whose levels a publication states.
     base_series: tuple[str, ...] = ()
-    # The case of a named design, for a published figure: basis, design, method and options.
+    # Returns the case to reconcile with a published figure, given a design, method and options.
     design_case: Callable[[InputSnapshot, str, str, Mapping[str, object]], Case] | None = None
-    # A design's energy_by_year, design_kw, availability and failure_loss.
+    # Returns a named design's energy_by_year, design_kw, availability and failure_loss.
     design_yield: Callable[[InputSnapshot, str], Mapping[str, Source]] | None = None
-    # With this, `calc` takes the method's settings too: it gives the inputs they choose, and notes.
+    # Lets `calc` take the method's settings too. Returns the inputs that they choose, and notes.
     chosen_inputs: (
         Callable[[CalcContext, Mapping[str, Value]], tuple[dict[str, Source], list[str]]] | None
     ) = None

@@ -24,21 +24,30 @@ __all__ = ["installed", "method_named", "plant_studies"]
 
 @cache
 def installed() -> InstalledMethods:
-    folders = (rooftop, ncre_2011, pucsl_2026, cost_plus, plant_design, project, escalation)
-    own = (folder.METHODOLOGY for folder in folders)
-    return InstalledMethods([*own, *map(_loaded, plugins.registered())])
+    """Return the shipped methods, and then those of plug-ins. Register a new folder here."""
+    shipped = [
+        rooftop.METHODOLOGY,
+        ncre_2011.METHODOLOGY,
+        pucsl_2026.METHODOLOGY,
+        cost_plus.METHODOLOGY,
+        plant_design.METHODOLOGY,
+        project.METHODOLOGY,
+        escalation.METHODOLOGY,
+    ]
+    return InstalledMethods(shipped + [_load_plugin(entry) for entry in plugins.registered()])
 
 
 def method_named(name: str) -> Method:
+    """Return the installed method of that name, or raise an error that lists the choices."""
     return installed().method(name)
 
 
-def _loaded(entry: EntryPoint) -> Methodology:
+def _load_plugin(entry: EntryPoint) -> Methodology:
     where = f"The entry point {entry.name} = {entry.value}, in {plugins.GROUP},"
     try:
-        found = entry.load()
+        methodology = entry.load()
     except Exception as error:
         raise FeedinError(f"{where} fails: {error!r}. Mend or uninstall its package.") from error
-    if not isinstance(found, Methodology):
+    if not isinstance(methodology, Methodology):
         raise FeedinError(f"{where} must name what feedin.tariff_method returns.")
-    return found
+    return methodology

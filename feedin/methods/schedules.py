@@ -18,23 +18,29 @@ REFERENCE = "components"
 
 @dataclass(frozen=True)
 class Part:
-    """The case is built on demand, so a contract with signed rates needs no index series."""
+    """One component of a tariff, such as O&M, and the operating years and hours that earn it."""
 
     component: str
     first_year: int
     last_year: int
+    # Built on demand, so that a contract with signed rates needs no index series.
     case: Callable[[], Case]
+    # The line of the case that gives the rate, if it is not named after the component.
     line: str = ""
+    # "all", or for a battery "priority" or "other".
     hours: str = "all"
     unit: str = "currency/kWh"
 
     @property
     def output(self) -> Output:
+        """The line that gives this part's unrounded rate."""
         return self.case().output(self.line or self.component)
 
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
+    """The parts that a technology, band and option earn, if the contract is signed in `period`."""
+
     period: Period
     method: str
     technology: str
@@ -42,31 +48,36 @@ class Schedule:
     option: str
     parts: tuple[Part, ...]
     parameters: Mapping[str, Parameter]
+    # Whether the publication's known errors are mended: "corrected" or "as-published".
     reading: str = "corrected"
+    # False for a reading that is tabulated only for comparison.
     in_force: bool = True
 
     def __post_init__(self) -> None:
-        currencies = (parameter.currency for parameter in self.parameters.values())
-        currency = next(filter(None, currencies), DEFAULT_CURRENCY)
+        currencies = (p.currency for p in self.parameters.values() if p.currency)
+        currency = next(currencies, DEFAULT_CURRENCY)
         parts = tuple(replace(part, unit=unit_in(part.unit, currency)) for part in self.parts)
         object.__setattr__(self, "parts", parts)
 
     def parts_in(self, year: int) -> dict[str, list[Part]]:
-        """The parts earned in one operating year, by hours."""
-        due = [part for part in self.parts if part.first_year <= year <= part.last_year]
+        """Return the parts earned in one operating year, by their hours."""
         by_hours: dict[str, list[Part]] = {}
-        for part in due:
-            by_hours.setdefault(part.hours, []).append(part)
+        for part in self.parts:
+            if part.first_year <= year <= part.last_year:
+                by_hours.setdefault(part.hours, []).append(part)
         return by_hours
 
     def rates(self) -> Iterator["Rate"]:
+        """Yield a rate for each part, and then a total for each span of years and kind of hours."""
         for part in self.parts:
             yield Rate(self, part.component, part.first_year, part.last_year, (part,))
-        if self.option != REFERENCE:
-            turns = sorted({year for p in self.parts for year in (p.first_year, p.last_year + 1)})
-            for first, after in pairwise(turns):
-                for parts in self.parts_in(first).values():
-                    yield Rate(self, TOTAL, first, after - 1, tuple(parts))
+        if self.option == REFERENCE:
+            return
+        starts = {part.first_year for part in self.parts}
+        stops = {part.last_year + 1 for part in self.parts}
+        for first_year, next_change in pairwise(sorted(starts | stops)):
+            for parts in self.parts_in(first_year).values():
+                yield Rate(self, TOTAL, first_year, next_change - 1, tuple(parts))
 
 
 @dataclass(frozen=True)
@@ -81,26 +92,33 @@ class Rate:
 
     @property
     def is_total_in_force(self) -> bool:
+        """Whether this is a whole rate that is paid, and not a part or another reading."""
         return self.component == TOTAL and self.schedule.in_force
 
     @property
     def outputs(self) -> list[Output]:
+        """The line behind each of its parts."""
         return [part.output for part in self.parts]
 
     @property
     def unrounded(self) -> float:
+        """The sum of its parts as the formulas give them."""
         return fsum(output.number for output in self.outputs)
 
     @property
     def payable(self) -> Decimal:
-        """Each part is paid, and escalated, by itself; so each is rounded before they are added."""
+        """The rate paid. Each part is escalated by itself, so each is rounded before adding."""
         return sum((payable_decimal(output.number) for output in self.outputs), Decimal(0))
 
     @property
     def key(self) -> dict[str, str | int]:
-        named = ("method", "technology", "band", "option", "reading")
+        """The columns that identify this rate among those of its period."""
         return {
-            **{name: getattr(self.schedule, name) for name in named},
+            "method": self.schedule.method,
+            "technology": self.schedule.technology,
+            "band": self.schedule.band,
+            "option": self.schedule.option,
+            "reading": self.schedule.reading,
             "component": self.component,
             "first_year": self.first_year,
             "last_year": self.last_year,
@@ -110,15 +128,20 @@ class Rate:
 
     @property
     def label(self) -> str:
-        schedule, hours = self.schedule, self.parts[0].hours
+        """Its name in messages, such as "ncre-2011 wind tiered, years 1-8"."""
+        schedule = self.schedule
         words = [schedule.method, schedule.technology, schedule.band, schedule.option]
-        words += [] if schedule.in_force else [schedule.reading]
-        words += [] if self.component == TOTAL else [self.component]
-        span = f"years {self.first_year}-{self.last_year}"
-        named = " ".join(word for word in words if word not in ("all", "standard"))
-        return f"{named}, {span}" + ("" if hours == "all" else f", {hours} hours")
+        if not schedule.in_force:
+            words.append(schedule.reading)
+        if self.component != TOTAL:
+            words.append(self.component)
+        label = " ".join(word for word in words if word not in ("all", "standard"))
+        label += f", years {self.first_year}-{self.last_year}"
+        if self.parts[0].hours != "all":
+            label += f", {self.parts[0].hours} hours"
+        return label
 
 
 def cases_of(rates: Iterable[Rate]) -> list[Case]:
-    """The cases that give these rates, each once."""
+    """Return the cases that give these rates, each once."""
     return list(dict.fromkeys(output.case for rate in rates for output in rate.outputs))

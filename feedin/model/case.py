@@ -15,36 +15,44 @@ from feedin.periods import Months, years_of
 
 @dataclass(frozen=True)
 class Parameter:
+    """A dated value from a parameter or design file, with its unit, status and citation."""
+
     name: str
     value: Value
     unit: str
+    # The first day on which it holds.
     start: date
+    # "published", "reported" or "assumed".
     status: str
     source: str
     file: str
     # The technology or band that it is limited to.
     scope: str = ""
-    # That of its whole set.
+    # The currency of the parameter set that it belongs to.
     currency: str = ""
 
     @property
     def number(self) -> float:
+        """The value of a numeric parameter."""
         assert isinstance(self.value, float), self.name
         return self.value
 
     @property
     def whole(self) -> int:
+        """The value of a parameter that is a whole number, such as a term in years."""
         return int(self.number)
 
 
 @dataclass(frozen=True)
 class IndexMean:
-    """The mean of some months of a series. `wanted` differs from `series` for a stand-in."""
+    """The mean of a series over some months, with the monthly levels behind it."""
 
+    # The series that gave the levels, and the one that was requested. They differ for a stand-in.
     series: str
     wanted: str
     months: Months
     levels: tuple[float, ...]
+    # The levels are percentages, so `value` divides their mean by 100.
     per_cent: bool
     # The whole span, where an irregular series has figures for only some `months` of it.
     asked: Months = ()
@@ -56,28 +64,32 @@ class IndexMean:
 
     @property
     def stand_ins(self) -> set[str]:
-        whole = {f"{self.series} for {self.wanted}"} if self.series != self.wanted else set()
-        return whole | {
-            f"rule '{rule}' for {self.series} {month:%Y-%m}" for month, rule in self.filled
-        }
+        """What took the place of missing data, such as "ccpi for diesel"."""
+        names = {f"rule '{rule}' for {self.series} {month:%Y-%m}" for month, rule in self.filled}
+        if self.series != self.wanted:
+            names.add(f"{self.series} for {self.wanted}")
+        return names
 
     @property
     def provisional_months(self) -> set[str]:
+        """The months that the publisher may still change, such as "us_ppi 2026-05"."""
         return {f"{self.series} {month:%Y-%m}" for month in self.provisional}
 
     @property
     def span(self) -> Months:
+        """Every month that the mean stands for, whether or not it has a figure."""
         return self.asked or self.months
 
     @property
     def groups(self) -> list[dict[date, float]]:
-        """Levels whose mean counts once: all together, or those of each year of a sparse span."""
+        """The levels, in groups that weigh equally: one group, or one a year if sparse."""
         levels = dict(zip(self.months, self.levels, strict=True))
         years = years_of(self.asked) if self.asked else [self.months]
         return [{month: levels[month] for month in year if month in levels} for year in years]
 
     @property
     def value(self) -> float:
+        """The mean. A percentage is given as a fraction."""
         means = [fsum(group.values()) / len(group) for group in self.groups]
         return fsum(means) / len(means) / (100 if self.per_cent else 1)
 
@@ -92,89 +104,126 @@ class Fixed:
 
 @dataclass(frozen=True)
 class Output:
+    """One line of another case's worksheet, such as the escalation that a tariff uses."""
+
     case: "Case"
     name: str
 
     @property
     def number(self) -> float:
+        """The value of a line that is not yearly."""
         return self.case.sheet[self.name]
 
     @property
     def value(self) -> Value:
+        """The line's value, which is a tuple if the line is yearly."""
         line = self.case.sheet.lines[self.name]
         return tuple(line.value[:, 0].tolist()) if line.yearly else self.number
 
 
+# An input that no other case computes.
 Leaf = Parameter | IndexMean | Fixed
 Source = Leaf | Output
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
+    """A method with a source for each input. It runs when its `sheet` is first read."""
+
     method: Method
+    # Names the case in messages and workbooks, such as "Rooftop tariff 2023Q3, 0-20 kW".
     label: str
     inputs: Mapping[str, Source]
     # Parameters that shaped the inputs without being one, such as the lag.
     settings: tuple[Parameter, ...] = ()
+    # Warnings about how the inputs were chosen. The formulas put theirs on the sheet.
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        sources = self.inputs.values()
-        currencies = (
-            *(source.currency for source in sources if isinstance(source, Parameter)),
-            *(source.case.method.currency for source in sources if isinstance(source, Output)),
-        )
-        if currency := next(filter(None, currencies), ""):
+        currency = self._currency_of_inputs()
+        if currency:
             object.__setattr__(self, "method", self.method.priced_in(currency))
+
+    def _currency_of_inputs(self) -> str:
+        """Return the currency of the parameters or else of an upstream case, if any names one."""
+        for source in self.inputs.values():
+            if isinstance(source, Parameter) and source.currency:
+                return source.currency
+        for case in self._source_cases():
+            if case.method.currency:
+                return case.method.currency
+        return ""
+
+    def _source_cases(self) -> list["Case"]:
+        return [source.case for source in self.inputs.values() if isinstance(source, Output)]
+
+    def _index_means(self) -> list[IndexMean]:
+        return [source for source in self.inputs.values() if isinstance(source, IndexMean)]
 
     @cached_property
     def sheet(self) -> Worksheet:
+        """The worksheet of an untraced run, computed once."""
         return self.run()
 
+    @property
+    def has_run(self) -> bool:
+        """Whether `sheet` is already computed."""
+        return "sheet" in vars(self)
+
+    def store_sheet(self, sheet: Worksheet) -> None:
+        """Take a worksheet that was computed in a batch as this case's `sheet`."""
+        vars(self)["sheet"] = sheet
+
     def given(self) -> dict[str, Value]:
-        """The inputs' values, without their origins."""
+        """Return the inputs' values, without their sources."""
         return {name: source.value for name, source in self.inputs.items()}
 
     def run(self, *, traced: bool = False) -> Worksheet:
-        # An upstream case names itself when it fails.
-        given = self.given()
+        """Run the method afresh. The message of a refusal starts with the case's label."""
+        # Outside `located`, because an upstream case names itself when it fails.
+        values = self.given()
         with located(self.label):
-            return self.method.run(given, traced=traced)
+            return self.method.run(values, traced=traced)
 
     def output(self, name: str) -> Output:
+        """Return a reference to one line, for use as an input of another case."""
         return Output(self, name)
 
     @cached_property
     def upstream(self) -> tuple["Case", ...]:
         """Every case that this one rests on, each after its own sources, and itself last."""
-        sources = [source.case for source in self.inputs.values() if isinstance(source, Output)]
-        return (*dict.fromkeys(case for source in sources for case in source.upstream), self)
+        earlier = (case for source in self._source_cases() for case in source.upstream)
+        return (*dict.fromkeys(earlier), self)
 
     def leaves(self) -> Iterator[Leaf]:
+        """Yield every parameter, index mean and fixed value behind this case, at any depth."""
         for case in self.upstream:
-            yield from (s for s in case.inputs.values() if not isinstance(s, Output))
+            yield from (source for source in case.inputs.values() if not isinstance(source, Output))
             yield from case.settings
 
     @cached_property
     def stand_ins(self) -> frozenset[str]:
-        means = (source for source in self.inputs.values() if isinstance(source, IndexMean))
-        own = frozenset(name for mean in means for name in mean.stand_ins)
-        return own.union(*(case.stand_ins for case in self.upstream[:-1]))
+        """What took the place of missing data, in this case or any upstream."""
+        direct = frozenset(name for mean in self._index_means() for name in mean.stand_ins)
+        return direct.union(*(case.stand_ins for case in self.upstream[:-1]))
 
     @cached_property
     def provisional(self) -> frozenset[str]:
-        means = (source for source in self.inputs.values() if isinstance(source, IndexMean))
-        own = frozenset(name for mean in means for name in mean.provisional_months)
-        return own.union(*(case.provisional for case in self.upstream[:-1]))
+        """The provisional months that this case or any upstream uses."""
+        direct = frozenset(name for mean in self._index_means() for name in mean.provisional_months)
+        return direct.union(*(case.provisional for case in self.upstream[:-1]))
 
     @cached_property
     def assumed(self) -> frozenset[str]:
-        parameters = (
-            p for p in (*self.inputs.values(), *self.settings) if isinstance(p, Parameter)
+        """The names of the assumed parameters that this case or any upstream uses."""
+        direct = frozenset(
+            source.name
+            for source in (*self.inputs.values(), *self.settings)
+            if isinstance(source, Parameter) and source.status == "assumed"
         )
-        own = frozenset(p.name for p in parameters if p.status == "assumed")
-        return own.union(*(case.assumed for case in self.upstream[:-1]))
+        return direct.union(*(case.assumed for case in self.upstream[:-1]))
 
     @property
     def warnings(self) -> list[str]:
+        """This case's notes and its formulas' warnings. Those of upstream cases are left out."""
         return [*self.notes, *self.sheet.warnings]

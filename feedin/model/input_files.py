@@ -10,6 +10,7 @@ from feedin.text_files import read_toml
 
 
 def split_setting(text: str, option: str) -> tuple[str, str]:
+    """Return the lower-case key and the value of KEY=VALUE. `option` is the flag, for errors."""
     name, equals, value = text.partition("=")
     if not equals or not name.strip():
         raise FeedinError(f"{option} takes KEY=VALUE, not '{text}'.")
@@ -19,28 +20,43 @@ def split_setting(text: str, option: str) -> tuple[str, str]:
 def read_inputs(
     method: Method, path: Path | None, settings: Iterable[str], also: Collection[str] = ()
 ) -> dict[str, Value]:
-    """`also` are those of the method's settings that may be given too."""
+    """Return a method's inputs, each checked against its range.
 
-    def parsed(name: str, given: object) -> Value:
-        if name not in also and name not in method.quantities:
-            raise unknown(f"input of {method.name}", name, [*method.quantities, *also])
-        return (method.settings[name] if name in also else method.quantity(name)).parse(name, given)
+    Args:
+        method: The method that they are for.
+        path: A TOML file with an [inputs] table, or None.
+        settings: KEY=VALUE texts, which override the file.
+        also: The names of those of `method.settings` that may be given beside the inputs.
+    """
+    accepted = method.quantities | {name: method.settings[name] for name in also}
+
+    def parse(name: str, value: object) -> Value:
+        if name not in accepted:
+            raise unknown(f"input of {method.name}", name, accepted)
+        return accepted[name].parse(name, value)
 
     inputs: dict[str, Value] = {}
     if path:
-        content = {key.lower(): value for key, value in read_toml(path).items()}
-        if str(content.get("method", method.name)).lower() != method.name:
-            raise FeedinError(f"{path} is for the method {content['method']}, not {method.name}.")
-        if not isinstance(content.get("inputs"), dict):
-            raise FeedinError(f"{path} has no [inputs] table. Put the values under that heading.")
-        for stray in content.keys() & {*method.quantities, *also}:
-            raise FeedinError(f"{path}: {stray} would be ignored. Move it under [inputs].")
-        for spelt, given in content["inputs"].items():
-            name = spelt.strip().lower()
+        for key, value in _read_inputs_table(path, method.name, accepted).items():
+            name = key.strip().lower()
             with located(path):
                 if name in inputs:
                     raise FeedinError(f"{name} is given twice. Keep one.")
-                inputs[name] = parsed(name, given)
-    for name, text in (split_setting(setting, "--set") for setting in settings):
-        inputs[name] = parsed(name, text)
+                inputs[name] = parse(name, value)
+    for setting in settings:
+        name, text = split_setting(setting, "--set")
+        inputs[name] = parse(name, text)
     return inputs
+
+
+def _read_inputs_table(path: Path, method: str, input_names: Collection[str]) -> dict[str, object]:
+    content = {key.lower(): value for key, value in read_toml(path).items()}
+    if str(content.get("method", method)).lower() != method:
+        raise FeedinError(f"{path} is for the method {content['method']}, not {method}.")
+    table = content.get("inputs")
+    if not isinstance(table, dict):
+        raise FeedinError(f"{path} has no [inputs] table. Put the values under that heading.")
+    misplaced = [key for key in content if key in input_names]
+    if misplaced:
+        raise FeedinError(f"{path}: {misplaced[0]} would be ignored. Move it under [inputs].")
+    return table

@@ -17,7 +17,10 @@ COLLAR = "collar"
 
 
 def supplied(given: Any, result: str, *names: str) -> list[Any]:
-    """The optional inputs that `result` must be worked out from when it is not given itself."""
+    """Return the optional inputs `names`, from which `result` is worked out when it is not given.
+
+    If one is missing, raise an error that offers the user both ways.
+    """
     values = [getattr(given, name) for name in names]
     if any(value is None for value in values):
         raise FeedinError(f"Give {result}, or else {' and '.join(names)}.")
@@ -25,17 +28,46 @@ def supplied(given: Any, result: str, *names: str) -> list[Any]:
 
 
 def default(value: float) -> Any:
-    """A numeric default in an inputs dataclass. It reaches the method as an array."""
+    """Declare a numeric default in an inputs dataclass. It reaches the formulas as an array."""
     return field(default=value)
 
 
 @dataclass(frozen=True, eq=False)
 class Method:
-    """`settings` are parameters that choose the inputs, such as a lag, but are not inputs.
+    """A calculation: its declared inputs, and the formulas that write its lines on a worksheet.
 
-    `shortcuts` names each input that, when given, leaves some others unused. `drivers` names
-    the cause that `diff` puts a change in an input down to, where its series does not say.
-    `details` are further tables that can be made from a run.
+    Args:
+        name: What commands and parameter files call it, such as "cost-plus".
+        publication: The title of the document that the formulas come from.
+        inputs: A dataclass with a field for each input, of type `Annotated[Any, Quantity(...)]`.
+            A field with a default is optional.
+        calculate: The formulas, `calculate(given, sheet)`. `given` is an instance of `inputs`
+            whose numbers are NumPy arrays. Each step is recorded with `sheet.line`.
+        headline: The names of the lines that are the main results, most important first.
+        settings: Parameters that choose the inputs but are not inputs, such as a lag.
+        shortcuts: For an input, the other inputs that have no effect when it is given.
+        drivers: For an input, the cause to which `diff` puts down a change in it, where its
+            series does not say.
+        details: Further tables that `calc` can show, each a function of the worksheet.
+        currency: The code that replaces the word "currency" in units. It normally comes from the
+            parameter files.
+        in_words: Returns the answer of a run as plain sentences, given its worksheet.
+        statements: For each financial statement of the workbook, its yearly lines and their
+            labels. "-" before a line's name marks a payment, and "=" a total.
+
+    Example:
+        >>> from dataclasses import dataclass
+        >>> from typing import Annotated, Any
+        >>> from feedin import Method, Quantity
+        >>> @dataclass(frozen=True, kw_only=True)
+        ... class Inputs:
+        ...     cost: Annotated[Any, Quantity("currency/year", "Cost of running the plant")]
+        ...     energy: Annotated[Any, Quantity("kWh/year", "Energy sold", positive=True)]
+        >>> def unit_cost(given, sheet):
+        ...     sheet.line("tariff", given.cost / given.energy, "currency/kWh", "Tariff, eq. 1")
+        >>> method = Method("unit-cost", "An example", Inputs, unit_cost, headline=("tariff",))
+        >>> method.run({"cost": 30_000, "energy": 1_500})["tariff"]
+        20.0
     """
 
     name: str
@@ -54,9 +86,12 @@ class Method:
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
-        hints = get_type_hints(self.inputs, include_extras=True)
-        found = {name: _quantity_in(hint) for name, hint in hints.items()}
-        return {name: replace(q, unit=unit_in(q.unit, self.currency)) for name, q in found.items()}
+        """The unit, meaning and range of each input, by name."""
+        quantities = {}
+        for name, hint in get_type_hints(self.inputs, include_extras=True).items():
+            quantity = _quantity_in(hint)
+            quantities[name] = replace(quantity, unit=unit_in(quantity.unit, self.currency))
+        return quantities
 
     @cached_property
     def settable(self) -> dict[str, Quantity]:
@@ -64,41 +99,45 @@ class Method:
         return {**self.quantities, **self.settings}
 
     @cached_property
-    def _priced(self) -> dict[str, "Method"]:
+    def _by_currency(self) -> dict[str, "Method"]:
         return {self.currency: self}
 
     def priced_in(self, currency: str) -> "Method":
-        """The same formulas, with that currency in their units."""
-        if currency not in self._priced:
-            self._priced[currency] = replace(self, currency=currency)
-        return self._priced[currency]
+        """Return this method with that currency in its units. No amount is converted."""
+        if currency not in self._by_currency:
+            self._by_currency[currency] = replace(self, currency=currency)
+        return self._by_currency[currency]
 
     @cached_property
     def defaults(self) -> dict[str, Any]:
+        """The default of each optional input. None means that the formulas do without it."""
         return {f.name: f.default for f in fields(self.inputs) if f.default is not MISSING}
 
     def quantity(self, name: str) -> Quantity:
+        """Return the quantity of one input, or raise an error that lists the inputs."""
         if name not in self.quantities:
             raise unknown(f"input of {self.name}", name, self.quantities)
         return self.quantities[name]
 
     def unused(self, given: Collection[str]) -> list[str]:
-        """A sentence on each group of given inputs that a shortcut passes over."""
-        return [
-            f"{shortcut} is given, so these have no effect: {', '.join(passed)}."
-            for shortcut, names in self.shortcuts.items()
-            if shortcut in given and (passed := [name for name in names if name in given])
-        ]
+        """Return a warning for each of the given inputs that leaves others without effect."""
+        warnings = []
+        for shortcut, names in self.shortcuts.items():
+            ignored = [name for name in names if name in given]
+            if shortcut in given and ignored:
+                warnings.append(
+                    f"{shortcut} is given, so these have no effect: {', '.join(ignored)}."
+                )
+        return warnings
 
     def continuous(self, name: str, *, whole_too: bool = False) -> Quantity:
-        """An input that can be varied or solved for."""
+        """Return the quantity of an input that can be varied or solved for, or else raise.
+
+        With `whole_too`, an input that takes only whole numbers is accepted.
+        """
         quantity = self.quantity(name)
-        if (
-            quantity.choices
-            or quantity.text
-            or quantity.yearly
-            or (quantity.whole and not whole_too)
-        ):
+        is_one_number = not (quantity.choices or quantity.text or quantity.yearly)
+        if not is_one_number or (quantity.whole and not whole_too):
             raise FeedinError(f"{name} is not a continuous number. Fix it with --set instead.")
         return quantity
 
@@ -110,39 +149,48 @@ class Method:
         tolerant: bool = False,
         wanted: Collection[str] | None = None,
     ) -> Worksheet:
-        """An input given as a NumPy array holds one value a scenario."""
+        """Check the inputs, run the formulas and return their worksheet.
+
+        Args:
+            given: The inputs by name. A NumPy array holds one value for each scenario.
+            traced: Record the arithmetic too, for explanations, workbooks and publications.
+            tolerant: Note which scenarios break a requirement, instead of raising.
+            wanted: The results that are needed, so that costly others can be skipped. None: all.
+        """
         sheet = Worksheet(traced=traced, tolerant=tolerant, wanted=wanted, currency=self.currency)
         for name, value in {**self.defaults, **given}.items():
             quantity = self.quantity(name)
             if value is not None:
-                sheet.inputs[name] = _prepare(name, quantity, value, sheet)
-        missing = [name for name in self.quantities if name not in {*sheet.inputs, *self.defaults}]
-        missing += [
-            name
-            for name in self.defaults
-            if self.defaults[name] is not None and name not in sheet.inputs
-        ]
+                sheet.inputs[name] = _prepare_input(name, quantity, value, sheet)
+        self._refuse_missing_inputs(sheet.inputs)
+        with np.errstate(all="ignore"):
+            self.calculate(self.inputs(**sheet.inputs), sheet)
+        for name, line in sheet.lines.items():
+            if not line.optional and not line.yearly:
+                sheet.require_untraced(
+                    np.isfinite(line.value), f"These inputs give no finite {name}. Check them."
+                )
+        return sheet
+
+    def _refuse_missing_inputs(self, present: Collection[str]) -> None:
+        without_default = [name for name in self.quantities if name not in self.defaults]
+        # A caller can clear a default by giving None.
+        with_default = [name for name, value in self.defaults.items() if value is not None]
+        missing = [name for name in without_default + with_default if name not in present]
         if missing:
             raise FeedinError(
                 f"{self.name} needs a value for: {', '.join(missing)}. "
                 f"`feedin calc {self.name} --inputs` describes each."
             )
-        with np.errstate(all="ignore"):
-            self.calculate(self.inputs(**sheet.inputs), sheet)
-        for name, line in sheet.lines.items():
-            if not line.optional and not line.yearly:
-                sheet.insist(
-                    np.isfinite(line.value), f"These inputs give no finite {name}. Check them."
-                )
-        return sheet
 
 
-def _prepare(name: str, quantity: Quantity, given: Any, sheet: Worksheet) -> Any:
+def _prepare_input(name: str, quantity: Quantity, given: Any, sheet: Worksheet) -> Any:
+    """Check an input, and return it as the formulas take it: text, or an array of scenarios."""
     if isinstance(given, np.ndarray) and not quantity.choices:
         value = given.astype(float, copy=False)
         if quantity.yearly and value.ndim == 1:
             value = value[:, np.newaxis]
-        sheet.insist(quantity.allows(value), f"{name} must be {quantity.rule}.")
+        sheet.require_untraced(quantity.allows(value), f"{name} must be {quantity.rule}.")
     else:
         parsed = quantity.parse(name, given)
         if isinstance(parsed, str):
@@ -152,7 +200,7 @@ def _prepare(name: str, quantity: Quantity, given: Any, sheet: Worksheet) -> Any
 
 
 def _quantity_in(hint: Any) -> Quantity:
-    """The quantity in `Annotated[...]`, also when that is joined with `| None`."""
+    """Return the quantity in `Annotated[...]`, also when that is joined with `| None`."""
     annotated = hint if hasattr(hint, "__metadata__") else get_args(hint)[0]
     quantity: Quantity = annotated.__metadata__[0]
     return quantity

@@ -6,15 +6,16 @@ them must not change what a publication says. To mean something else, add a new 
 
 from collections.abc import Callable
 from functools import reduce
-from itertools import accumulate
 from typing import Any, cast
 
 import numpy as np
 
 from feedin.model.tracing import Num, Traced, plain, recorded
 
+# Keeps a damaged publication from asking for a huge array.
 MAX_YEARS = 300
-_ELEMENTWISE = (
+# These mean what NumPy's functions of the same names do.
+_NUMPY_NAMES = (
     "add subtract multiply divide power negative absolute sign maximum minimum floor ceil exp log "
     "sqrt square less less_equal greater greater_equal equal not_equal logical_and logical_or "
     "logical_not bitwise_and bitwise_or invert where"
@@ -28,28 +29,29 @@ def _after_outlay(outlay: Num, flow: Num, idle_years: float) -> Num:
 
 
 def _irr(flows: Num) -> Num:
-    """NaN unless there is exactly one."""
+    """Return the cash flow's IRR, or NaN unless it has exactly one."""
     roots = np.roots(flows[::-1, 0]) if np.isfinite(flows).all() else np.zeros(0)
     real = roots.real[(np.abs(roots.imag) <= 1e-9 * np.abs(roots)) & (roots.real > 0)]
     return 1 / real - 1 if len(real) == 1 else np.array([np.nan])
 
 
 def _pushed(low: Num, high: Num) -> Num:
-    levels = accumulate(zip(low, high, strict=True), _within, initial=np.zeros(1))
-    return np.array([*levels][1:])
-
-
-def _within(level: Num, bounds: tuple[Num, Num]) -> Num:
-    held: Num = np.minimum(np.maximum(level, bounds[0]), bounds[1])
-    return held
+    level = np.zeros(1)
+    levels = []
+    for floor, ceiling in zip(low, high, strict=True):
+        level = np.minimum(np.maximum(level, floor), ceiling)
+        levels.append(level)
+    return np.array(levels)
 
 
 def half_up(rate: Any) -> Any:
+    """Round a rate half up to 0.01, as every stored publication does."""
     return np.sign(rate) * np.floor(np.round(np.abs(rate) * 100, 7) + 0.5) / 100
 
 
+# `feedin.finance` describes each of the steps that are not NumPy's, under the same name.
 OPERATIONS: dict[str, Callable[..., Any]] = {
-    **{name: getattr(np, name) for name in _ELEMENTWISE.split()},
+    **{name: getattr(np, name) for name in _NUMPY_NAMES.split()},
     "total": lambda flow: flow.sum(axis=0),
     "least": lambda flow: flow.min(axis=0),
     "cumulative": lambda flow: np.cumsum(1.0 * flow, axis=0),
@@ -67,24 +69,31 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
 
 
 def apply(operation: str, *operands: Any) -> Num:
-    """The result, recorded if any operand is being traced."""
+    """Return the result of a named operation, recorded if any operand is being traced."""
     return recorded(operation, OPERATIONS[operation](*map(plain, operands)), *operands)
 
 
 def retraced(root: Traced, old: Traced, new: Traced) -> tuple[Traced, list[Traced]]:
-    """`root` with `new` in place of `old`, and a copy of each line that this changes, in order."""
-    copies, lines = {id(old): new}, []
+    """Recompute `root` with `new` in place of `old`.
+
+    Return the new root, and a copy of each line that changes, each after those that it uses.
+    """
+    copies = {id(old): new}
+    changed_lines = []
 
     def copy(node: Any) -> Any:
-        if isinstance(node, Traced) and id(node) not in copies:
-            operands = tuple(map(copy, node.operands))
+        if not isinstance(node, Traced):
+            return node
+        if id(node) not in copies:
+            operands = tuple(copy(operand) for operand in node.operands)
             if all(a is b for a, b in zip(operands, node.operands, strict=True)):
                 copies[id(node)] = node
             elif node.operation == "line":
-                lines.append(Traced(np.atleast_1d(plain(operands[0])), "line", operands, node.name))
-                copies[id(node)] = lines[-1]
+                line = Traced(np.atleast_1d(plain(operands[0])), "line", operands, node.name)
+                changed_lines.append(line)
+                copies[id(node)] = line
             else:
                 copies[id(node)] = cast(Traced, apply(node.operation, *operands))
-        return copies.get(id(node), node)
+        return copies[id(node)]
 
-    return copy(root), lines
+    return copy(root), changed_lines

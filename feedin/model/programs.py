@@ -20,8 +20,8 @@ from feedin.records import Record
 SOLVED_WITHIN = 1e-8
 
 
-class Named(Record):
-    """An input or a line."""
+class Declaration(Record):
+    """The unit, meaning and kind of an input or a line of a stored calculation."""
 
     unit: str
     meaning: str
@@ -33,60 +33,42 @@ class Named(Record):
 
 
 class Program(Record):
-    """Each step is an operation and its operands, which are the positions of earlier steps.
+    """A calculation as a publication stores it: a list of steps that needs no method's code.
 
-    These steps begin otherwise: `number X`, `input NAME`, `line NAME STEP`, `year AXIS STEP`
-    and `solved NAME`.
+    A step is the name of one of `operations.OPERATIONS`, followed by the positions of the earlier
+    steps that are its operands. Five kinds of step differ: `number X`, `input NAME`,
+    `line NAME STEP`, `year AXIS STEP` and `solved NAME`.
     """
 
     method: str
     publication: str
     headline: tuple[str, ...]
-    inputs: dict[str, Named]
-    lines: dict[str, Named]
+    inputs: dict[str, Declaration]
+    lines: dict[str, Declaration]
     steps: list[tuple[str | int | float, ...]]
+    # The position of each step that must be true, and the message if it is not.
     requirements: list[tuple[int, str]]
 
 
 def program_of(method: Method, sheet: Worksheet) -> Program:
-    """From a traced run."""
-    steps: list[tuple[Any, ...]] = []
-    places: dict[object, int] = {}
-
-    def place(node: Any, line: str = "") -> int:
-        if id(node) not in places:
-            step = step_of(node, line)
-            places[id(node)] = places.setdefault(repr(step), len(steps))
-            steps.extend([step] * (places[id(node)] == len(steps)))
-        return places[id(node)]
-
-    def step_of(node: Any, line: str) -> tuple[Any, ...]:
-        if not isinstance(node, Traced) and np.size(node) == 1:
-            number = float(np.asarray(node).item())
-            return "number", number if isfinite(number) else str(number)
-        if not isinstance(node, Traced):
-            raise FeedinError(f"{method.name} has a list of numbers in {line}. Make it an input.")
-        if node.operation in ("input", "line", "year", "solved"):
-            name = node.name or line
-            return node.operation, name, *(place(operand, name) for operand in node.operands)
-        if node.operation not in OPERATIONS:
-            raise FeedinError(
-                f"{method.name} uses {node.operation}, which a publication cannot store."
-            )
-        return node.operation, *(place(operand, line) for operand in node.operands)
-
-    for root in (sheet.year, *(line.content for line in sheet.lines.values())):
-        if root is not None:
-            place(root)
-    requirements = [(place(holds), message) for holds, message in sheet.requirements]
+    """Return a traced run of `method` as a program that a publication can store."""
+    recorder = _StepRecorder(method.name)
+    if sheet.year is not None:
+        recorder.record(sheet.year)
+    for line in sheet.lines.values():
+        recorder.record(line.content)
+    requirements = [(recorder.record(holds), message) for holds, message in sheet.requirements]
     inputs = {}
-    for name, given in sheet.inputs.items():
-        kind = method.quantities[name]
-        inputs[name] = Named(
-            unit=kind.unit, meaning=kind.meaning, yearly=kind.yearly, text=isinstance(given, str)
+    for name, value in sheet.inputs.items():
+        quantity = method.quantities[name]
+        inputs[name] = Declaration(
+            unit=quantity.unit,
+            meaning=quantity.meaning,
+            yearly=quantity.yearly,
+            text=isinstance(value, str),
         )
     lines = {
-        name: Named(
+        name: Declaration(
             unit=line.unit,
             meaning=line.meaning,
             optional=line.optional,
@@ -100,68 +82,120 @@ def program_of(method: Method, sheet: Worksheet) -> Program:
         headline=method.headline,
         inputs=inputs,
         lines=lines,
-        steps=steps,
+        steps=recorder.steps,
         requirements=requirements,
     )
 
 
+class _StepRecorder:
+    """Flattens a trace into a list in which each step occurs once, after its operands."""
+
+    def __init__(self, method: str) -> None:
+        self.steps: list[tuple[Any, ...]] = []
+        self._method = method
+        self._position_by_node: dict[int, int] = {}
+        # Keyed by repr, which tells 0.0 from -0.0.
+        self._position_by_step: dict[str, int] = {}
+
+    def record(self, node: Any, line: str = "") -> int:
+        """Add the steps that compute `node`, a part of `line`, and return its position."""
+        if id(node) not in self._position_by_node:
+            step = self._step_of(node, line)
+            key = repr(step)
+            if key not in self._position_by_step:
+                self._position_by_step[key] = len(self.steps)
+                self.steps.append(step)
+            self._position_by_node[id(node)] = self._position_by_step[key]
+        return self._position_by_node[id(node)]
+
+    def _step_of(self, node: Any, line: str) -> tuple[Any, ...]:
+        if not isinstance(node, Traced):
+            if np.size(node) != 1:
+                raise FeedinError(
+                    f"{self._method} has a list of numbers in {line}. Make it an input."
+                )
+            number = float(np.asarray(node).item())
+            # JSON has no NaN or infinity.
+            return "number", number if isfinite(number) else str(number)
+        if node.operation in ("input", "line", "year", "solved"):
+            name = node.name or line
+            return node.operation, name, *(self.record(operand, name) for operand in node.operands)
+        if node.operation not in OPERATIONS:
+            raise FeedinError(
+                f"{self._method} uses {node.operation}, which a publication cannot store."
+            )
+        return node.operation, *(self.record(operand, line) for operand in node.operands)
+
+
 @dataclass(frozen=True, eq=False)
 class StoredMethod(Method):
-    """Stands where the method stood in one case. Its options and solved values are fixed."""
+    """A method that runs a stored program. Its options and solved values are those of one case."""
 
-    declared: Mapping[str, Named] = field(default_factory=dict)
-    unset: Mapping[str, Value] = field(default_factory=dict)
+    stored_inputs: Mapping[str, Declaration] = field(default_factory=dict)
+    stored_defaults: Mapping[str, Value] = field(default_factory=dict)
 
     @classmethod
     def of(
         cls, program: Program, defaults: Mapping[str, Value], solved: Mapping[str, float]
     ) -> "StoredMethod":
+        """Return the method for a program, given one case's defaults and its solved lines."""
         return cls(
-            program.method,
-            program.publication,
-            dict,
-            partial(_evaluate, program, solved),
-            program.headline,
-            declared=program.inputs,
-            unset=defaults,
+            name=program.method,
+            publication=program.publication,
+            inputs=dict,
+            calculate=partial(_evaluate, program, solved),
+            headline=program.headline,
+            stored_inputs=program.inputs,
+            stored_defaults=defaults,
         )
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
+        """The unit and meaning of each input. Ranges are not stored, so any number is allowed."""
         return {
-            name: Quantity(n.unit, n.meaning, low=-inf, yearly=n.yearly, text=n.text)
-            for name, n in self.declared.items()
+            name: Quantity(
+                stored.unit, stored.meaning, low=-inf, yearly=stored.yearly, text=stored.text
+            )
+            for name, stored in self.stored_inputs.items()
         }
 
     @cached_property
     def defaults(self) -> dict[str, Any]:
-        return dict(self.unset)
+        """The defaults that the case used when it was stored."""
+        return dict(self.stored_defaults)
 
 
 def _evaluate(
     program: Program, solved: Mapping[str, float], given: Mapping[str, Any], sheet: Worksheet
 ) -> None:
+    """Run a stored program's steps in order, writing its lines on the sheet."""
+    # Not a list, in which a damaged program's negative position would find a value.
     values: dict[object, Any] = {}
 
-    def run(operation: Any, first: Any, *rest: Any) -> Any:
-        if operation == "number":
-            return np.float64(first)
-        if operation == "input":
-            return given[first]
-        if operation == "year":
-            return sheet.timeline(values[rest[0]], first)
-        if operation == "solved":
-            return np.array([solved[first]])
-        if operation != "line":
-            return apply(operation, *(values[position] for position in (first, *rest)))
-        line, value = program.lines[first], values[rest[0]]
+    def evaluate_step(step: tuple[Any, ...]) -> Any:
+        match step:
+            case ("number", number, *_):
+                return np.float64(number)
+            case ("input", name, *_):
+                return given[name]
+            case ("year", axis, length, *_):
+                return sheet.timeline(values[length], axis)
+            case ("solved", name, *_):
+                return np.array([solved[name]])
+            case ("line", name, position, *_):
+                return write_line(name, values[position])
+        operation, *positions = step
+        return apply(operation, *(values[position] for position in positions))
+
+    def write_line(name: str, value: Any) -> Any:
+        line = program.lines[name]
         if line.residual:
-            return sheet.solved(first, value, line.unit, line.meaning, residual=line.residual)
-        return sheet.line(first, value, line.unit, line.meaning, optional=line.optional)
+            return sheet.solved(name, value, line.unit, line.meaning, residual=line.residual)
+        return sheet.line(name, value, line.unit, line.meaning, optional=line.optional)
 
     try:
         for position, step in enumerate(program.steps):
-            values[position] = run(*step)
+            values[position] = evaluate_step(step)
         for position, message in program.requirements:
             sheet.require(values[position], message)
         for name, residual in sheet.residuals.items():

@@ -18,6 +18,7 @@ from feedin.errors import FeedinError
 # One value a scenario has shape (scenarios,); one a year has shape (years, scenarios).
 Num: TypeAlias = NDArray[Any]
 P = ParamSpec("P")
+_SUMS_OVER_YEARS = {np.sum: "total", np.cumsum: "cumulative"}
 
 
 class Traced(NDArrayOperatorsMixin):
@@ -39,12 +40,13 @@ class Traced(NDArrayOperatorsMixin):
     def __array_function__(self, function: Any, types: Any, operands: Any, options: Any) -> Any:
         if function is np.where:
             return Traced(function(*map(plain, operands)), "where", tuple(operands))
-        along = {np.sum: "total", np.cumsum: "cumulative"}
-        if function in along and (len(operands), options, self.value.ndim) == (1, {"axis": 0}, 2):
-            return Traced(function(1.0 * self.value, axis=0), along[function], (self,))
+        is_down_the_years = len(operands) == 1 and options == {"axis": 0} and self.value.ndim == 2
+        if function in _SUMS_OVER_YEARS and is_down_the_years:
+            return Traced(function(1.0 * self.value, axis=0), _SUMS_OVER_YEARS[function], (self,))
         raise _unrecordable(f"numpy.{function.__name__}")
 
     def sum(self, axis: int | None = None) -> Any:
+        """Sum over the years, as an array's `sum` does. Only `axis=0` can be traced."""
         return np.sum(cast(Num, self), axis=axis)
 
     def __bool__(self) -> bool:
@@ -59,19 +61,23 @@ def _unrecordable(name: str) -> FeedinError:
 
 
 def plain(value: Any) -> Num:
-    """The numbers alone."""
+    """Return the numbers of a value without its trace. What is done with them is not recorded."""
     return cast(Num, value.value if isinstance(value, Traced) else value)
 
 
 def recorded(operation: str, value: Num, *operands: Any) -> Num:
-    """`value`, with its operation noted if any operand is being traced."""
+    """Return `value`, marked as the result of `operation` if any operand is being traced."""
     if any(isinstance(operand, Traced) for operand in operands):
         return cast(Num, Traced(value, operation, operands))
     return value
 
 
 def primitive(function: Callable[P, Num]) -> Callable[P, Num]:
-    """Record a function as one step. `reports.formulas` must know how to write it."""
+    """Make a function one step of a trace, named after the function. Call it without keywords.
+
+    The name is stored in publications, so it can never change. `model.operations`,
+    `model.compiling.over_years` and the spreadsheet formulas in `reports` must each know it.
+    """
 
     @wraps(function)
     def step(*operands: P.args, **_: P.kwargs) -> Num:

@@ -6,7 +6,7 @@ from PySAM import Pvwattsv8
 
 from feedin.errors import FeedinError
 from feedin.methods.plant_design.designs import Designs
-from feedin.methods.plant_design.formulas.energy_yield import Array, simulate
+from feedin.methods.plant_design.formulas.energy_yield import SolarArray, simulate
 
 TMY3 = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
 STRING = Designs.load()["string"].content.array
@@ -22,7 +22,7 @@ def test_agrees_with_pvwatts_on_the_same_file():
         | {"array_type": 0, "gcr": 0.01, "inv_eff": 98, "losses": 100 * (1 - kept)}
     )
     model.execute()
-    (ours,) = simulate(Array(**STRING), 1000, 900, TMY3.read_text(), 1)
+    (ours,) = simulate(SolarArray(**STRING), 1000, 900, TMY3.read_text(), 1)
     # The two differ in their thermal, reflection and module models.
     assert ours == pytest.approx(model.Outputs.ac_annual, rel=0.03)
 
@@ -40,7 +40,7 @@ def as_epw(text):
 
 def test_epw_and_tmy3_give_the_same_yield():
     texts = (TMY3.read_text(), as_epw(TMY3.read_text()))
-    tmy3, epw = (simulate(Array(**STRING), 1000, 900, text, 1) for text in texts)
+    tmy3, epw = (simulate(SolarArray(**STRING), 1000, 900, text, 1) for text in texts)
     assert epw == pytest.approx(tmy3, rel=1e-5)
 
 
@@ -55,4 +55,4 @@ def test_module_level_tracking_ages_more_slowly(cli):
 
 def test_a_part_year_is_refused():
     with pytest.raises(FeedinError, match="a whole year is needed"):
-        simulate(Array(**STRING), 1000, 900, "\n".join(TMY3.read_text().splitlines()[:99]), 1)
+        simulate(SolarArray(**STRING), 1000, 900, "\n".join(TMY3.read_text().splitlines()[:99]), 1)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
-from feedin.methods.plant_design.formulas.markov import Chain, availability, steady_state
+from feedin.methods.plant_design.formulas.markov import MarkovChain, availability, steady_state
 from feedin.methods.plant_design.formulas.reliability import METHOD
 from tests.cases import as_settings
 
@@ -25,7 +25,7 @@ def test_table_18(cli):
 
 def test_one_crew_is_the_machine_repair_queue():
     weights = np.array([comb(15, k) * factorial(k) * (0.5 / REPAIR) ** k for k in range(16)])
-    assert steady_state(Chain(15, 0.5, REPAIR, 1)) == pytest.approx(weights / weights.sum())
+    assert steady_state(MarkovChain(15, 0.5, REPAIR, 1)) == pytest.approx(weights / weights.sum())
 
 
 def test_a_crew_for_every_inverter_equals_the_closed_form():
@@ -43,7 +43,7 @@ def test_a_growing_backlog_agrees_with_the_matrix_exponential():
     # One more row integrates the working share over time.
     rates[size, :size] = 1 - np.arange(size) / 40
     expected = np.diff([expm(rates * year)[size, 0] for year in range(6)])
-    assert availability(Chain(40, failing, REPAIR, 1), 5)[1] == pytest.approx(expected, abs=1e-6)
+    assert availability(MarkovChain(40, failing, REPAIR, 1), 5)[1] == pytest.approx(expected, abs=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -57,7 +57,7 @@ def test_a_growing_backlog_agrees_with_the_matrix_exponential():
     ],
 )
 def test_stable_at_100000_inverters(crews, expected):
-    chain = Chain(100_000, 0.04, REPAIR, crews)
+    chain = MarkovChain(100_000, 0.04, REPAIR, crews)
     probabilities = steady_state(chain)
     assert probabilities.min() >= 0
     assert chain.working_share(probabilities) == pytest.approx(expected, rel=1e-8)

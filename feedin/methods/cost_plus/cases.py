@@ -14,11 +14,11 @@ from feedin.model.case import Case, Fixed, Source
 
 @cached_per_snapshot
 def order_case(
-    snapshot: InputSnapshot, year: int, order: str, band: str, subsidy: float, reading: str
+    snapshot: InputSnapshot, year: int, *, order: str, band: str, subsidy: float, reading: str
 ) -> Case:
-    parameters, settings = split(
-        METHOD, snapshot.parameters.values(METHOD, snapshot.day_of(year), band, order)
-    )
+    """Return an order's tariff for one band, subsidy (a fraction of capital) and reading."""
+    values = snapshot.parameters.values(METHOD, snapshot.day_of(year), band, order)
+    parameters, settings = split(METHOD, values)
     inputs: dict[str, Source] = {
         "currency": Fixed(snapshot.parameters.currency(METHOD, order), "That of the order"),
         **parameters,
@@ -30,31 +30,38 @@ def order_case(
 
 
 def first_years(snapshot: InputSnapshot) -> Iterator[int]:
+    """Yield the year in which each order begins."""
     for order in snapshot.parameters.orders(METHOD):
         yield from (day.year for day in snapshot.parameters.starts(METHOD, "project_years", order))
 
 
 def order_schedules(snapshot: InputSnapshot, year: int) -> Iterator[Schedule]:
-    day = snapshot.day_of(year)
+    """Yield a schedule for each band, subsidy level and reading of each order in force."""
     for order in snapshot.parameters.orders(METHOD):
-        for band in snapshot.parameters.scopes(METHOD, day, order):
-            values = snapshot.parameters.values(METHOD, day, band, order)
-            chosen: dict[str, Any] = {
-                **METHOD.defaults,
-                **{name: value.value for name, value in values.items()},
-            }
-            last = required(values, "project_years", f"cost-plus order {order}").whole
-            levels = chosen.get("subsidy_levels", [float(chosen["subsidy_share"])])
-            for subsidy, reading in product(levels, METHOD.quantities["reading"].choices):
-                case = partial(order_case, snapshot, year, order, band, subsidy, reading)
-                yield Schedule(
-                    year,
-                    METHOD.name,
-                    chosen.get("technology_name", "rooftop_solar"),
-                    band,
-                    "-".join(filter(None, (order, f"subsidy-{subsidy * 100:g}"))),
-                    (Part("tariff", 1, last, case),),
-                    values,
-                    reading,
-                    in_force=reading == chosen["reading"],
-                )
+        for band in snapshot.parameters.scopes(METHOD, snapshot.day_of(year), order):
+            yield from _band_schedules(snapshot, year, order, band)
+
+
+def _band_schedules(
+    snapshot: InputSnapshot, year: int, order: str, band: str
+) -> Iterator[Schedule]:
+    parameters = snapshot.parameters.values(METHOD, snapshot.day_of(year), band, order)
+    values: dict[str, Any] = METHOD.defaults | {name: p.value for name, p in parameters.items()}
+    last_year = required(parameters, "project_years", f"cost-plus order {order}").whole
+    subsidies = values.get("subsidy_levels", [float(values["subsidy_share"])])
+    for subsidy, reading in product(subsidies, METHOD.quantities["reading"].choices):
+        case = partial(
+            order_case, snapshot, year, order=order, band=band, subsidy=subsidy, reading=reading
+        )
+        option = f"subsidy-{subsidy * 100:g}"
+        yield Schedule(
+            period=year,
+            method=METHOD.name,
+            technology=values.get("technology_name", "rooftop_solar"),
+            band=band,
+            option=f"{order}-{option}" if order else option,
+            parts=(Part("tariff", 1, last_year, case),),
+            parameters=parameters,
+            reading=reading,
+            in_force=reading == values["reading"],
+        )

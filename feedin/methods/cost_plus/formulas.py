@@ -16,11 +16,13 @@ from feedin.model.worksheet import Worksheet
 
 HARDWARE = ("modules_per_kw", "inverters_per_kw", "mounting_per_kw", "balance_of_system_per_kw")
 Item = Annotated[Num, amount("currency/kW", "An item of the capital build-up")]
-Months = Annotated[Num, Quantity("months", "Held as working capital", high=11)]
+MonthsHeld = Annotated[Num, Quantity("months", "Held as working capital", high=11)]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Inputs:
+    """An order's norms, for 1 kW of plant. Capital is given whole, or built up from its items."""
+
     reading: terms.Reading = "corrected"
     currency: Annotated[str, text("Currency of every amount")] = "INR"
     capital_per_kw: (
@@ -53,8 +55,8 @@ class Inputs:
     om_escalation: terms.OmEscalation
     interest_rate: terms.InterestRate
     working_capital_rate: Annotated[Num, rate("Interest on working capital")]
-    om_months: Months
-    receivable_months: Months
+    om_months: MonthsHeld
+    receivable_months: MonthsHeld
     spares_share: Annotated[Num, share("Spares as a share of O&M")]
     roe: terms.Roe
     roe_late: terms.Roe
@@ -64,8 +66,12 @@ class Inputs:
 
 
 def cost_plus(given: Inputs, sheet: Worksheet) -> None:
-    """As published, a subsidy cuts depreciation and ROE but leaves interest on the full loan."""
-    line, unit = sheet.line, f"{given.currency}/kW"
+    """Write each year's cost of generation and the levelised tariff, per kWh.
+
+    As published, a subsidy cuts depreciation and ROE but leaves interest on the full loan.
+    """
+    line = sheet.line
+    unit = f"{given.currency}/kW"
     sheet.require(
         given.loan_years <= given.project_years, "loan_years must not exceed project_years."
     )
@@ -80,7 +86,8 @@ def cost_plus(given: Inputs, sheet: Worksheet) -> None:
     )
     first_year = given.energy_kwh_per_kw
     if first_year is None:
-        first_year = terms.HOURS_A_YEAR * supplied(given, "energy_kwh_per_kw", "plant_factor")[0]
+        (plant_factor,) = supplied(given, "energy_kwh_per_kw", "plant_factor")
+        first_year = terms.HOURS_A_YEAR * plant_factor
     energy = first_year * compound(1 - given.degradation, year)
     energy = line("energy", energy, "kWh/kW", "Net generation, section 4.3")
     financed = capital if given.reading == "as-published" else net
@@ -94,7 +101,8 @@ def cost_plus(given: Inputs, sheet: Worksheet) -> None:
     depreciation = line("depreciation_cost", depreciation, unit, "Depreciation, section 4.5")
     om = given.om_per_kw * compound(1 + given.om_escalation, year) * running
     om = line("om_cost", om, unit, "O&M, section 4.6")
-    opening, closing = (opening_balance(debt, given.loan_years, y) for y in (year, year + 1))
+    opening = opening_balance(debt, given.loan_years, year)
+    closing = opening_balance(debt, given.loan_years, year + 1)
     interest = given.interest_rate * (opening + closing) / 2
     interest = line("interest", interest, unit, "Interest on the mean balance, section 4.7")
     returns = equity * np.where(year <= given.roe_years, given.roe, given.roe_late) * running
@@ -108,8 +116,13 @@ def cost_plus(given: Inputs, sheet: Worksheet) -> None:
     total = total / (1 - given.working_capital_rate * owed)
     total = line("total_cost", total, unit, "Annual revenue requirement")
     receivables = line("receivables", total * owed, unit, "Receivables, section 4.8")
-    held = line("working_capital", om_held + spares + receivables, unit, "Section 4.8")
-    line("working_capital_interest", given.working_capital_rate * held, unit, "Section 4.8")
+    working_capital = line("working_capital", om_held + spares + receivables, unit, "Section 4.8")
+    line(
+        "working_capital_interest",
+        given.working_capital_rate * working_capital,
+        unit,
+        "Section 4.8",
+    )
 
     discount_rate = given.discount_rate
     if discount_rate is None:
@@ -127,6 +140,7 @@ def cost_plus(given: Inputs, sheet: Worksheet) -> None:
 
 
 def _capital(given: Inputs, sheet: Worksheet, unit: str) -> Num:
+    """Return the approved capital per kW if it is given, or else the sum of its items."""
     if given.capital_per_kw is not None and all(getattr(given, item) is None for item in HARDWARE):
         return given.capital_per_kw
     first, *rest = supplied(given, "capital_per_kw alone", *HARDWARE)

@@ -1,87 +1,67 @@
-"""Inflation and the escalation of costs, which the other methods share."""
+"""Inflation and the escalation of costs, which the other methods share.
 
-from collections.abc import Iterator
+`capital_formulas.py` indexes capital cost (Appendix B of the rooftop method), and
+`yearly_formulas.py` O&M and fuel (section 4.9 of the 2011 method). `quarters.py` and `years.py`
+choose the index months for a quarter and for a year. `inflation.py` checks the result in SQL.
+"""
 
 from feedin.inputs.parameter_rules import ParameterRules
-from feedin.inputs.snapshot import InputSnapshot
 from feedin.methods.escalation import capital_formulas, inflation, quarters, yearly_formulas, years
 from feedin.methods.methodology import WINDOWS, Methodology, ResultTable, parameters_of
-from feedin.model.case import Case
-from feedin.periods import Period, Quarter
-from feedin.store.alert import Alert
 
-_CAPITAL, _YEARLY = capital_formulas.METHOD, yearly_formulas.METHOD
-_OWN = parameters_of("escalation")
-
-
-def _expired(snapshot: InputSnapshot, period: Period, cases: list[Case]) -> Iterator[Alert]:
-    if old := [case for case in cases if quarters.EXPIRED in case.notes]:
-        yield Alert(
-            kind="expired window",
-            key=str(
-                quarters.base_quarter(snapshot, period) if isinstance(period, Quarter) else period
-            ),
-            title="a base-cost window has expired",
-            happened=f"{old[0].label} rests on a base cost that is five years old or more.",
-            action="Survey today's costs, and add them to a file in data/ with a new `from` date.",
-        )
-
-
-def _every_technology(snapshot: InputSnapshot, period: Period) -> Iterator[Case]:
-    if isinstance(period, Quarter):
-        base = quarters.base_quarter(snapshot, period)
-        for technology in snapshot.parameters.scopes(_CAPITAL, period.start):
-            yield quarters.quarter_escalation(snapshot, technology, period, base)
-
+_CAPITAL = capital_formulas.METHOD
+_YEARLY = yearly_formulas.METHOD
+_PARAMETERS = parameters_of("escalation")
+_INDEX_LEVELS = (*capital_formulas.SERIES, *(f"{name}_base" for name in capital_formulas.SERIES))
 
 METHODOLOGY = Methodology(
-    "escalation",
-    (_YEARLY, _CAPITAL, capital_formulas.WITH_IDC),
-    {
-        _CAPITAL.name: ParameterRules(
-            "technology",
-            quarterly=True,
-            supplied=[name + end for name in capital_formulas.SERIES for end in ("", "_base")],
-        ),
+    name="escalation",
+    methods=(_YEARLY, _CAPITAL, capital_formulas.WITH_IDC),
+    parameter_rules={
+        _CAPITAL.name: ParameterRules(scope="technology", quarterly=True, supplied=_INDEX_LEVELS),
         _YEARLY.name: ParameterRules(of_one_year=_YEARLY.quantities),
     },
     tables=(
         ResultTable(
-            "accumulated_inflation",
-            "quarterly",
-            inflation.inflation_rows,
-            ("index_monthly", "ccpi", "us_ppi", WINDOWS),
-            "escalation",
+            name="accumulated_inflation",
+            cadence="quarterly",
+            rows=inflation.inflation_rows,
+            reads=("index_monthly", "ccpi", "us_ppi", WINDOWS),
+            group="escalation",
             essential=True,
         ),
         ResultTable(
-            "capital_escalation",
-            "quarterly",
-            quarters.escalation_rows,
-            ("index_monthly", "awpr", *capital_formulas.SERIES, _OWN, WINDOWS),
-            "escalation",
+            name="capital_escalation",
+            cadence="quarterly",
+            rows=quarters.escalation_rows,
+            reads=("index_monthly", "awpr", *capital_formulas.SERIES, _PARAMETERS, WINDOWS),
+            group="escalation",
             essential=True,
             checks={"agrees_with_inflation": inflation.disagreement_with_escalation},
         ),
         ResultTable(
-            "escalation_annual",
-            "annual",
-            years.escalation_rows,
-            ("ccpi", "usd_lkr", _OWN),
-            "escalation",
+            name="escalation_annual",
+            cadence="annual",
+            rows=years.escalation_rows,
+            reads=("ccpi", "usd_lkr", _PARAMETERS),
+            group="escalation",
         ),
         ResultTable(
-            "index_annual",
-            "annual",
-            years.mean_rows,
-            ("index_monthly", *capital_formulas.SERIES),
-            "escalation",
+            name="index_annual",
+            cadence="annual",
+            rows=years.mean_rows,
+            reads=("index_monthly", *capital_formulas.SERIES),
+            group="escalation",
         ),
     ),
     first_periods=lambda snapshot: [years.FIRST_YEAR, *quarters.window_starts(snapshot)],
-    alerts=_expired,
-    figures=years.figures,
+    alerts=quarters.expired_window_alerts,
+    figures=years.contract_figures,
     base_series=("usd_lkr", "ccpi"),
-    annex=_every_technology,
-    pages={m.name: "Escalation" for m in (_CAPITAL, _YEARLY, yearly_formulas.INDEXATION)},
+    annex=quarters.cases_of_every_technology,
+    pages={
+        _CAPITAL.name: "Escalation",
+        _YEARLY.name: "Escalation",
+        yearly_formulas.INDEXATION.name: "Escalation",
+    },
 )

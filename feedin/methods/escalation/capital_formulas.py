@@ -21,6 +21,8 @@ BaseLevel = Annotated[Num, amount("index", "Mean over the base's input months", 
 
 @dataclass(frozen=True, kw_only=True)
 class Inputs:
+    """A technology's cost shares, and each index's level in the period and at the base."""
+
     foreign_share: Annotated[Num, share("Imported machinery in capital, table B.3")]
     transport_share: Annotated[Num, share("Local transport in capital, table B.3")]
     civil_share: Annotated[Num, share("Civil construction in capital, table B.3")]
@@ -53,15 +55,21 @@ def capital_escalation(given: Inputs, sheet: Worksheet) -> None:
 
     Each part is its item's contribution, so the five add up to the escalation.
     """
-    _require_whole(given, sheet, [f"{part}_share" for part in PARTS])
+    _require_sum_of_one(given, sheet, [f"{part}_share" for part in PARTS])
     civil_items = ("fixed", "concrete", "steel", "labour", "fuel")
-    _require_whole(given, sheet, [f"{item}_in_civil" for item in civil_items])
+    _require_sum_of_one(given, sheet, [f"{item}_in_civil" for item in civil_items])
 
     def ratio(series: str) -> Num:
         change = getattr(given, series) / getattr(given, f"{series}_base")
         return sheet.line(f"{series}_ratio", change, "ratio", f"{series} over its base level")
 
-    ppi, dollar, prices, fuel, concrete, steel, labour = map(ratio, SERIES)
+    ppi = ratio("us_ppi")
+    dollar = ratio("usd_lkr")
+    prices = ratio("ccpi")
+    fuel = ratio("diesel")
+    concrete = ratio("cida_concrete")
+    steel = ratio("cida_steel")
+    labour = ratio("cida_labour")
     cost_ratios = {
         "foreign": ppi * dollar,
         "transport": given.fuel_in_transport * fuel + (1 - given.fuel_in_transport) * prices,
@@ -86,7 +94,7 @@ def capital_escalation(given: Inputs, sheet: Worksheet) -> None:
     sheet.line("escalation", escalation, FRACTION, "Escalation without IDC, Appendix B p_C1")
 
 
-def _require_whole(given: Inputs, sheet: Worksheet, names: list[str]) -> None:
+def _require_sum_of_one(given: Inputs, sheet: Worksheet, names: list[str]) -> None:
     sheet.require(
         np.abs(sum(getattr(given, name) for name in names) - 1) < 1e-9,
         f"The shares {' + '.join(names)} must add up to 1. Correct them where they are set.",
@@ -95,6 +103,8 @@ def _require_whole(given: Inputs, sheet: Worksheet, names: list[str]) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class IdcInputs:
+    """The escalation without IDC, and two years of mean AWPR, for the period and for the base."""
+
     escalation: CapitalEscalation
     awpr_last_year: Awpr
     awpr_year_before: Awpr
@@ -103,7 +113,10 @@ class IdcInputs:
 
 
 def escalation_with_idc(given: IdcInputs, sheet: Worksheet) -> None:
-    """p_C, in the form that divides by 1 + K_IDC,0, so that it is 0 at the base."""
+    """p_C: the rise in capital cost with interest during construction (IDC).
+
+    This is the form that divides by 1 + K_IDC,0, so that it is 0 at the base.
+    """
     idc = sheet.line(
         "idc",
         0.1 * given.awpr_year_before + 0.6 * given.awpr_last_year,

@@ -31,7 +31,7 @@ def inflation_rows(snapshot: InputSnapshot, quarter: Quarter) -> list[Row]:
 
 
 def disagreement_with_escalation(snapshot: InputSnapshot, escalations: list[Row]) -> str:
-    """Each escalation is what the accumulated inflation, found separately in SQL, gives."""
+    """Return how an escalation row differs from what the inflation computed in SQL gives, or ""."""
     for row in escalations:
         quarter = Quarter.parse(row["quarter"])
         (inflation,) = inflation_rows(snapshot, quarter)
@@ -47,16 +47,16 @@ def disagreement_with_escalation(snapshot: InputSnapshot, escalations: list[Row]
 
 
 def _implied_by(inflation: Row, case: Case, row: Row) -> dict[str, float]:
-    """The parts that follow the CCPI or the US PPI, and the escalation that they lead to."""
+    """Return the parts that follow the CCPI or the US PPI, and the escalation that they give."""
     sheet = case.sheet
-    given = {name: float(value.item()) for name, value in sheet.inputs.items()}
-    fuel_share = given["fuel_in_transport"]
+    inputs = {name: float(value.item()) for name, value in sheet.inputs.items()}
+    fuel_share = inputs["fuel_in_transport"]
     rises = {
         "foreign": (1 + inflation["us_ppi"]) * sheet["usd_lkr_ratio"] - 1,
         "transport": fuel_share * (sheet["diesel_ratio"] - 1)
         + (1 - fuel_share) * inflation["ccpi"],
         "overheads": inflation["ccpi"],
     }
-    parts = {part: given[f"{part}_share"] * rise for part, rise in rises.items()}
+    parts = {part: inputs[f"{part}_share"] * rise for part, rise in rises.items()}
     escalation = sum((row | parts)[part] for part in capital_formulas.PARTS)
     return parts | {"escalation": escalation}

@@ -1,6 +1,7 @@
 """The yearly O&M and fuel escalation: section 4.9 of the 2011 method."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Annotated
 
 from feedin.model import glossary as terms
@@ -18,6 +19,8 @@ YearMean = Annotated[Num, amount("index", "Annual mean, that many years back", p
 
 @dataclass(frozen=True, kw_only=True)
 class Inputs:
+    """The mean CCPI and exchange rate of each of the last six years. `_1` is last year's."""
+
     ccpi_1: YearMean
     ccpi_2: YearMean
     ccpi_3: YearMean
@@ -32,14 +35,19 @@ class Inputs:
     usd_lkr_6: YearMean
     # The Commission's own figure, where it has published one.
     om_escalation: terms.OmEscalation | None = None
-    # The same, if it is for contracts of the 2026 methods alone.
+    # A published figure that holds only for contracts of the 2026 methods.
     plant_om_escalation: terms.OmEscalation | None = None
 
 
 def escalation_annual(given: Inputs, sheet: Worksheet) -> None:
+    """Write a year's O&M and fuel escalation. A published figure displaces the computed one.
+
+    The 2011 method averages five yearly changes. The 2026 methods take only the latest.
+    """
+
     def mean_change(series: str) -> Num:
         levels = [getattr(given, f"{series}_{back}") for back in range(1, YEARS + 2)]
-        first, *rest = (levels[n] / levels[n + 1] for n in range(YEARS))
+        first, *rest = (later / earlier for later, earlier in pairwise(levels))
         meaning = f"Mean yearly change in {series} over five years, section 4.9.1"
         return sheet.line(f"{series}_change", sum(rest, first) / YEARS - 1, FRACTION, meaning)
 
@@ -50,19 +58,26 @@ def escalation_annual(given: Inputs, sheet: Worksheet) -> None:
         "fuel_escalation", om * FUEL_SHARE_OF_ESCALATION, FRACTION, "Fuel escalation, section 4.9.2"
     )
     sheet.line("inflation", given.ccpi_1 / given.ccpi_2 - 1, FRACTION, "Last year's CCPI inflation")
-    latest = (given.ccpi_1 / given.ccpi_2 + given.usd_lkr_1 / given.usd_lkr_2) / 2 - 1
-    stated = (rate for rate in (given.plant_om_escalation, given.om_escalation) if rate is not None)
+    if given.plant_om_escalation is not None:
+        plant_om = given.plant_om_escalation
+    elif given.om_escalation is not None:
+        plant_om = given.om_escalation
+    else:
+        plant_om = (given.ccpi_1 / given.ccpi_2 + given.usd_lkr_1 / given.usd_lkr_2) / 2 - 1
     meaning = "O&M escalation of the 2026 methods, section 3.1"
-    sheet.line("plant_om_escalation", next(stated, latest), FRACTION, meaning)
+    sheet.line("plant_om_escalation", plant_om, FRACTION, meaning)
 
 
 @dataclass(frozen=True, kw_only=True)
 class IndexationInputs:
+    """A price per kWh, and the escalation that carries it into the next year."""
+
     price: Annotated[Num, amount("currency/kWh", "Last year's price")]
     escalation: Annotated[Num, Quantity(FRACTION, "This year's escalation", low=-0.5, high=5)]
 
 
 def indexation(given: IndexationInputs, sheet: Worksheet) -> None:
+    """Write the price after one year's escalation."""
     price = given.price * (1 + given.escalation)
     sheet.line("indexed_price", price, "currency/kWh", "Price carried forward a year")
 

@@ -13,10 +13,11 @@ from feedin.model.case import Case, Source
 
 @cached_per_snapshot
 def ncre_case(snapshot: InputSnapshot, year: int, technology: str) -> Case:
+    """Return a technology's tariffs for a year. The series give what the parameters do not."""
     label = f"ncre-2011 {year}, {technology}"
     values = snapshot.parameters.values(METHOD, snapshot.day_of(year), technology)
     parameters, settings = split(METHOD, values)
-    inputs: dict[str, Source] = indexing.risk_free_rate(snapshot, values, year)
+    inputs: dict[str, Source] = indexing.risk_free_input(snapshot, values, year)
     notes: tuple[str, ...] = ()
     cost = required(values, "capital_per_kw", label)
     if year > indexing.first_year_of(cost):
@@ -24,9 +25,8 @@ def ncre_case(snapshot: InputSnapshot, year: int, technology: str) -> Case:
             snapshot, values, cost, technology, year
         )
     if "interest_rate" not in values:
-        inputs |= {
-            name: snapshot.mean(name, snapshot.input_year(year)) for name in ("awdr", "awfdr")
-        }
+        inputs["awdr"] = snapshot.mean("awdr", snapshot.input_year(year))
+        inputs["awfdr"] = snapshot.mean("awfdr", snapshot.input_year(year))
     if "om_escalation" not in values:
         inputs["om_escalation"] = indexing.yearly_escalation(snapshot, year).output("om_escalation")
     inputs |= parameters
@@ -37,6 +37,7 @@ def ncre_case(snapshot: InputSnapshot, year: int, technology: str) -> Case:
 
 
 def ncre_schedules(snapshot: InputSnapshot, year: int) -> Iterator[Schedule]:
+    """Yield a tiered and a flat schedule for each technology, up to the method's `last_year`."""
     day = snapshot.day_of(year)
     for technology in snapshot.parameters.scopes(METHOD, day):
         values = snapshot.parameters.values(METHOD, day, technology)
@@ -53,5 +54,14 @@ def ncre_schedules(snapshot: InputSnapshot, year: int) -> Iterator[Schedule]:
         for name in ("fuel", "royalty"):
             if f"{name}_per_kwh" in values:
                 tiered.append(Part(name, 1, TIER_3, case))
-        for option, parts in (("tiered", tiered), ("flat", [Part("flat", 1, TIER_3, case)])):
-            yield Schedule(year, METHOD.name, technology, "all", option, tuple(parts), values)
+        flat = [Part("flat", 1, TIER_3, case)]
+        for option, parts in (("tiered", tiered), ("flat", flat)):
+            yield Schedule(
+                period=year,
+                method=METHOD.name,
+                technology=technology,
+                band="all",
+                option=option,
+                parts=tuple(parts),
+                parameters=values,
+            )

@@ -28,6 +28,8 @@ TIER_1, TIER_2, TIER_3 = 8, 15, 20
 
 @dataclass(frozen=True, kw_only=True)
 class Inputs:
+    """A technology's costs for 1 kW, and its finance: rates as given, or from market rates."""
+
     capital_per_kw: terms.CapitalPerKw
     capital_escalation: terms.CapitalEscalation = default(0)
     equipment_share: Annotated[Num, share("Electromechanical equipment in capital")] = default(0)
@@ -55,7 +57,7 @@ class Inputs:
 
 
 def ncre_2011(given: Inputs, sheet: Worksheet) -> None:
-    """Rates per kWh, for 1 kW of plant. Flows fall at year ends."""
+    """Write the three tiers and the flat tariff, per kWh, for 1 kW. Flows fall at year ends."""
     line = sheet.line
     sheet.require(
         given.loan_years <= TIER_2, f"loan_years must not exceed {TIER_2}: tier 3 pays no loan."
@@ -75,7 +77,8 @@ def ncre_2011(given: Inputs, sheet: Worksheet) -> None:
         "currency/kW",
         "Capital with IDC, section 4.5",
     )
-    debt, equity = given.debt_share * capitalised, (1 - given.debt_share) * capitalised
+    debt = given.debt_share * capitalised
+    equity = (1 - given.debt_share) * capitalised
     principal = loans.repayment(debt, given.loan_years, year)
     principal = line("principal", principal, "currency/kW", "Loan principal, section 4.6")
     interest = interest_rate * loans.opening_balance(debt, given.loan_years, year)
@@ -159,7 +162,7 @@ def _cost_of_debt(given: Inputs) -> Num:
 
 
 def _cost_of_equity(given: Inputs, sheet: Worksheet) -> Num | None:
-    """None where both things that need it, ROE and the discount rate, are given."""
+    """Return the cost of equity, or None if it is not needed: ROE and WACC are both given."""
     cost = given.cost_of_equity
     if cost is None:
         if (

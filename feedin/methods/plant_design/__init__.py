@@ -1,8 +1,11 @@
-"""Plant designs: their cost, reliability and LCOE, at the thesis's prices and in each quarter."""
+"""Solar plant designs: their cost, reliability and LCOE, by a 2020 thesis on inverter topologies.
 
-from collections.abc import Iterator
+`formulas/` has the thesis's arithmetic. `design_files.py` says what a file in `data/designs/` may
+hold, and `designs.py` reads one. `cases.py` runs a design at its own prices or in a quarter, at the
+cost that `prices.py` gives. `tables.py` makes the warehouse's rows, and `studies.py` serves the
+commands `compare`, `yield` and `grid-check`.
+"""
 
-from feedin.inputs.snapshot import InputSnapshot
 from feedin.methods.methodology import Methodology, ResultTable, parameters_of
 from feedin.methods.plant_design import cases, designs, tables
 from feedin.methods.plant_design.formulas import (
@@ -12,38 +15,64 @@ from feedin.methods.plant_design.formulas import (
     safety,
     upfront_cost,
 )
-from feedin.model.case import Case
-from feedin.periods import Period, Quarter
 
-_GROUP = "plant"
-_MARKET = ("designs", "capital_escalation", "tariffs_quarterly")
-
-
-def _average_cases(snapshot: InputSnapshot, period: Period) -> Iterator[Case]:
-    if isinstance(period, Quarter):
-        for design in cases.priced_by(snapshot, period):
-            yield cases.lcoe_case(snapshot, design, period, "average", "corrected", "base")
-
+_READS_IN_A_QUARTER = ("designs", "capital_escalation", "tariffs_quarterly")
 
 METHODOLOGY = Methodology(
-    "plant_design",
-    (lcoe.METHOD, reliability.METHOD, failure_cost.METHOD, upfront_cost.METHOD, safety.METHOD),
+    name="plant_design",
+    methods=(
+        lcoe.METHOD,
+        reliability.METHOD,
+        failure_cost.METHOD,
+        upfront_cost.METHOD,
+        safety.METHOD,
+    ),
     tables=(
-        ResultTable("designs", None, tables.design_rows, (parameters_of("plant_design"),), _GROUP),
-        ResultTable("reliability", None, tables.reliability_rows, ("designs",), _GROUP),
-        ResultTable("lcoe_reference", None, tables.reference_rows, ("designs",), _GROUP),
-        ResultTable("failure_costs", "quarterly", tables.failure_rows, _MARKET, _GROUP),
         ResultTable(
-            "lcoe",
-            "quarterly",
-            tables.lcoe_rows,
-            ("reliability", "failure_costs", "awpr", *_MARKET),
-            _GROUP,
+            name="designs",
+            cadence=None,
+            rows=tables.design_rows,
+            reads=(parameters_of("plant_design"),),
+            group="plant",
         ),
-        ResultTable("lcoe_sensitivity", "quarterly", tables.sensitivity_rows, ("lcoe",), _GROUP),
+        ResultTable(
+            name="reliability",
+            cadence=None,
+            rows=tables.reliability_rows,
+            reads=("designs",),
+            group="plant",
+        ),
+        ResultTable(
+            name="lcoe_reference",
+            cadence=None,
+            rows=tables.reference_rows,
+            reads=("designs",),
+            group="plant",
+        ),
+        ResultTable(
+            name="failure_costs",
+            cadence="quarterly",
+            rows=tables.failure_rows,
+            reads=_READS_IN_A_QUARTER,
+            group="plant",
+        ),
+        ResultTable(
+            name="lcoe",
+            cadence="quarterly",
+            rows=tables.lcoe_rows,
+            reads=("reliability", "failure_costs", "awpr", *_READS_IN_A_QUARTER),
+            group="plant",
+        ),
+        ResultTable(
+            name="lcoe_sensitivity",
+            cadence="quarterly",
+            rows=tables.sensitivity_rows,
+            reads=("lcoe",),
+            group="plant",
+        ),
     ),
     folders=(designs.FOLDER,),
-    annex=_average_cases,
-    design_case=cases.at_own_prices,
+    annex=cases.cases_of_every_design,
+    design_case=cases.case_at_own_prices,
     design_yield=cases.yield_of,
 )

@@ -1,4 +1,4 @@
-"""What a user may ask about plant designs."""
+"""The rows of the commands on plant designs: `compare`, `yield` and `grid-check`."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,21 +9,15 @@ from feedin.errors import FeedinError, located, unknown
 from feedin.inputs.snapshot import InputSnapshot
 from feedin.methods.plant_design import cases, tables
 from feedin.methods.plant_design.designs import Design, Designs, designs_of
-from feedin.methods.plant_design.formulas.energy_yield import Array, simulate
-from feedin.methods.plant_design.formulas.grid_codes import Datasheet, GridCode, check
+from feedin.methods.plant_design.formulas.energy_yield import SolarArray, simulate
+from feedin.methods.plant_design.formulas.grid_codes import NOT_GIVEN, Datasheet, GridCode, check
 from feedin.model.case import Output
 from feedin.periods import Quarter
 from feedin.records import Row, parse_record
 from feedin.settings_files import settings_files
 from feedin.text_files import decode, read_bytes, read_toml
 
-_SCENARIO_COLUMNS = dict(
-    zip(
-        ("lcoe_capital_up", "lcoe_outage", "lcoe_interest_up"),
-        list(cases.SCENARIOS)[1:],
-        strict=True,
-    )
-)
+# The columns of a comparison, and their units.
 MEASURES = {
     "investment": "currency",
     "first_year_kwh": "kWh",
@@ -31,9 +25,12 @@ MEASURES = {
     "total_cpn": "currency/year",
     "tariff": "currency/kWh",
     "discount_rate": "fraction",
-    **dict.fromkeys(
-        ("lcoe", "lcoe_unlevered", *_SCENARIO_COLUMNS, "break_even_tariff"), "currency/kWh"
-    ),
+    "lcoe": "currency/kWh",
+    "lcoe_unlevered": "currency/kWh",
+    "lcoe_capital_up": "currency/kWh",
+    "lcoe_outage": "currency/kWh",
+    "lcoe_interest_up": "currency/kWh",
+    "break_even_tariff": "currency/kWh",
     "project_irr": "fraction",
     "equity_irr": "fraction",
     "npv": "currency",
@@ -44,22 +41,29 @@ MEASURES = {
 }
 
 
-def _comparison(
+def _comparison_row(
     snapshot: InputSnapshot, design: Design, quarter: Quarter | None, case: str, reading: str
 ) -> Row:
-    choices = [(design, case, reading, scenario) for scenario in cases.SCENARIOS]
-    returns = {row["scenario"]: row for row in tables.lcoe_table(snapshot, quarter, choices)}
-    known = {
+    lcoe_rows = tables.lcoe_table(
+        snapshot,
+        quarter,
+        [design],
+        energy_cases=[case],
+        readings=[reading],
+        scenarios=cases.SCENARIOS,
+    )
+    by_scenario = {row["scenario"]: row for row in lcoe_rows}
+    figures = {
         **tables.design_row(snapshot, design),
         **cases.reliability_case(snapshot, design).sheet.results(),
         **cases.failure_case(snapshot, design, quarter, reading).sheet.results(),
-        **{column: returns[scenario]["lcoe"] for column, scenario in _SCENARIO_COLUMNS.items()},
-        **returns["base"],
+        "lcoe_capital_up": by_scenario["capital +10%"]["lcoe"],
+        "lcoe_outage": by_scenario["6-month outage"]["lcoe"],
+        "lcoe_interest_up": by_scenario["interest +4 points"]["lcoe"],
+        **by_scenario["base"],
     }
-    return {
-        name: known[name]
-        for name in ("design", "quarter", *MEASURES, "currency", *provenance.COLUMNS)
-    }
+    columns = ("design", "quarter", *MEASURES, "currency", *provenance.COLUMNS)
+    return {name: figures[name] for name in columns}
 
 
 def compare(
@@ -70,27 +74,45 @@ def compare(
     reading: str,
     weather: Path | None,
 ) -> list[Row]:
-    chosen = [designs_of(snapshot).named_or_read(name) for name in names] or list(
-        designs_of(snapshot)
-    )
-    if names and len({design.name for design in chosen}) < len(chosen):
-        chosen = [replace(design, name=name) for design, name in zip(chosen, names, strict=True)]
+    """Return a row of `MEASURES` for each design.
+
+    Args:
+        snapshot: The series and settings.
+        names: Designs by name or file. With none, every design is compared.
+        quarter: The quarter whose prices and rates to use, or None for each design's own.
+        case: The level of energy: "average", "worst" or "best".
+        reading: "corrected" or "as-published".
+        weather: An EPW or TMY3 file from which to simulate each design's energy.
+    """
     return [
-        _comparison(snapshot, _with_weather(d, weather), quarter, case, reading) for d in chosen
+        _comparison_row(snapshot, _with_weather(design, weather), quarter, case, reading)
+        for design in _chosen_designs(designs_of(snapshot), names)
     ]
+
+
+def _chosen_designs(designs: Designs, names: Sequence[str]) -> list[Design]:
+    if not names:
+        return list(designs)
+    chosen = [designs.named_or_read(name) for name in names]
+    if len({design.name for design in chosen}) == len(chosen):
+        return chosen
+    # Two files share a name, so each design goes by what the user typed.
+    return [replace(design, name=name) for design, name in zip(chosen, names, strict=True)]
 
 
 def figure_of(
     snapshot: InputSnapshot, name: str, quarter: Quarter, case: str, reading: str, figure: str
 ) -> Output:
+    """Return one line of a design's LCOE calculation in a quarter, for `explain`."""
     design = designs_of(snapshot).named_or_read(name)
-    found = cases.lcoe_case(snapshot, design, quarter, case, reading, "base")
-    if figure not in found.sheet.lines:
-        raise unknown("figure", figure, found.sheet.results())
-    return found.output(figure)
+    lcoe = cases.lcoe_case(snapshot, design, quarter, case, reading)
+    if figure not in lcoe.sheet.lines:
+        raise unknown("figure", figure, lcoe.sheet.results())
+    return lcoe.output(figure)
 
 
 def energy_rows(home: Path, name: str, weather: Path | None) -> list[Row]:
+    """Return a design's kWh in each year: as its file states, or simulated from a weather file."""
     design = _with_weather(Designs.load(home).named_or_read(name), weather)
     return [{"year": year, "energy_kwh": kwh} for year, kwh in enumerate(design.energy, start=1)]
 
@@ -98,8 +120,9 @@ def energy_rows(home: Path, name: str, weather: Path | None) -> list[Row]:
 def _with_weather(design: Design, weather: Path | None) -> Design:
     if weather is None:
         return design
-    array = parse_record(Array, design.content.array, f"{design.file}, [array]")
-    dc_kw, ac_kw = design.dc_kw, design["inverters"].number * design["inverter_kw"].number
+    array = parse_record(SolarArray, design.content.array, f"{design.file}, [array]")
+    dc_kw = design.dc_kw
+    ac_kw = design["inverters"].number * design["inverter_kw"].number
     text = decode(read_bytes(weather), str(weather))
     with located(weather):
         energy = simulate(array, dc_kw, ac_kw, text, len(design.energy))
@@ -107,20 +130,22 @@ def _with_weather(design: Design, weather: Path | None) -> Design:
 
 
 def grid_rows(home: Path, file: Path, code: str) -> list[Row]:
-    sheet = parse_record(Datasheet, read_toml(file), str(file))
-    codes = [
-        parse_record(GridCode, entry, source.label)
+    """Check an inverter's datasheet against each grid code whose name contains `code`."""
+    datasheet = parse_record(Datasheet, read_toml(file), str(file))
+    grid_codes = [
+        parse_record(GridCode, table, source.label)
         for source in settings_files("data/grid-codes", home)
-        for entry in source.parse().get("code", [])
+        for table in source.parse().get("code", [])
     ]
-    bands = [band for entry in codes for band in entry.clearing_seconds]
-    for band in sheet.clearing_seconds.keys() - set(bands):
-        raise unknown("band of clearing_seconds", band, bands, str(file))
-    wanted = [entry for entry in codes if code.lower() in entry.name.lower()]
-    if not wanted:
-        raise unknown("grid code", code, [entry.name for entry in codes])
-    rows = [row for entry in wanted for row in check(sheet, entry)]
-    if all(row["result"] == "not given" for row in rows):
+    bands = [band for grid_code in grid_codes for band in grid_code.clearing_seconds]
+    for band in datasheet.clearing_seconds:
+        if band not in bands:
+            raise unknown("band of clearing_seconds", band, bands, str(file))
+    matching = [grid_code for grid_code in grid_codes if code.lower() in grid_code.name.lower()]
+    if not matching:
+        raise unknown("grid code", code, [grid_code.name for grid_code in grid_codes])
+    rows = [row for grid_code in matching for row in check(datasheet, grid_code)]
+    if all(row["result"] == NOT_GIVEN for row in rows):
         raise FeedinError(
             f"{file} gives nothing to check. Add: {', '.join(Datasheet.model_fields)}."
         )

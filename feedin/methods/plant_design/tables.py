@@ -1,6 +1,6 @@
-"""The rows of the plant tables."""
+"""The rows of the warehouse's tables on plant designs."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import product
 
 from feedin.inputs.snapshot import InputSnapshot
@@ -15,7 +15,9 @@ READINGS = ("corrected", "as-published")
 
 
 def design_row(snapshot: InputSnapshot, design: Design) -> Row:
-    cost, risk = cases.cost_case(snapshot, design), cases.safety_case(design)
+    """Return a design's size, its upfront cost at its own prices, and its safety indices."""
+    cost = cases.cost_case(snapshot, design)
+    risk = cases.safety_case(design)
     return {
         "design": design.name,
         "currency": design.content.currency,
@@ -28,21 +30,24 @@ def design_row(snapshot: InputSnapshot, design: Design) -> Row:
 
 
 def design_rows(snapshot: InputSnapshot) -> list[Row]:
+    """Return the rows of `designs`."""
     return [design_row(snapshot, design) for design in designs_of(snapshot)]
 
 
+def _reliability_scenarios() -> Iterator[tuple[str, dict[str, float]]]:
+    """Yield each scenario's name and the inputs that it changes. Section 5.4.2 has the first 3."""
+    yield "own rates", {}
+    yield "equal rates", {"failures_per_year": 1 / 5, "repair_days": 30.0}
+    for years_to_failure in (5, 10, 15, 20, 25):
+        for days in (10.0, 20.0, 30.0):
+            yield "range of rates", {"failures_per_year": 1 / years_to_failure, "repair_days": days}
+    for crews in (1.0, 4.0, 16.0):
+        yield "limited crews", {"crews": crews}
+
+
 def reliability_rows(snapshot: InputSnapshot) -> Iterator[Row]:
-    """The thesis's three scenarios (section 5.4.2), then the first with few crews."""
-    scenarios: list[tuple[str, dict[str, float]]] = [
-        ("own rates", {}),
-        ("equal rates", {"failures_per_year": 1 / 5, "repair_days": 30.0}),
-        *(
-            ("range of rates", {"failures_per_year": 1 / years, "repair_days": float(days)})
-            for years, days in product((5, 10, 15, 20, 25), (10, 20, 30))
-        ),
-        *(("limited crews", {"crews": float(crews)}) for crews in (1, 4, 16)),
-    ]
-    for design, (scenario, changes) in product(designs_of(snapshot), scenarios):
+    """Yield the rows of `reliability`: each design's availability in each scenario."""
+    for design, (scenario, changes) in product(designs_of(snapshot), _reliability_scenarios()):
         case = cases.reliability_case(snapshot, design, **changes)
         yield {
             "design": design.name,
@@ -55,18 +60,19 @@ def reliability_rows(snapshot: InputSnapshot) -> Iterator[Row]:
 
 
 def failure_rows(snapshot: InputSnapshot, quarter: Quarter) -> Iterator[Row]:
-    for design in cases.priced_by(snapshot, quarter):
+    """Yield the quarter's rows of `failure_costs`: one for each mode in which a design fails."""
+    for design in cases.designs_priced_by(snapshot, quarter):
         case = cases.failure_case(snapshot, design, quarter, "corrected")
         shared = {
             "quarter": str(quarter),
             "design": design.name,
             **snapshot.provenance(case).columns(),
+            "currency": design.content.currency,
+            "tariff": case.inputs["tariff"].value,
         }
-        shared["currency"] = design.content.currency
-        shared["tariff"] = case.inputs["tariff"].value
-        for (name, mode), costs in zip(
-            design.failure_modes.items(), case.sheet.cash_flow(), strict=True
-        ):
+        # This method's timeline counts failure modes, not years.
+        costs_by_mode = case.sheet.cash_flow()
+        for (name, mode), costs in zip(design.failure_modes.items(), costs_by_mode, strict=True):
             if costs["failures"]:
                 yield {**shared, **costs, "component": mode.component, "failure_mode": name}
 
@@ -74,21 +80,32 @@ def failure_rows(snapshot: InputSnapshot, quarter: Quarter) -> Iterator[Row]:
 def lcoe_table(
     snapshot: InputSnapshot,
     quarter: Quarter | None,
-    choices: Iterable[tuple[Design, str, str, str]],
+    designs: Iterable[Design],
+    *,
+    energy_cases: Collection[str] = ("average",),
+    readings: Collection[str] = ("corrected",),
+    scenarios: Collection[str] = ("base",),
 ) -> Iterator[Row]:
-    """Each choice is a design, a case, a reading and a scenario."""
-    chosen = {
-        choice: cases.lcoe_case(snapshot, choice[0], quarter, *choice[1:]) for choice in choices
-    }
-    run_together(chosen.values())
-    for (design, name, reading, scenario), case in chosen.items():
-        yield {
-            "quarter": quarter and str(quarter),
+    """Yield a row of LCOE and returns for every combination of design, case, reading and scenario.
+
+    With no quarter, each design is at its own prices.
+    """
+    labelled_cases = []
+    for design, energy, reading, scenario in product(designs, energy_cases, readings, scenarios):
+        labels = {
+            "quarter": str(quarter) if quarter else None,
             "design": design.name,
             "currency": design.content.currency,
-            "case": name,
+            "case": energy,
             "reading": reading,
             "scenario": scenario,
+        }
+        case = cases.lcoe_case(snapshot, design, quarter, energy, reading, scenario=scenario)
+        labelled_cases.append((labels, case))
+    run_together(case for _, case in labelled_cases)
+    for labels, case in labelled_cases:
+        yield {
+            **labels,
             "tariff": case.inputs["tariff"].value,
             "discount_rate": case.inputs["discount_rate"].value,
             **case.sheet.results(),
@@ -97,19 +114,24 @@ def lcoe_table(
 
 
 def lcoe_rows(snapshot: InputSnapshot, quarter: Quarter) -> Iterator[Row]:
-    return lcoe_table(
-        snapshot, quarter, product(cases.priced_by(snapshot, quarter), CASES, READINGS, ["base"])
-    )
+    """Yield the quarter's rows of `lcoe`: each design, level of energy and reading."""
+    designs = cases.designs_priced_by(snapshot, quarter)
+    return lcoe_table(snapshot, quarter, designs, energy_cases=CASES, readings=READINGS)
 
 
 def sensitivity_rows(snapshot: InputSnapshot, quarter: Quarter) -> Iterator[Row]:
-    choices = product(
-        cases.priced_by(snapshot, quarter), ["average"], ["corrected"], cases.SCENARIOS
-    )
-    return lcoe_table(snapshot, quarter, choices)
+    """Yield the quarter's rows of `lcoe_sensitivity`: each design in each scenario."""
+    designs = cases.designs_priced_by(snapshot, quarter)
+    return lcoe_table(snapshot, quarter, designs, scenarios=cases.SCENARIOS)
 
 
 def reference_rows(snapshot: InputSnapshot) -> Iterator[Row]:
+    """Yield the rows of `lcoe_reference`: every combination, at each design's own prices."""
     return lcoe_table(
-        snapshot, None, product(designs_of(snapshot), CASES, READINGS, cases.SCENARIOS)
+        snapshot,
+        quarter=None,
+        designs=designs_of(snapshot),
+        energy_cases=CASES,
+        readings=READINGS,
+        scenarios=cases.SCENARIOS,
     )

@@ -13,12 +13,13 @@ from feedin.finance.roots import break_even
 from feedin.finance.years import least, total
 from feedin.methods.project import presentation
 from feedin.methods.project.funding import (
-    Funded,
+    CashFlows,
     Loan,
-    funded,
+    WriteLine,
+    cash_flows,
+    construction_outlays,
     loan_terms,
     net_value,
-    spread,
     tax_on,
     whole_flow,
 )
@@ -33,9 +34,11 @@ T = TypeVar("T", Inputs, Plant, Loan)
 
 
 def project(given: Inputs, sheet: Worksheet) -> None:
-    line, plant = sheet.line, operations(given, sheet)
+    """Write a plant's cash flows, returns and debt cover, and the tariffs that meet its targets."""
+    line = sheet.line
+    plant = operations(given, sheet)
     loan = loan_terms(given, plant, sheet)
-    cash = funded(given, plant, loan, plant.first_tariff, line)
+    cash = cash_flows(given, plant, loan, plant.first_tariff, line)
     flow = line(
         "equity_flow", whole_flow(cash.outlays, cash.to_equity), "currency", "Flow to equity"
     )
@@ -46,7 +49,7 @@ def project(given: Inputs, sheet: Worksheet) -> None:
     npv = line("equity_npv", npv, "currency", "Equity's flow at discount_rate, valued at year 0")
     lcoe = (present_value(cash.revenue, factors) - npv) / present_value(plant.energy, factors)
     line("lcoe", lcoe, "currency/kWh", "Revenue less equity_npv, over energy; with finance and tax")
-    _cover(given, loan, cash, sheet)
+    _debt_cover(given, loan, cash, sheet)
     if sheet.wants("project_irr") or sheet.wants("payback_years"):
         _without_debt(given, plant, cash, sheet)
     if sheet.wants("equity_payback_years"):
@@ -72,8 +75,11 @@ def project(given: Inputs, sheet: Worksheet) -> None:
         _lowest_tariff(given, plant, loan, cash, sheet)
 
 
-def _cover(given: Inputs, loan: Loan, cash: Funded, sheet: Worksheet) -> None:
-    line, serviced = sheet.line, cash.service > 1e-12 * given.capital_cost
+def _debt_cover(given: Inputs, loan: Loan, cash: CashFlows, sheet: Worksheet) -> None:
+    """Write the debt service cover ratio (DSCR) and the loan life cover ratio (LLCR)."""
+    line = sheet.line
+    # What rounding leaves of no debt is none.
+    serviced = cash.service > 1e-12 * given.capital_cost
     borrowed = cash.debt > 1e-12 * given.capital_cost
     line(
         "dscr",
@@ -82,6 +88,7 @@ def _cover(given: Inputs, loan: Loan, cash: Funded, sheet: Worksheet) -> None:
         "CFADS over debt service",
         optional=True,
     )
+    # A year with no debt service gets a huge cover, so that it is never the least.
     lowest = np.where(borrowed, least(np.where(serviced, cash.cfads / cash.service, 1e99)), np.nan)
     line("min_dscr", lowest, "ratio", "Least CFADS, before tax, over debt service", optional=True)
     earned = present_value(np.where(loan.running > 0, cash.cfads / loan.exchange, 0), loan.factors)
@@ -93,7 +100,9 @@ def _cover(given: Inputs, loan: Loan, cash: Funded, sheet: Worksheet) -> None:
     )
 
 
-def _without_debt(given: Inputs, plant: Plant, cash: Funded, sheet: Worksheet) -> None:
+def _without_debt(given: Inputs, plant: Plant, cash: CashFlows, sheet: Worksheet) -> None:
+    """Write the project's own flow, IRR and payback, as if it had no loan."""
+
     def working(name: str, value: Num, meaning: str) -> Num:
         return sheet.line(f"unlevered_{name}", value, "currency", meaning, working=True)
 
@@ -101,16 +110,19 @@ def _without_debt(given: Inputs, plant: Plant, cash: Funded, sheet: Worksheet) -
     allowed = given.capital_cost * plant.written_off + plant.replacements_written_off
     profit = working("profit", earned + plant.saving - allowed, "Profit with no loan")
     earned = working("flow", earned - tax_on(profit, given, plant, working), "After its tax")
-    outlays = spread(given.capital_cost, 0 * given.capital_cost, given)
+    outlays = construction_outlays(given.capital_cost, 0 * given.capital_cost, given)
     flow = sheet.line("project_flow", whole_flow(outlays, earned), "currency", "Flow with no loan")
     irr_line(sheet, "project_irr", flow, "Return on capital_cost with no loan, after tax")
     payback_line(sheet, given.capital_cost, earned, "Until that flow has returned capital_cost")
 
 
-def _lowest_tariff(given: Inputs, plant: Plant, loan: Loan, cash: Funded, sheet: Worksheet) -> None:
-    lowest = (
-        None if given.target_equity_irr is None else _required_tariff(given, plant, loan, sheet)
-    )
+def _lowest_tariff(
+    given: Inputs, plant: Plant, loan: Loan, cash: CashFlows, sheet: Worksheet
+) -> None:
+    """Write the first-year tariff that meets `target_equity_irr`, `required_dscr`, or both."""
+    for_equity = None
+    if given.target_equity_irr is not None:
+        for_equity = _required_tariff(given, plant, loan, sheet)
     if given.required_dscr is None:
         return
     if given.target_dscr is not None:
@@ -120,32 +132,46 @@ def _lowest_tariff(given: Inputs, plant: Plant, loan: Loan, cash: Funded, sheet:
     covering = sheet.line(
         "covering_tariff", covering, "currency/kWh", "First-year tariff that meets required_dscr"
     )
-    both = covering if lowest is None else np.maximum(lowest, covering)
+    both = covering if for_equity is None else np.maximum(for_equity, covering)
     sheet.line("lowest_tariff", both, "currency/kWh", "First-year tariff that meets every target")
 
 
 def _required_tariff(given: Inputs, plant: Plant, loan: Loan, sheet: Worksheet) -> Num:
-    def surplus(given: Inputs, plant: Plant, loan: Loan, tariff: Num, line: Any) -> Num:
-        assert given.target_equity_irr is not None
-        cash, rate = funded(given, plant, loan, tariff, line), given.target_equity_irr
-        value = net_value(cash.outlays, cash.to_equity, rate, discount_factors(rate, plant.year))
-        return value / given.capital_cost
+    """Solve for the first-year tariff at which equity earns `target_equity_irr`.
+
+    The trials are untraced and write no lines. The answer is then run once more, onto the sheet.
+    """
+    plain_given, plain_plant, plain_loan = _untraced(given), _untraced(plant), _untraced(loan)
+
+    def discard(name: str, value: Num, unit: str, meaning: str, **_: bool) -> Num:
+        return value
 
     def working(name: str, value: Num, unit: str, meaning: str, **_: bool) -> Num:
         return sheet.line(f"{name}_at_target", value, unit, meaning, working=True)
 
-    bare = _plain(given), _plain(plant), _plain(loan)
+    def trial(tariff: Num) -> Num:
+        return _npv_at_target(plain_given, plain_plant, plain_loan, tariff, discard)
+
     # About what returns the capital in five years.
-    guess = (bare[0].capital_cost / 5 + bare[1].operating_cost[0]) / bare[1].sales[0]
-    found = break_even(lambda tariff: surplus(*bare, tariff, lambda _, v, *a, **k: v), guess)
+    guess = (plain_given.capital_cost / 5 + plain_plant.operating_cost[0]) / plain_plant.sales[0]
+    tariff = break_even(trial, guess)
     meaning = "First-year tariff at which equity earns target_equity_irr"
-    found = sheet.solved("required_tariff", found, "currency/kWh", meaning, residual="target_npv")
-    residual = surplus(given, plant, loan, found, working)
+    tariff = sheet.solved("required_tariff", tariff, "currency/kWh", meaning, residual="target_npv")
+    residual = _npv_at_target(given, plant, loan, tariff, working)
     sheet.line("target_npv", residual, FRACTION, "Equity's NPV then, over the cost", working=True)
-    return found
+    return tariff
 
 
-def _plain(record: T) -> T:
+def _npv_at_target(given: Inputs, plant: Plant, loan: Loan, tariff: Num, line: WriteLine) -> Num:
+    """Return equity's NPV at `target_equity_irr`, as a share of the capital cost."""
+    rate = given.target_equity_irr
+    assert rate is not None
+    cash = cash_flows(given, plant, loan, tariff, line)
+    value = net_value(cash.outlays, cash.to_equity, rate, discount_factors(rate, plant.year))
+    return value / given.capital_cost
+
+
+def _untraced(record: T) -> T:
     values: dict[str, Any] = {name: plain(value) for name, value in vars(record).items()}
     return replace(record, **values)
 
@@ -155,7 +181,7 @@ METHOD = Method(
     "The Single Owner model of NREL's System Advisor Model, extended",
     Inputs,
     project,
-    ("equity_irr", "equity_npv", "debt", "min_dscr", "lcoe"),
+    headline=("equity_irr", "equity_npv", "debt", "min_dscr", "lcoe"),
     settings=SETTINGS,
     shortcuts={
         "tariff_by_year": ("tariff", "tariff_escalation"),

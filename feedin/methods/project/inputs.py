@@ -13,6 +13,8 @@ Rise = Annotated[Num, rate("Yearly rise", low=-0.5)]
 
 @dataclass(frozen=True, kw_only=True)
 class Inputs:
+    """A whole plant's cost, energy, revenue, tax and loan, and the returns to solve for."""
+
     capacity_kw: Annotated[Num, amount("kW", "Size of the plant", positive=True)]
     capital_cost: Annotated[Num, amount("currency", "Without reserves or interest", positive=True)]
     life_years: terms.ProjectYears

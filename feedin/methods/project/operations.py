@@ -12,19 +12,22 @@ from feedin.model.method import supplied
 from feedin.model.tracing import Num, plain
 from feedin.model.worksheet import Worksheet
 
+# How many standard deviations below the mean energy each level of exceedance lies.
 DEVIATIONS = {"p50": 0.0, "p90": NormalDist().inv_cdf(0.9)}
 
 
 @dataclass(frozen=True)
 class Plant:
+    """A plant's yearly energy and costs, none of which depends on its tariff or its loan."""
+
     year: Num
     energy: Num
     first_tariff: Num
     # Revenue for each unit of the first year's tariff.
     sales: Num
     operating_cost: Num
+    # What is saved for replacements in the year, and the fund at the start of the year.
     saving: Num
-    # At the start of the year.
     fund: Num
     # The share of the first cost that is written off, and the amount for replacements.
     written_off: Num
@@ -33,7 +36,10 @@ class Plant:
 
 
 def operations(given: Inputs, sheet: Worksheet) -> Plant:
-    line, year, life = sheet.line, _timeline(given, sheet), given.life_years
+    """Write and return each year's energy, price, running costs and replacements."""
+    line = sheet.line
+    year = _timeline(given, sheet)
+    life = given.life_years
     in_life = line("in_life", 1.0 * (year <= life), "flag", "Plant is running", working=True)
     energy = line("energy", _energy(given, year) * in_life, "kWh", "Energy sold")
     if given.tariff_by_year is None:
@@ -50,11 +56,9 @@ def operations(given: Inputs, sheet: Worksheet) -> Plant:
     fuel = given.fuel_per_kwh * compound(1 + given.fuel_escalation, year) * energy
     cost = line("operating_cost", om + fuel, "currency", "O&M and fuel")
 
-    every, each, spread = (
-        given.replacement_every_years,
-        given.replacement_cost,
-        given.depreciation_years,
-    )
+    every = given.replacement_every_years
+    each = given.replacement_cost
+    write_off_years = given.depreciation_years
     if every is None:
         sheet.require(each <= 0, "Give replacement_every_years, or remove replacement_cost.")
         every = life
@@ -62,19 +66,30 @@ def operations(given: Inputs, sheet: Worksheet) -> Plant:
     saving = line("replacement_saving", each / every * saves, "currency", "Saved for replacements")
     fund = saving * (year - 1 - every * np.floor((year - 1) / every))
     fund = line("replacement_fund", fund, "currency", "Replacement fund at the start of the year")
-    recent = np.floor(year / every) - np.floor(np.maximum(year - spread, 0) / every)
-    replaced = each * recent / spread * in_life
+
+    written_off = in_life * (year <= write_off_years) / write_off_years
+    written_off = line("written_off", written_off, "ratio", "Of capital", working=True)
+    # The number of replacements that are still being written off.
+    recent = np.floor(year / every) - np.floor(np.maximum(year - write_off_years, 0) / every)
+    replaced = each * recent / write_off_years * in_life
+    replaced = line("replaced", replaced, "currency", "Depreciation of replacements", working=True)
+    salvage = line("salvage", given.salvage_value * in_life * (year >= life), "currency", "Salvage")
     return Plant(
-        *(year, energy, first, sales, cost, saving, fund),
-        line(
-            "written_off", in_life * (year <= spread) / spread, "ratio", "Of capital", working=True
-        ),
-        line("replaced", replaced, "currency", "Depreciation of replacements", working=True),
-        line("salvage", given.salvage_value * in_life * (year >= life), "currency", "Salvage"),
+        year=year,
+        energy=energy,
+        first_tariff=first,
+        sales=sales,
+        operating_cost=cost,
+        saving=saving,
+        fund=fund,
+        written_off=written_off,
+        replacements_written_off=replaced,
+        salvage=salvage,
     )
 
 
 def _timeline(given: Inputs, sheet: Worksheet) -> Num:
+    """Return the operating years: as many as the yearly inputs have, or else the plant's life."""
     lists = {
         name: getattr(given, name) for name in ("energy_by_year", "availability", "tariff_by_year")
     }
@@ -89,6 +104,7 @@ def _timeline(given: Inputs, sheet: Worksheet) -> Num:
 
 
 def _energy(given: Inputs, year: Num) -> Num:
+    """Return the kWh sold in each year, after availability, uncertainty and losses."""
     energy = given.energy_by_year
     if energy is None:
         first, degradation = supplied(given, "a design", "first_year_kwh", "degradation")

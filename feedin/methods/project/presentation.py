@@ -49,43 +49,71 @@ STATEMENTS = {
 
 
 def in_words(sheet: Worksheet) -> list[str]:
-    found, money = sheet.results(), sheet.currency
-    given = {
-        name: value.item() for name, value in sheet.inputs.items() if getattr(value, "size", 0) == 1
-    }
-    cover, repaid = found["min_dscr"], _after(found["equity_payback_years"])
-    if given["capacity_kw"] <= HOUSEHOLD_KW:
-        left, saved = sheet["monthly_surplus"], sheet.lines["replacement_saving"].value[0, 0] / 12
-        verb = "keep" if left >= 0 else "must add"
-        return [
-            f"In its first year it earns {money} {sheet['monthly_revenue']:,.0f} a month.",
-            f"After upkeep, any loan and tax, you {verb} {abs(left):,.0f}."
-            + f" That allows {saved:,.0f} for replacements." * bool(saved)
-            + (f" The loan ends after {given['loan_years']:g} years." if cover is not None else ""),
-            f"It has paid for itself {repaid}." if repaid else "It never pays for itself.",
-        ]
-    irr, verdict = found["equity_irr"], "pays" if sheet["equity_npv"] >= 0 else "does not pay"
-    earns = "" if irr is None else f": equity earns {irr:.1%} a year"
-    words = [
-        f"At a discount rate of {given['discount_rate']:.1%} it {verdict}{earns}.",
-        f"The owners have their money back {repaid}."
-        if repaid
-        else "The owners never recover their money.",
-    ]
-    if cover is not None:
-        debt, least = f"{money} {sheet['debt']:,.0f} of debt", given.get("required_dscr", 1)
-        words.append(
-            f"It carries {debt}, covered at least {cover:.2f} times."
-            if cover >= least - 1e-9
-            else f"It cannot carry {debt}: the cover falls to {cover:.2f}, under {least:g}."
-        )
-    return words
+    """Return the answer as a few sentences, for a household or else for an investor."""
+    if _input(sheet, "capacity_kw") <= HOUSEHOLD_KW:
+        return _for_a_household(sheet)
+    return _for_an_investor(sheet)
 
 
-def _after(years: float | None) -> str:
-    if years is None:
-        return ""
-    counts = zip(divmod(round(12 * years), 12), ("year", "month"), strict=True)
-    return "after " + (
-        " and ".join(f"{n} {unit}{'s' * (n > 1)}" for n, unit in counts if n) or "no time"
+def _for_a_household(sheet: Worksheet) -> list[str]:
+    results = sheet.results()
+    revenue = (
+        f"In its first year it earns {sheet.currency} {sheet['monthly_revenue']:,.0f} a month."
     )
+
+    surplus = sheet["monthly_surplus"]
+    verb = "keep" if surplus >= 0 else "must add"
+    after_costs = f"After upkeep, any loan and tax, you {verb} {abs(surplus):,.0f}."
+    monthly_saving = sheet.lines["replacement_saving"].value[0, 0] / 12
+    if monthly_saving:
+        after_costs += f" That allows {monthly_saving:,.0f} for replacements."
+    has_loan = results["min_dscr"] is not None
+    if has_loan:
+        after_costs += f" The loan ends after {_input(sheet, 'loan_years'):g} years."
+
+    payback_years = results["equity_payback_years"]
+    if payback_years is None:
+        return [revenue, after_costs, "It never pays for itself."]
+    return [revenue, after_costs, f"It has paid for itself after {_duration(payback_years)}."]
+
+
+def _for_an_investor(sheet: Worksheet) -> list[str]:
+    results = sheet.results()
+    verdict = "pays" if sheet["equity_npv"] >= 0 else "does not pay"
+    if results["equity_irr"] is not None:
+        verdict += f": equity earns {results['equity_irr']:.1%} a year"
+    sentences = [f"At a discount rate of {_input(sheet, 'discount_rate'):.1%} it {verdict}."]
+
+    payback_years = results["equity_payback_years"]
+    if payback_years is None:
+        sentences.append("The owners never recover their money.")
+    else:
+        sentences.append(f"The owners have their money back after {_duration(payback_years)}.")
+
+    cover = results["min_dscr"]
+    if cover is not None:
+        debt = f"{sheet.currency} {sheet['debt']:,.0f} of debt"
+        required = _input(sheet, "required_dscr") if "required_dscr" in sheet.inputs else 1
+        if cover >= required - 1e-9:
+            sentences.append(f"It carries {debt}, covered at least {cover:.2f} times.")
+        else:
+            sentences.append(
+                f"It cannot carry {debt}: the cover falls to {cover:.2f}, under {required:g}."
+            )
+    return sentences
+
+
+def _input(sheet: Worksheet, name: str) -> float:
+    return float(sheet.inputs[name].item())
+
+
+def _duration(years: float) -> str:
+    """Return a time to the nearest month, such as "7 years and 1 month"."""
+    whole_years, months = divmod(round(12 * years), 12)
+    phrases = []
+    for count, unit in ((whole_years, "year"), (months, "month")):
+        if count == 1:
+            phrases.append(f"1 {unit}")
+        elif count > 1:
+            phrases.append(f"{count} {unit}s")
+    return " and ".join(phrases) or "no time"

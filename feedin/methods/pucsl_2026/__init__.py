@@ -1,53 +1,63 @@
-"""The three methods of 2026: plants, prosumers, and plants with batteries."""
+"""The three methods of 2026: plants, prosumers, and plants with batteries (BESS).
+
+Each has a file of formulas, and `financing_formulas.py` has the cost of capital and the level rate
+that they share. `cases.py` chooses each year's inputs, and says which hours earn which rate.
+"""
 
 from feedin.inputs.parameter_rules import ParameterRules
-from feedin.methods.methodology import Methodology, Tariff, parameters_of
+from feedin.methods.methodology import ImpliedCapital, Methodology, Tariff, parameters_of
 from feedin.methods.pucsl_2026 import cases
 from feedin.methods.pucsl_2026.cases import BESS, PLANT, PROSUMER
 
-_SHARED = ("awpr", "tbond", parameters_of("pucsl_2026"))
+_ALL_READ = ("awpr", "tbond", parameters_of("pucsl_2026"))
+
+_PLANT_TARIFF = Tariff(
+    method=PLANT,
+    cadence="annual",
+    schedules=cases.plant_schedules,
+    reads=("escalation_annual", "index_annual", *_ALL_READ),
+    implied={
+        "non_escalable": ImpliedCapital(
+            "capital_per_kw", rate_line="non_escalable", capital_line="investment_per_kw"
+        )
+    },
+    title="Plants, 2026 method",
+)
+
+_PROSUMER_TARIFF = Tariff(
+    method=PROSUMER,
+    cadence="annual",
+    schedules=cases.prosumer_schedules,
+    reads=("day_rate", *_ALL_READ),
+    notes={
+        "existing-bess": "existing-bess is shown for an owner who signed at this R1. "
+        "`feedin contracts` prices it on the owner's own signed_r1."
+    },
+    implied={
+        "r1": ImpliedCapital("solar_capital_per_kw", rate_line="r1"),
+        "r3": ImpliedCapital("hybrid_battery_capital_per_kw", rate_line="r3"),
+        "priority": ImpliedCapital("battery_capital_per_kw", rate_line="new_solar_bess_priority"),
+    },
+    title="Roofs and their batteries, 2026 method",
+)
+
+_BESS_TARIFF = Tariff(
+    method=BESS,
+    cadence="annual",
+    schedules=cases.bess_schedules,
+    reads=("plant_2026", *_ALL_READ),
+    offered_as=lambda band, option: band if band == cases.DISPATCHABLE else "battery",
+    implied={"battery": ImpliedCapital("capital_per_kw", rate_line="bess_component")},
+    title="Plants with batteries, 2026 method",
+)
 
 METHODOLOGY = Methodology(
-    "pucsl_2026",
-    (PLANT, PROSUMER, BESS),
-    {
-        PLANT.name: ParameterRules("technology", of_one_year=("om_reset",)),
-        PROSUMER.name: ParameterRules("band", supplied=("signed_tariff",)),
-        BESS.name: ParameterRules("band", supplied=("charging_tariff", "availability")),
+    name="pucsl_2026",
+    methods=(PLANT, PROSUMER, BESS),
+    parameter_rules={
+        PLANT.name: ParameterRules(scope="technology", of_one_year=("om_reset",)),
+        PROSUMER.name: ParameterRules(scope="band", supplied=("signed_tariff",)),
+        BESS.name: ParameterRules(scope="band", supplied=("charging_tariff", "availability")),
     },
-    (
-        Tariff(
-            PLANT,
-            "annual",
-            cases.plant_schedules,
-            ("escalation_annual", "index_annual", *_SHARED),
-            implied={"non_escalable": ("capital_per_kw", "non_escalable", "investment_per_kw")},
-            title="Plants, 2026 method",
-        ),
-        Tariff(
-            PROSUMER,
-            "annual",
-            cases.prosumer_schedules,
-            ("day_rate", *_SHARED),
-            notes={
-                "existing-bess": "existing-bess is shown for an owner who signed at this R1. "
-                "`feedin contracts` prices it on the owner's own signed_r1."
-            },
-            implied={
-                "r1": ("solar_capital_per_kw", "r1", ""),
-                "r3": ("hybrid_battery_capital_per_kw", "r3", ""),
-                "priority": ("battery_capital_per_kw", "new_solar_bess_priority", ""),
-            },
-            title="Roofs and their batteries, 2026 method",
-        ),
-        Tariff(
-            BESS,
-            "annual",
-            cases.bess_schedules,
-            ("plant_2026", *_SHARED),
-            offered_as=lambda band, _: band if band == cases.DISPATCHABLE else "battery",
-            implied={"battery": ("capital_per_kw", "bess_component", "")},
-            title="Plants with batteries, 2026 method",
-        ),
-    ),
+    tariffs=(_PLANT_TARIFF, _PROSUMER_TARIFF, _BESS_TARIFF),
 )

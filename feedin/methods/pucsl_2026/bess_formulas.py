@@ -16,6 +16,8 @@ from feedin.model.worksheet import Worksheet
 
 @dataclass(frozen=True, kw_only=True)
 class Inputs(financing.Financing):
+    """The cost and duty of 1 kW of battery, and its finance."""
+
     capital_per_kw: Annotated[
         Num,
         amount("currency/kW", "The battery; or the whole plant, if dispatchable", positive=True),
@@ -42,10 +44,14 @@ class Inputs(financing.Financing):
 
 
 def bess_2026(given: Inputs, sheet: Worksheet) -> None:
-    """Efficiency divides the charging price only; it does not reduce the energy discharged."""
-    line, life = sheet.line, given.contract_years
+    """Write the battery's rate per kWh in priority hours, and its monthly capacity tariff per kW.
+
+    Efficiency divides the charging price only; it does not reduce the energy discharged.
+    """
+    line = sheet.line
+    life = given.contract_years
     year = sheet.timeline(life)
-    money = financing.cost_of_capital(given, sheet, year, ("5.2.6", "5.2.7.1", "5.2.8"))
+    rates = financing.cost_of_capital(given, sheet, year, ("5.2.6", "5.2.7.1", "5.2.8"))
     discharged = line(
         "discharged_kwh_per_kw",
         given.hours * given.depth_of_discharge * given.cycles_per_year,
@@ -55,13 +61,15 @@ def bess_2026(given: Inputs, sheet: Worksheet) -> None:
     battery = financing.Investment(
         capital=given.capital_per_kw,
         years=life,
-        energy=financing.fading(discharged, given.degradation, life, year),
-        om=financing.rising(given.om_share * given.capital_per_kw, given.om_escalation, life, year),
+        energy=financing.degrading(discharged, given.degradation, life, year),
+        om=financing.escalating(
+            given.om_share * given.capital_per_kw, given.om_escalation, life, year
+        ),
         roe=given.roe,
         roe_years=given.roe_years,
     )
     component = financing.level_rate(
-        sheet, money, battery, "bess_component", "Battery component, section 5.1.2"
+        sheet, rates, battery, "bess_component", "Battery component, section 5.1.2"
     )
     if given.charging_tariff is not None:
         charging = given.charging_tariff / given.round_trip_efficiency
@@ -72,8 +80,8 @@ def bess_2026(given: Inputs, sheet: Worksheet) -> None:
     # The outflow's NPV is the component times that of the energy, which fades as capacity does.
     monthly = component * discharged / 12
     if given.capacity_basis == "nameplate":
-        kept = financing.fading(np.ones(1), given.degradation, life, year)
-        monthly = monthly * levelised(kept, 1.0 * (year <= life), money.factors)
+        capacity_left = financing.degrading(np.ones(1), given.degradation, life, year)
+        monthly = monthly * levelised(capacity_left, 1.0 * (year <= life), rates.factors)
     monthly = line(
         "capacity_tariff", monthly, "currency/kW/month", "If dispatchable, section 5.1.1"
     )

@@ -42,6 +42,8 @@ SHORTCUTS = {
 
 @dataclass(frozen=True, kw_only=True)
 class Financing:
+    """The inputs on debt, equity and tax that all three methods take."""
+
     debt_share: terms.DebtShare
     loan_years: terms.LoanYears = default(6)
     interest_rate: terms.InterestRate | None = None
@@ -57,8 +59,8 @@ class Financing:
 
 
 @dataclass(frozen=True)
-class Money:
-    """The rates that follow from `Financing`, on a sheet's timeline."""
+class CostOfCapital:
+    """The rates that follow from `Financing`, and the discount factors at WACC."""
 
     given: Financing
     year: Num
@@ -84,9 +86,12 @@ class Investment:
 
 
 def cost_of_capital(
-    given: Financing, sheet: Worksheet, year: Num, sections: tuple[str, ...]
-) -> Money:
-    """`sections` are the publication's for the cost of debt, the cost of equity and WACC."""
+    given: Financing, sheet: Worksheet, year: Num, sections: tuple[str, str, str]
+) -> CostOfCapital:
+    """Write and return the cost of debt, the cost of equity and WACC.
+
+    `sections` are the numbers under which the publication gives those three for this method.
+    """
     sheet.require(given.debt_share < 1, "With no equity there is no equity IRR. Lower debt_share.")
     interest_rate = given.interest_rate
     if interest_rate is None:
@@ -95,9 +100,10 @@ def cost_of_capital(
         interest_rate = base + premium
     equity = given.cost_of_equity
     if equity is None:
-        equity = capm(
-            *supplied(given, "cost_of_equity", "risk_free_rate", "market_premium", "beta")
+        risk_free_rate, market_premium, beta = supplied(
+            given, "cost_of_equity", "risk_free_rate", "market_premium", "beta"
         )
+        equity = capm(risk_free_rate, market_premium, beta)
     of_debt, of_equity, of_wacc = (f"section {number}" for number in sections)
     interest_rate = sheet.line("interest_rate", interest_rate, FRACTION, f"Loan rate, {of_debt}")
     after_tax = interest_rate * (1 - given.tax_rate)
@@ -106,22 +112,28 @@ def cost_of_capital(
     wacc = weighted_cost_of_capital(given.debt_share, after_tax, equity)
     wacc = sheet.line("wacc", wacc, FRACTION, f"Discount rate, {of_wacc}")
     factors = sheet.line("discount_factor", discount_factors(wacc, year), "ratio", "At WACC")
-    return Money(given, year, interest_rate, equity, factors)
+    return CostOfCapital(given, year, interest_rate, equity, factors)
 
 
-def fading(first_year: Num, degradation: Num, years: Num, year: Num) -> Num:
-    """Output that degrades from year 2 and stops with the contract."""
+def degrading(first_year: Num, degradation: Num, years: Num, year: Num) -> Num:
+    """Return each year's output, which degrades from year 2 and stops after `years`."""
     output: Num = first_year * compound(1 - degradation, year) * (year <= years)
     return output
 
 
-def rising(first_year: Num, escalation: Num, years: Num, year: Num) -> Num:
-    return fading(first_year, -escalation, years, year)
+def escalating(first_year: Num, escalation: Num, years: Num, year: Num) -> Num:
+    """Return each year's cost, which escalates from year 2 and stops after `years`."""
+    return degrading(first_year, -escalation, years, year)
 
 
-def level_rate(sheet: Worksheet, money: Money, asset: Investment, name: str, meaning: str) -> Num:
-    """NPV(ROE + loan + O&M) / NPV(energy), for each kWh. Without `om`, O&M passes through."""
-    given, year = money.given, money.year
+def level_rate(
+    sheet: Worksheet, rates: CostOfCapital, asset: Investment, name: str, meaning: str
+) -> Num:
+    """Write and return the line `name`: NPV(ROE + loan + O&M) / NPV(energy), per kWh.
+
+    An ROE that is not given is solved for. Without `asset.om`, O&M passes through.
+    """
+    given, year = rates.given, rates.year
 
     def line(label: str, value: Num, description: str, unit: str = "currency/kW") -> Num:
         return sheet.line(asset.prefix + label, value, unit, description)
@@ -131,21 +143,22 @@ def level_rate(sheet: Worksheet, money: Money, asset: Investment, name: str, mea
         given.loan_years <= asset.years, "loan_years must not exceed the contract's years."
     )
     sheet.require(roe_years <= asset.years, "roe_years must not exceed the contract's years.")
-    debt, equity = given.debt_share * asset.capital, (1 - given.debt_share) * asset.capital
+    debt = given.debt_share * asset.capital
+    equity = (1 - given.debt_share) * asset.capital
     energy = line("energy", asset.energy, "Energy sold", "kWh/kW")
     principal = line("principal", loans.repayment(debt, given.loan_years, year), "Loan principal")
     balance = loans.opening_balance(debt, given.loan_years, year)
-    running = line("interest", money.interest_rate * balance, "Loan interest")
+    running = line("interest", rates.interest_rate * balance, "Loan interest")
     if asset.om is not None:
         running = running + line("om_cost", asset.om, "Operation and maintenance")
     allowance = straight_line(asset.capital, given.capital_allowance, year) * (year <= asset.years)
     allowance = line("allowance", allowance, "Capital allowance")
     earning = equity * (year <= roe_years)
-    at_cost_of_equity = discount_factors(money.cost_of_equity, year)
+    at_cost_of_equity = discount_factors(rates.cost_of_equity, year)
     outlay = equity
     if asset.outlay is not None:
         outlay = line("equity_outlay", asset.outlay, "Owners' outlay, table 1")
-    invested = outlay * (1 + money.cost_of_equity) ** (asset.construction_years - 1)
+    invested = outlay * (1 + rates.cost_of_equity) ** (asset.construction_years - 1)
 
     def after_tax(
         price: Num, energy: Num, running: Num, allowance: Num, tax_rate: Num
@@ -154,7 +167,10 @@ def level_rate(sheet: Worksheet, money: Money, asset: Investment, name: str, mea
         return margin, tax_after_losses(margin - allowance, tax_rate)
 
     def equity_value(price: Num) -> Num:
-        margin, tax = after_tax(price, *map(plain, (energy, running, allowance, given.tax_rate)))
+        """Return equity's NPV at a trial price. Trials are untraced, and only the answer stays."""
+        margin, tax = after_tax(
+            price, plain(energy), plain(running), plain(allowance), plain(given.tax_rate)
+        )
         flow = margin - tax - plain(principal)
         value: Num = present_value(flow, plain(at_cost_of_equity)) - plain(invested)
         return value
@@ -165,7 +181,9 @@ def level_rate(sheet: Worksheet, money: Money, asset: Investment, name: str, mea
             "roe_years moves only the ROE, since that is solved for the same equity IRR. "
             "To make it move the rate, give roe.",
         )
-        costs, sold, factors = plain(running + principal), plain(energy), plain(money.factors)
+        costs = plain(running + principal)
+        sold = plain(energy)
+        factors = plain(rates.factors)
         price = break_even(equity_value, levelised(costs, sold, factors) + 1)
         roe = sheet.solved(
             f"{asset.prefix}roe",
@@ -178,7 +196,7 @@ def level_rate(sheet: Worksheet, money: Money, asset: Investment, name: str, mea
         roe = line("roe", asset.roe, "Return on equity, as given", FRACTION)
     outflow = line("equity_return", roe * earning, "Return on equity") + principal + running
     outflow = line("outflow", outflow, "ROE, loan and O&M")
-    price = sheet.line(name, levelised(outflow, energy, money.factors), "currency/kWh", meaning)
+    price = sheet.line(name, levelised(outflow, energy, rates.factors), "currency/kWh", meaning)
 
     margin, tax = after_tax(price, energy, running, allowance, given.tax_rate)
     to_equity = margin - line("tax", tax, "Tax, with losses carried forward") - principal

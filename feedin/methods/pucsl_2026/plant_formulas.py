@@ -16,6 +16,8 @@ from feedin.model.worksheet import Worksheet
 
 @dataclass(frozen=True, kw_only=True)
 class Inputs(financing.Financing):
+    """A technology's costs for 1 kW. Capital is given whole, or from a survey and a base cost."""
+
     capital_per_kw: terms.CapitalPerKw | None = None
     survey_capital_per_kw: (
         Annotated[Num, amount("currency/kW", "Capital cost by market survey", positive=True)] | None
@@ -32,18 +34,19 @@ class Inputs(financing.Financing):
 
 
 def plant_2026(given: Inputs, sheet: Worksheet) -> None:
-    """Rates per kWh. O&M and fuel pass through as they fall, so they leave no profit."""
-    line, year = sheet.line, sheet.timeline(given.contract_years)
+    """Write the rates per kWh. O&M and fuel pass through as they fall, so they leave no profit."""
+    line = sheet.line
+    year = sheet.timeline(given.contract_years)
     capital = line(
         "investment_per_kw", _capital(given), "currency/kW", "Capital cost, section 3.2.1"
     )
-    money = financing.cost_of_capital(given, sheet, year, ("3.2.7", "3.2.8.1", "3.2.9"))
-    capitalised = with_interest_during_construction(capital, given.debt_share, money.interest_rate)
+    rates = financing.cost_of_capital(given, sheet, year, ("3.2.7", "3.2.8.1", "3.2.9"))
+    capitalised = with_interest_during_construction(capital, given.debt_share, rates.interest_rate)
     capitalised = line(
         "capitalised_per_kw", capitalised, "currency/kW", "Capital with IDC, section 3.2.6"
     )
     first_year = terms.HOURS_A_YEAR * given.plant_factor
-    energy = financing.fading(first_year, given.degradation, given.contract_years, year)
+    energy = financing.degrading(first_year, given.degradation, given.contract_years, year)
     plant = financing.Investment(
         capital=capitalised,
         years=given.contract_years,
@@ -52,10 +55,10 @@ def plant_2026(given: Inputs, sheet: Worksheet) -> None:
         construction_years=2,
         outlay=(1 - given.debt_share) * capital,
     )
-    fixed = financing.level_rate(sheet, money, plant, "non_escalable", "Loan and ROE, section 3.1")
+    fixed = financing.level_rate(sheet, rates, plant, "non_escalable", "Loan and ROE, section 3.1")
     upkeep = given.om_share * capital * (year <= given.contract_years)
     upkeep = line("om_cost", upkeep, "currency/kW", "O&M before escalation, section 3.2.2")
-    om = line("om", levelised(upkeep, energy, money.factors), "currency/kWh", "O&M, section 3.1")
+    om = line("om", levelised(upkeep, energy, rates.factors), "currency/kWh", "O&M, section 3.1")
     fuel = line("fuel", given.fuel_per_kwh, "currency/kWh", "Fuel, section 3.2.5")
     line("tariff", fixed + om + fuel, "currency/kWh", "First year's tariff, section 3.1")
     paid = payable(fixed) + payable(om) + payable(fuel)
@@ -63,6 +66,7 @@ def plant_2026(given: Inputs, sheet: Worksheet) -> None:
 
 
 def _capital(given: Inputs) -> Num:
+    """Return the capital per kW as given, or else the survey blended with the escalated base."""
     if given.capital_per_kw is not None:
         return given.capital_per_kw
     survey, base, escalation = supplied(

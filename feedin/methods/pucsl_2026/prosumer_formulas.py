@@ -1,7 +1,7 @@
 """The 2026 method for prosumers, clause 4: R1 to R4 and the four applicant types of table 3."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from feedin.methods.pucsl_2026 import financing_formulas as financing
 from feedin.model import glossary as terms
@@ -13,6 +13,8 @@ from feedin.model.worksheet import Worksheet
 
 @dataclass(frozen=True, kw_only=True)
 class Inputs(financing.Financing):
+    """A band's costs for 1 kW of solar and of battery, with and without a hybrid inverter."""
+
     solar_capital_per_kw: Annotated[Num, amount("currency/kW", "Grid-tied solar", positive=True)]
     hybrid_solar_capital_per_kw: Annotated[
         Num, amount("currency/kW", "Solar with a hybrid inverter", positive=True)
@@ -44,29 +46,39 @@ class Inputs(financing.Financing):
     r4_roe: terms.Roe | None = None
 
 
+class _Equipment(NamedTuple):
+    """How 1 kW of solar or of battery performs, whichever inverter it has."""
+
+    first_year_kwh: Num
+    degradation: Num
+    om_share: Num
+    life: Num
+
+
 def prosumer_2026(given: Inputs, sheet: Worksheet) -> None:
-    """Rates per kWh. Capital is spent in year 0."""
+    """Write R1 to R4 and each applicant's rates, per kWh. Capital is spent in year 0."""
     sheet.require(
         given.battery_years <= given.contract_years, "battery_years must not exceed contract_years."
     )
     year = sheet.timeline(given.contract_years)
-    money = financing.cost_of_capital(given, sheet, year, ("4.3.6", "4.3.7.1", "4.3.8"))
+    rates = financing.cost_of_capital(given, sheet, year, ("4.3.6", "4.3.7.1", "4.3.8"))
     generated = terms.HOURS_A_YEAR * given.plant_factor
     discharged = given.hours * given.depth_of_discharge * given.cycles_per_year
-    solar = (generated, given.degradation, given.om_share, given.contract_years)
-    battery = (discharged, given.battery_degradation, given.battery_om_share, given.battery_years)
+    solar = _Equipment(generated, given.degradation, given.om_share, given.contract_years)
+    battery = _Equipment(
+        discharged, given.battery_degradation, given.battery_om_share, given.battery_years
+    )
 
-    def component(name: str, capital: Num, kind: tuple[Num, Num, Num, Num], meaning: str) -> Num:
-        energy, degradation, om_share, life = kind
+    def component(name: str, capital: Num, kind: _Equipment, meaning: str) -> Num:
         asset = financing.Investment(
             capital=capital,
-            years=life,
-            energy=financing.fading(energy, degradation, life, year),
-            om=financing.rising(om_share * capital, given.om_escalation, life, year),
+            years=kind.life,
+            energy=financing.degrading(kind.first_year_kwh, kind.degradation, kind.life, year),
+            om=financing.escalating(kind.om_share * capital, given.om_escalation, kind.life, year),
             roe=getattr(given, f"{name}_roe"),
             prefix=f"{name}_",
         )
-        return financing.level_rate(sheet, money, asset, name, f"{meaning}, table 2")
+        return financing.level_rate(sheet, rates, asset, name, f"{meaning}, table 2")
 
     r1 = component("r1", given.solar_capital_per_kw, solar, "Grid-tied solar")
     r2 = component("r2", given.hybrid_solar_capital_per_kw, solar, "Solar, hybrid inverter")

@@ -32,6 +32,8 @@ COMPONENTS = {
 
 @dataclass(frozen=True, kw_only=True)
 class Inputs:
+    """One band's costs for 1 kW, the quarter's market rates, and the bounds of the collar."""
+
     base_capital_per_kw: terms.CapitalPerKw
     capital_escalation: terms.CapitalEscalation
     awpr: terms.Awpr
@@ -64,7 +66,7 @@ class Inputs:
 
 
 def rooftop(given: Inputs, sheet: Worksheet) -> None:
-    """The tariff per kWh. Loan terms are levelised over the loan: it is a loan-period rate."""
+    """Write the tariff per kWh. Loan terms are levelised over the loan: a loan-period rate."""
     line = sheet.line
     sheet.require(
         given.loan_years <= given.project_years, "loan_years must not exceed project_years."
@@ -122,13 +124,13 @@ def rooftop(given: Inputs, sheet: Worksheet) -> None:
     energy = _energy(given, sheet, k, levelised(age, in_life, weight))
 
     costs = (repaid, interest_cost, profit, om)
-    first, second, third, fourth = (
+    repayment_part, interest_part, profit_part, om_part = (
         line(name, cost / energy, "currency/kWh", f"{label}, eq. 9")
         for (name, label), cost in zip(COMPONENTS.items(), costs, strict=True)
     )
     formula = line(
         "formula_tariff",
-        first + second + third + fourth,
+        repayment_part + interest_part + profit_part + om_part,
         "currency/kWh",
         "Before the collar, eq. 10",
     )
@@ -139,6 +141,7 @@ def rooftop(given: Inputs, sheet: Worksheet) -> None:
 
 
 def _escalation_factor(given: Inputs) -> Num:
+    """Return the numerator of k in eq. 2: 1 plus the escalation, since the base or for a year."""
     if given.k_basis == "accumulated":
         return 1 + given.capital_escalation
     if given.years_since_base is None:
@@ -164,8 +167,14 @@ def _energy(given: Inputs, sheet: Worksheet, k: Num, mean_age: Num) -> Num:
 
 
 def _collar_adjustment(given: Inputs, sheet: Worksheet, formula: Num) -> Num:
-    """What brings a rate inside the collar: this period's (clamp) or the last one's (eq. 7)."""
-    floor, ceiling = given.baseload_cost, None
+    """Apply the collar, and return what it adds to the formula's tariff, per kWh.
+
+    The floor is `baseload_cost`, and the ceiling is `smc_share` of `smc_day`. Either may be absent.
+    With "clamp", the adjustment brings this period's rate between them (section 1.8). With
+    "carry-forward", it is what would have brought the previous period's rate between them (eq. 7).
+    """
+    floor = given.baseload_cost
+    ceiling = None
     if given.smc_day is not None:
         ceiling = sheet.line(
             "ceiling", given.smc_share * given.smc_day, "currency/kWh", "Price ceiling, section 1.6"
@@ -184,8 +193,12 @@ def _collar_adjustment(given: Inputs, sheet: Worksheet, formula: Num) -> Num:
     sheet.warn(tested is None, "Nothing was carried forward: there is no previous_tariff.")
     adjustment: Num = np.zeros(1)
     if tested is not None and (floor is not None or ceiling is not None):
-        inside = tested if floor is None else np.maximum(tested, floor)
-        adjustment = (inside if ceiling is None else np.minimum(inside, ceiling)) - tested
+        collared = tested
+        if floor is not None:
+            collared = np.maximum(collared, floor)
+        if ceiling is not None:
+            collared = np.minimum(collared, ceiling)
+        adjustment = collared - tested
     meaning = f"Effect of the collar, {'section 1.8' if clamped else 'eq. 7'}"
     return sheet.line("collar_adjustment", adjustment, "currency/kWh", meaning)
 

@@ -1,162 +1,222 @@
 """Writes a graph as LLVM's assembly: one function that takes `LANES` scenarios at a time.
 
-No step is fused or reordered, so every processor gives the same digits.
+No operation is fused or reordered, so every processor gives the same digits.
 """
 
 import struct
 from collections.abc import Iterator, Sequence
 
-from feedin.model.compiling.graph import TRUTHS, Loop, Step, Term
+from feedin.model.compiling.graph import BOOLEAN_OPERATIONS, OUTSIDE_LOOPS, Loop, Node, Term
 
 LANES = 16
-_NUMBERS, _TRUTHS = f"<{LANES} x double>", f"<{LANES} x i1>"
-_INFIX = {"add": "fadd", "subtract": "fsub", "multiply": "fmul", "divide": "fdiv"}
-_INFIX |= {"less": "fcmp olt", "less_equal": "fcmp ole", "greater": "fcmp ogt"}
-_INFIX |= {"greater_equal": "fcmp oge", "equal": "fcmp oeq", "not_equal": "fcmp une"}
-_CALLS = {"absolute": "fabs", "power": "pow"}
-_CALLS |= {
-    name: name for name in ("maximum", "minimum", "floor", "ceil", "rint", "exp", "log", "sqrt")
+_NUMBERS = f"<{LANES} x double>"
+_BOOLEANS = f"<{LANES} x i1>"
+# LLVM's instruction, or else its intrinsic function, for each of NumPy's names.
+_INSTRUCTIONS = {
+    "add": "fadd",
+    "subtract": "fsub",
+    "multiply": "fmul",
+    "divide": "fdiv",
+    "negative": "fneg",
+    "less": "fcmp olt",
+    "less_equal": "fcmp ole",
+    "greater": "fcmp ogt",
+    "greater_equal": "fcmp oge",
+    "equal": "fcmp oeq",
+    "not_equal": "fcmp une",
 }
-_PAIRED = ("pow", "maximum", "minimum")
+_INTRINSICS = {
+    "absolute": "fabs",
+    "power": "pow",
+    "maximum": "maximum",
+    "minimum": "minimum",
+    "floor": "floor",
+    "ceil": "ceil",
+    "rint": "rint",
+    "exp": "exp",
+    "log": "log",
+    "sqrt": "sqrt",
+}
+_TWO_ARGUMENT_INTRINSICS = ("pow", "maximum", "minimum")
+
+# The loop over scenarios, in which %at is the first of the `LANES` in hand.
+_FUNCTION_START = """\
+define void @kernel(ptr noalias %inputs, ptr noalias %results, i64 %count) nounwind {
+entry:
+br label %next
+next:
+%at = phi i64 [0, %entry], [%then, %last]"""
+_FUNCTION_END = f"""\
+br label %last
+last:
+%then = add i64 %at, {LANES}
+%more = icmp ult i64 %then, %count
+br i1 %more, label %next, label %end
+end:
+ret void
+}}"""
 
 
-def assembly(steps: Sequence[Step], results: Sequence[Term]) -> str:
-    """`kernel(inputs, results, count)`. Each is a row of `count` numbers for each of its kind."""
-    writer, live = _Writer(), _live(results)
-    for step in (step for step in steps if step in live and not step.loop):
-        if step.operation == "loop":
-            number = step.operands[0].number
-            writer.loop(step, [s for s in steps if s in live and s.loop == number])
-        else:
-            writer.step(step)
+def write_assembly(nodes: Sequence[Node], results: Sequence[Term]) -> str:
+    """Return the text of the function `kernel(inputs, results, count)`.
+
+    Both arrays have a row of `count` numbers for each input or result. `count` must be a multiple
+    of `LANES`. Nodes that no result needs are left out.
+    """
+    needed = _needed_by(results)
+    nodes = [node for node in nodes if node in needed]
+    writer = _AssemblyWriter()
+    for node in nodes:
+        if node.operation == "loop":
+            (loop,) = node.operands
+            writer.write_loop(node, [inner for inner in nodes if inner.loop == loop.number])
+        elif node.loop == OUTSIDE_LOOPS:
+            writer.write_node(node)
     for row, result in enumerate(results):
-        writer.lines.append(
-            f"store {_NUMBERS} {writer.number(result)}, ptr {writer.place('results', row)}, align 8"
-        )
-    declared = (
-        f"declare {_NUMBERS} @llvm.{name}.v{LANES}f64"
-        f"({_NUMBERS}{f', {_NUMBERS}' * (name in _PAIRED)})"
-        for name in _CALLS.values()
-    )
-    return "\n".join(
-        [
-            *declared,
-            "define void @kernel(ptr noalias %inputs, ptr noalias %results, i64 %count) nounwind {",
-            "entry:\nbr label %next\nnext:\n%at = phi i64 [0, %entry], [%then, %last]",
-            *writer.lines,
-            f"br label %last\nlast:\n%then = add i64 %at, {LANES}",
-            "%more = icmp ult i64 %then, %count\nbr i1 %more, label %next, label %end",
-            "end:\nret void\n}",
-        ]
-    )
+        writer.write_result(row, result)
+    declarations = [_declaration(intrinsic) for intrinsic in _INTRINSICS.values()]
+    return "\n".join([*declarations, _FUNCTION_START, *writer.lines, _FUNCTION_END])
 
 
-def _needs(step: Step) -> Iterator[Term]:
-    for operand in step.operands:
+def _declaration(intrinsic: str) -> str:
+    arguments = f"{_NUMBERS}, {_NUMBERS}" if intrinsic in _TWO_ARGUMENT_INTRINSICS else _NUMBERS
+    return f"declare {_NUMBERS} @llvm.{intrinsic}.v{LANES}f64({arguments})"
+
+
+def _needed_by(results: Sequence[Term]) -> set[Node]:
+    needed = set()
+    waiting = list(results)
+    while waiting:
+        term = waiting.pop()
+        if isinstance(term, Node) and term not in needed:
+            needed.add(term)
+            waiting += _terms_used_by(term)
+    return needed
+
+
+def _terms_used_by(node: Node) -> Iterator[Term]:
+    for operand in node.operands:
         if isinstance(operand, Loop):
-            yield from (*operand.state, *operand.start, *operand.after, operand.done)
+            yield from (*operand.state, *operand.start, *operand.next_state, operand.done)
         else:
             yield operand
 
 
-def _live(results: Sequence[Term]) -> set[Step]:
-    live, waiting = set(), list(results)
-    while waiting:
-        if isinstance(step := waiting.pop(), Step) and step not in live:
-            live.add(step)
-            waiting += _needs(step)
-    return live
+class _AssemblyWriter:
+    """Writes the function's body, and remembers the register that holds each node."""
 
-
-def _splat(kind: str, value: str) -> str:
-    return f"splat ({kind} {value})"
-
-
-class _Writer:
     def __init__(self) -> None:
         self.lines: list[str] = []
-        self._names: dict[Step, str] = {}
-        self._truths: set[Step] = set()
-        self._loops: dict[Step, list[str]] = {}
+        self._registers: dict[Node, str] = {}
+        self._boolean_nodes: set[Node] = set()
+        # For each loop, the registers of its last state and then that of its `done`.
+        self._loop_results: dict[Node, list[str]] = {}
 
-    def _set(self, text: str) -> str:
-        self.lines.append(f"{(name := f'%v{len(self.lines)}')} = {text}")
-        return name
-
-    def place(self, array: str, row: int) -> str:
-        start = self._set(f"add i64 {self._set(f'mul i64 %count, {row}')}, %at")
-        return self._set(f"getelementptr double, ptr %{array}, i64 {start}")
-
-    def number(self, term: Term) -> str:
-        if not isinstance(term, Step):
-            return _splat("double", f"0x{struct.pack('>d', term).hex()}")
-        name = self._names[term]
-        return (
-            self._chosen(name, self.number(1.0), self.number(0.0)) if term in self._truths else name
-        )
-
-    def truth(self, term: Term) -> str:
-        if not isinstance(term, Step):
-            return _splat("i1", "true" if term else "false")
-        name = self._names[term]
-        return (
-            name
-            if term in self._truths
-            else self._set(f"fcmp une {_NUMBERS} {name}, zeroinitializer")
-        )
-
-    def _chosen(self, truth: str, one: str, other: str) -> str:
-        return self._set(f"select {_TRUTHS} {truth}, {_NUMBERS} {one}, {_NUMBERS} {other}")
-
-    def step(self, step: Step) -> None:
-        operation, operands = step.operation, step.operands
-        if operation == "input":
-            name = self._set(f"load {_NUMBERS}, ptr {self.place('inputs', operands[0])}, align 8")
-        elif operation == "result":
-            name = self._loops[operands[0]][operands[1]]
-            self._truths |= {step} if name == self._loops[operands[0]][-1] else set()
-        elif operation == "where":
-            name = self._chosen(self.truth(operands[0]), *map(self.number, operands[1:]))
-        elif operation.startswith("logical"):
-            word, both = (
-                operation.removeprefix("logical_").replace("not", "xor"),
-                (*operands, 1)[:2],
-            )
-            name = self._set(f"{word} {_TRUTHS} {', '.join(map(self.truth, both))}")
-        elif operation in _CALLS:
-            given = ", ".join(f"{_NUMBERS} {self.number(operand)}" for operand in operands)
-            name = self._set(f"call {_NUMBERS} @llvm.{_CALLS[operation]}.v{LANES}f64({given})")
+    def write_node(self, node: Node) -> None:
+        """Write the instruction for a node whose operands are already written."""
+        if node.operation == "result":
+            loop_node, index = node.operands
+            registers = self._loop_results[loop_node]
+            self._registers[node] = registers[index]
+            is_boolean = index == len(registers) - 1
         else:
-            word = "fneg" if operation == "negative" else _INFIX[operation]
-            name = self._set(f"{word} {_NUMBERS} {', '.join(map(self.number, operands))}")
-        self._names[step] = name
-        self._truths |= {step} if operation in TRUTHS else set()
+            self._registers[node] = self._assign(self._instruction(node.operation, node.operands))
+            is_boolean = node.operation in BOOLEAN_OPERATIONS
+        if is_boolean:
+            self._boolean_nodes.add(node)
 
-    def loop(self, step: Step, body: Sequence[Step]) -> None:
-        loop, label = step.operands[0], f"loop{step.number}"
-        starts = [self.number(term) for term in loop.start]
+    def write_result(self, row: int, result: Term) -> None:
+        value = self._as_number(result)
+        self.lines.append(f"store {_NUMBERS} {value}, ptr {self._address('results', row)}, align 8")
+
+    def write_loop(self, node: Node, body: Sequence[Node]) -> None:
+        """Write a loop that runs until every lane is done. A lane that is done keeps its state."""
+        (loop,) = node.operands
+        label = f"loop{node.number}"
+        state = [f"%{label}.{index}" for index in range(len(loop.state))]
+        done = f"%{label}.done"
+        passes = f"%{label}.pass"
+
+        def carry(register: str, kind: str, start: str) -> None:
+            """Give a register `start` in the first pass, and its ".new" in each later one."""
+            self.lines.append(
+                f"{register} = phi {kind} [{start}, %{label}.in], [{register}.new, %{label}]"
+            )
+
+        starts = [self._as_number(term) for term in loop.start]
         self.lines += [f"br label %{label}.in", f"{label}.in:", f"br label %{label}", f"{label}:"]
-        carried = [(f"%{label}.{n}", _NUMBERS, start) for n, start in enumerate(starts)]
-        carried += [(f"%{label}.done", _TRUTHS, "zeroinitializer"), (f"%{label}.pass", "i32", "1")]
-        self.lines += [
-            f"{n} = phi {kind} [{start}, %{label}.in], [{n}.new, %{label}]"
-            for n, kind, start in carried
-        ]
-        self._names |= {state: f"%{label}.{n}" for n, state in enumerate(loop.state)}
-        for inner in (inner for inner in body if inner.operation != "state"):
-            self.step(inner)
-        for n, after in enumerate([self.number(term) for term in loop.after]):
-            kept = f"{_NUMBERS} %{label}.{n}, {_NUMBERS} {after}"
-            self.lines.append(f"%{label}.{n}.new = select {_TRUTHS} %{label}.done, {kept}")
-        done = self.truth(loop.done)
-        self.lines += [
-            f"%{label}.done.new = or {_TRUTHS} %{label}.done, {done}",
-            f"%{label}.pass.new = add i32 %{label}.pass, 1",
-        ]
-        every = self._set(
-            f"icmp eq i{LANES} {self._set(f'bitcast {_TRUTHS} %{label}.done.new to i{LANES}')}, -1"
-        )
-        spent = self._set(f"icmp eq i32 %{label}.pass, {loop.most}")
-        stop = self._set(f"or i1 {every}, {spent}")
+        for register, start in zip(state, starts, strict=True):
+            carry(register, _NUMBERS, start)
+        carry(done, _BOOLEANS, "zeroinitializer")
+        carry(passes, "i32", "1")
+        self._registers.update(zip(loop.state, state, strict=True))
+
+        for inner in body:
+            if inner.operation != "state":
+                self.write_node(inner)
+        next_state = [self._as_number(term) for term in loop.next_state]
+        for register, following in zip(state, next_state, strict=True):
+            self.lines.append(f"{register}.new = {_select(done, register, following)}")
+        done_in_this_pass = self._as_boolean(loop.done)
+        self.lines.append(f"{done}.new = or {_BOOLEANS} {done}, {done_in_this_pass}")
+        self.lines.append(f"{passes}.new = add i32 {passes}, 1")
+
+        done_bits = self._assign(f"bitcast {_BOOLEANS} {done}.new to i{LANES}")
+        all_done = self._assign(f"icmp eq i{LANES} {done_bits}, -1")
+        out_of_passes = self._assign(f"icmp eq i32 {passes}, {loop.most_passes}")
+        stop = self._assign(f"or i1 {all_done}, {out_of_passes}")
         self.lines += [f"br i1 {stop}, label %{label}.out, label %{label}", f"{label}.out:"]
-        self._loops[step] = [f"{name}.new" for name, *_ in carried[:-1]]
+        self._loop_results[node] = [f"{register}.new" for register in (*state, done)]
+
+    def _instruction(self, operation: str, operands: Sequence[Term]) -> str:
+        if operation == "input":
+            (row,) = operands
+            return f"load {_NUMBERS}, ptr {self._address('inputs', row)}, align 8"
+        if operation == "where":
+            condition, if_true, if_false = operands
+            return _select(
+                self._as_boolean(condition), self._as_number(if_true), self._as_number(if_false)
+            )
+        if operation == "logical_not":
+            (condition,) = operands
+            return f"xor {_BOOLEANS} {self._as_boolean(condition)}, {self._as_boolean(True)}"
+        if operation in ("logical_and", "logical_or"):
+            booleans = ", ".join(self._as_boolean(operand) for operand in operands)
+            return f"{operation.removeprefix('logical_')} {_BOOLEANS} {booleans}"
+        numbers = [self._as_number(operand) for operand in operands]
+        if operation in _INTRINSICS:
+            arguments = ", ".join(f"{_NUMBERS} {number}" for number in numbers)
+            return f"call {_NUMBERS} @llvm.{_INTRINSICS[operation]}.v{LANES}f64({arguments})"
+        return f"{_INSTRUCTIONS[operation]} {_NUMBERS} {', '.join(numbers)}"
+
+    def _assign(self, instruction: str) -> str:
+        """Write an instruction, and return the new register that holds its result."""
+        register = f"%v{len(self.lines)}"
+        self.lines.append(f"{register} = {instruction}")
+        return register
+
+    def _address(self, array: str, row: int) -> str:
+        row_start = self._assign(f"mul i64 %count, {row}")
+        offset = self._assign(f"add i64 {row_start}, %at")
+        return self._assign(f"getelementptr double, ptr %{array}, i64 {offset}")
+
+    def _as_number(self, term: Term) -> str:
+        if not isinstance(term, Node):
+            # In hexadecimal, so that no digit is lost.
+            return f"splat (double 0x{struct.pack('>d', term).hex()})"
+        register = self._registers[term]
+        if term in self._boolean_nodes:
+            return self._assign(_select(register, self._as_number(1.0), self._as_number(0.0)))
+        return register
+
+    def _as_boolean(self, term: Term) -> str:
+        if not isinstance(term, Node):
+            return "splat (i1 true)" if term else "splat (i1 false)"
+        register = self._registers[term]
+        if term in self._boolean_nodes:
+            return register
+        return self._assign(f"fcmp une {_NUMBERS} {register}, zeroinitializer")
+
+
+def _select(condition: str, if_true: str, if_false: str) -> str:
+    return f"select {_BOOLEANS} {condition}, {_NUMBERS} {if_true}, {_NUMBERS} {if_false}"

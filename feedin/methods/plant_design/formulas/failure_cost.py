@@ -23,6 +23,8 @@ def _each_mode(unit: str, meaning: str, high: float = np.inf) -> Quantity:
 
 @dataclass(frozen=True, kw_only=True)
 class Inputs:
+    """A list of values for the failure modes, and the prices of labour and of lost energy."""
+
     reading: terms.Reading = "corrected"
     detect_hours: Annotated[Num, _each_mode("hours", "Time to detect")]
     repair_hours: Annotated[Num, _each_mode("hours", "Time to repair")]
@@ -37,12 +39,16 @@ class Inputs:
     labour_per_day: Annotated[Num, amount("currency", "A day's labour")]
     capital_escalation: terms.CapitalEscalation = default(0)
     first_year_kwh: Annotated[Num, amount("kWh", "The plant's energy with no failures")]
-    tariff: terms.Tariff
+    tariff: terms.TariffPerKwh
 
 
 def failure_cost(given: Inputs, sheet: Worksheet) -> None:
+    """Write each failure mode's yearly cost of downtime and of fixing, and their totals.
+
+    The sheet's timeline counts failure modes, not years.
+    """
     line = sheet.line
-    lengths = {len(plain(v)) for v in sheet.inputs.values() if np.ndim(plain(v)) == 2}
+    lengths = {len(plain(value)) for value in sheet.inputs.values() if np.ndim(plain(value)) == 2}
     if len(lengths) > 1:
         raise FeedinError("Each list must have one value for each failure mode.")
     sheet.timeline(np.array([*lengths]), "mode")

@@ -21,11 +21,14 @@ from feedin.model.quantity import FRACTION, Quantity, amount, option, share
 from feedin.model.tracing import Num, plain
 from feedin.model.worksheet import Worksheet
 
+# By how many times its uncertainty each case moves the energy.
 CASES = {"average": 0, "worst": -1, "best": 1}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Inputs:
+    """A whole plant's cost, yearly energy, losses, tariff and finance."""
+
     reading: terms.Reading = "corrected"
     case: Annotated[str, option("Energy as given, or less or more its uncertainty", *CASES)] = (
         "average"
@@ -47,7 +50,7 @@ class Inputs:
     )
     failure_loss: Annotated[Num, share("Energy lost to failures outside availability")] = default(0)
     outage_months: Annotated[Num, Quantity("months", "Lost in year 1", high=12)] = default(0)
-    tariff: terms.Tariff
+    tariff: terms.TariffPerKwh
     debt_share: terms.DebtShare
     interest_rate: terms.InterestRate
     debt_premium: terms.DebtPremium = default(0)
@@ -62,8 +65,12 @@ class Inputs:
 
 
 def lcoe(given: Inputs, sheet: Worksheet) -> None:
-    """As published, the profit statement adds O&M to revenue, and tax may be negative."""
-    line, life = sheet.line, len(plain(given.energy_kwh))
+    """Write the profit statement, the cash flows, the LCOE per kWh and the returns.
+
+    As published, the profit statement adds O&M to revenue, and tax may be negative.
+    """
+    line = sheet.line
+    life = len(plain(given.energy_kwh))
     sheet.require(
         given.loan_years <= life, f"loan_years must not exceed the {life} years of energy_kwh."
     )
@@ -109,17 +116,19 @@ def lcoe(given: Inputs, sheet: Worksheet) -> None:
     factors = line(
         "discount_factor", discount_factors(given.discount_rate, year), "ratio", "Eq. 13"
     )
-    supplied = line("energy_value", present_value(energy, factors), "kWh", "Present energy, eq. 13")
-    sheet.require(supplied > 0, "The plant supplies no energy, so it has no LCOE.")
+    energy_value = line(
+        "energy_value", present_value(energy, factors), "kWh", "Present energy, eq. 13"
+    )
+    sheet.require(energy_value > 0, "The plant supplies no energy, so it has no LCOE.")
     costs = equity + present_value(service + om + tax, factors)
     line(
         "lcoe",
-        costs / supplied,
+        costs / energy_value,
         "currency/kWh",
         "Equity, loan, O&M and tax over energy, annexure G",
     )
     if sheet.wants("lcoe_unlevered"):
-        unlevered = (capital + present_value(om, factors)) / supplied
+        unlevered = (capital + present_value(om, factors)) / energy_value
         line("lcoe_unlevered", unlevered, "currency/kWh", "Capital and O&M over energy, eq. 13")
     irr_line(sheet, "project_irr", project_flow, "Project IRR, annexure G")
     irr_line(sheet, "equity_irr", equity_flow, "Equity IRR, annexure G")
@@ -131,6 +140,7 @@ def lcoe(given: Inputs, sheet: Worksheet) -> None:
             "Project NPV: before debt service, not equity's as in SAM",
         )
     if sheet.wants("min_dscr"):
+        # A year with no debt service gets a huge cover, so that it is never the least.
         cover = least(np.where(service > 0, earned / service, 1e99))
         cover = np.where(debt > 0, cover, np.nan)
         line(
@@ -145,22 +155,28 @@ def lcoe(given: Inputs, sheet: Worksheet) -> None:
     if sheet.wants("break_even_tariff"):
 
         def equity_value(tariff: Num, view: Callable[[Num], Num] = plain) -> Num:
+            """Return equity's NPV. The solver's trials see plain numbers, and so are untraced."""
             sales = tariff * view(energy)
             due = tax_on(sales - view(deductions), view(given.tax_rate))
             flow = sales - view(charged) - due - view(service)
             value: Num = present_value(flow, view(factors)) - view(equity)
             return value
 
-        found = break_even(equity_value, plain(costs / supplied))
+        break_even_tariff = break_even(equity_value, plain(costs / energy_value))
         meaning = "Tariff at which equity earns the discount rate"
-        found = sheet.solved(
-            "break_even_tariff", found, "currency/kWh", meaning, residual="break_even_npv"
+        break_even_tariff = sheet.solved(
+            "break_even_tariff",
+            break_even_tariff,
+            "currency/kWh",
+            meaning,
+            residual="break_even_npv",
         )
-        residual = equity_value(found, lambda value: value) / capital
+        residual = equity_value(break_even_tariff, lambda value: value) / capital
         line("break_even_npv", residual, FRACTION, "Equity's NPV at that tariff, over the capital")
 
 
 def _energy(given: Inputs, year: Num) -> Num:
+    """Return the kWh supplied in each year, after any outage, availability and losses."""
     scale = (
         given.energy_factor * (1 + CASES[given.case] * given.uncertainty) * (1 - given.failure_loss)
     )

@@ -18,14 +18,16 @@ STEPS_A_YEAR = 64
 
 
 @dataclass(frozen=True)
-class Chain:
+class MarkovChain:
+    """A plant's inverters and crews. Each rate is for one inverter or one crew, a year."""
+
     inverters: int
     failure_rate: float
     repair_rate: float
     crews: int | None = None
 
     def rates(self) -> tuple[Num, Num]:
-        """The yearly rates out of each state, by a failure and by a repair (eq. 1)."""
+        """Return the yearly rates out of each state, by a failure and by a repair (eq. 1)."""
         failed = np.arange(self.inverters + 1)
         return (
             (self.inverters - failed) * self.failure_rate,
@@ -33,7 +35,7 @@ class Chain:
         )
 
     def generator(self) -> Any:
-        """Q, such that dp/dt = Q p (eq. 2)."""
+        """Return the sparse matrix Q, such that dp/dt = Q p (eq. 2)."""
         failing, repairing = self.rates()
         failed = np.arange(self.inverters + 1)
         after_repair = failed[:-1] if self.crews else np.zeros(self.inverters, dtype=int)
@@ -43,12 +45,12 @@ class Chain:
         return sparse.csc_array((rates, (to, origin)), shape=(len(failed), len(failed)))
 
     def working_share(self, probabilities: Num) -> float:
-        """Eq. 4, for one unit of energy."""
+        """Return the expected share of inverters working, given the states' chances (eq. 4)."""
         return float(1 - probabilities @ np.arange(self.inverters + 1) / self.inverters)
 
 
-def steady_state(chain: Chain) -> Num:
-    """The long-run probability of each state (eq. 3).
+def steady_state(chain: MarkovChain) -> Num:
+    """Return the long-run probability of each state (eq. 3).
 
     The likeliest state is fixed at 1 and the others solved against it. Anchored on a rare state,
     a large plant's other probabilities would overflow.
@@ -64,8 +66,8 @@ def steady_state(chain: Chain) -> Num:
 
 
 @lru_cache(maxsize=256)
-def availability(chain: Chain, years: int) -> tuple[float, tuple[float, ...]]:
-    """In the long run, and the mean of each year for a plant that starts with all working.
+def availability(chain: MarkovChain, years: int) -> tuple[float, tuple[float, ...]]:
+    """Return the long-run availability, and each year's mean for a plant that starts as new.
 
     The chain is stiff, so it is stepped by Alexander's two-stage L-stable implicit method.
     """
@@ -84,7 +86,8 @@ def availability(chain: Chain, years: int) -> tuple[float, tuple[float, ...]]:
             state = step(state + (first - state) * (1 - stage) / stage + 1e-200)
             summed += (1 - stage) * first + stage * state
         means.append(chain.working_share(summed / STEPS_A_YEAR))
-    return settled, (*means, *[settled] * (years - len(means)))
+    settled_years = [settled] * (years - len(means))
+    return settled, tuple(means + settled_years)
 
 
 def _factorised(matrix: Any) -> Any:

@@ -18,6 +18,8 @@ DAYS_A_YEAR = 365
 
 @dataclass(frozen=True, kw_only=True)
 class Inputs:
+    """How often a plant's inverters fail and how fast they are repaired. No `crews`: no limit."""
+
     inverters: terms.Inverters
     failures_per_year: Annotated[Num, Quantity("a year", "Failures of one inverter", high=100)]
     repair_days: Annotated[Num, Quantity("days", "Mean time to repair", high=3650, positive=True)]
@@ -32,7 +34,9 @@ class Inputs:
 
 
 def reliability(given: Inputs, sheet: Worksheet) -> None:
-    line, year = sheet.line, sheet.timeline(given.project_years)
+    """Write the share of inverters working, in the long run and in each year, and the energy."""
+    line = sheet.line
+    year = sheet.timeline(given.project_years)
     failure = given.failures_per_year
     repair = line(
         "repairs_per_year", DAYS_A_YEAR / given.repair_days, "a year", "Repair rate, eq. 1"
@@ -57,28 +61,41 @@ def reliability(given: Inputs, sheet: Worksheet) -> None:
 
 
 def _with_crews(given: Inputs, repair: Num, sheet: Worksheet) -> tuple[Num, Num]:
-    from feedin.methods.plant_design.formulas.markov import Chain, availability
+    """Return the long-run and the yearly availability, solving a chain for each scenario."""
+    # Imported here, because SciPy is slow to load and most commands do not need it.
+    from feedin.methods.plant_design.formulas.markov import MarkovChain, availability
 
-    inputs = (given.inverters, given.failures_per_year, repair, given.crews)
-    scenarios = np.broadcast_arrays(*map(plain, inputs))
-    settled = np.full(len(scenarios[0]), np.nan)
-    yearly = np.full((sheet.last_year, len(settled)), np.nan)
-    for n in np.flatnonzero(~sheet.failed(len(settled))):
-        count, failing, repairing, crews = (float(values[n]) for values in scenarios)
-        chain = Chain(int(count), failing, repairing, int(crews))
-        settled[n], yearly[:, n] = availability(chain, sheet.last_year)
-    return recorded("markov", settled, *inputs), recorded("markov", yearly, *inputs)
+    operands = (given.inverters, given.failures_per_year, repair, given.crews)
+    inverters, failure_rate, repair_rate, crews = np.broadcast_arrays(*map(plain, operands))
+    settled = np.full(len(inverters), np.nan)
+    yearly = np.full((sheet.last_year, len(inverters)), np.nan)
+    for scenario in np.flatnonzero(~sheet.failed(len(inverters))):
+        chain = MarkovChain(
+            inverters=int(inverters[scenario]),
+            failure_rate=float(failure_rate[scenario]),
+            repair_rate=float(repair_rate[scenario]),
+            crews=int(crews[scenario]),
+        )
+        settled[scenario], yearly[:, scenario] = availability(chain, sheet.last_year)
+    return recorded("markov", settled, *operands), recorded("markov", yearly, *operands)
 
 
 def state_probabilities(sheet: Worksheet) -> list[dict[str, float]]:
-    """The long-run probability of each number of working inverters, most first (eq. 3)."""
-    from feedin.methods.plant_design.formulas.markov import Chain, steady_state
+    """Return the long-run probability of each number of working inverters, most first (eq. 3)."""
+    # Imported here, because SciPy is slow to load and most commands do not need it.
+    from feedin.methods.plant_design.formulas.markov import MarkovChain, steady_state
 
-    given = {name: value.item() for name, value in sheet.inputs.items()}
-    count, crews = int(given["inverters"]), int(given.get("crews", 0)) or None
-    chain = Chain(count, given["failures_per_year"], sheet["repairs_per_year"], crews)
-    states = enumerate(steady_state(chain).tolist())
-    return [{"working": count - failed, "probability": chance} for failed, chance in states]
+    inputs = {name: value.item() for name, value in sheet.inputs.items()}
+    chain = MarkovChain(
+        inverters=int(inputs["inverters"]),
+        failure_rate=inputs["failures_per_year"],
+        repair_rate=sheet["repairs_per_year"],
+        crews=int(inputs["crews"]) if "crews" in inputs else None,
+    )
+    return [
+        {"working": chain.inverters - failed, "probability": probability}
+        for failed, probability in enumerate(steady_state(chain).tolist())
+    ]
 
 
 METHOD = Method(

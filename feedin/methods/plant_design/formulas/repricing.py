@@ -12,6 +12,8 @@ from feedin.model.worksheet import Worksheet
 
 @dataclass(frozen=True, kw_only=True)
 class Inputs:
+    """A newer and an older price, each with its escalation up to the day that it stands for."""
+
     new_price: Annotated[Num, amount("currency/kW", "The latest dated price", positive=True)]
     since_new: terms.CapitalEscalation
     # Either the price that held when the design was priced, or the design's own cost and size.
@@ -21,6 +23,7 @@ class Inputs:
 
 
 def repricing(given: Inputs, sheet: Worksheet) -> None:
+    """Write the change in cost per kW, from the day of the design's prices to now."""
     now = given.new_price * (1 + given.since_new)
     now = sheet.line("price_now", now, "currency/kW", "The latest price, escalated")
     then = given.old_price / given.size * (1 + given.since_old)

@@ -11,6 +11,7 @@ from feedin.model.quantity import Quantity, amount, option
 from feedin.model.tracing import Num
 from feedin.model.worksheet import Worksheet
 
+# The score of each option. A higher score is a greater hazard.
 DISCONNECTION = {"string": 3, "module": 1}
 CABLING = {"plant": 3, "block": 2, "module": 1}
 EARTH_FAULT_OHMS = 10
@@ -19,6 +20,8 @@ SAFE_DC_VOLTS = 120
 
 @dataclass(frozen=True, kw_only=True)
 class Inputs:
+    """A design's DC voltage, its fault currents, and how its DC side is wired and shut down."""
+
     module_isc: Annotated[Num, amount("A", "A module's short-circuit current", positive=True)]
     strings_per_inverter: Annotated[
         Num, Quantity("count", "Most strings on one inverter", 1, whole=True)
@@ -35,6 +38,7 @@ class Inputs:
 
 
 def safety(given: Inputs, sheet: Worksheet) -> None:
+    """Write the DC fault currents, the indices of shock and arc-fault hazard, and their sum."""
     line = sheet.line
     each = given.module_isc if given.string_current is None else given.string_current
     short = line("dc_fault_current", given.strings_per_inverter * each, "A", "Fault 1, table 12")

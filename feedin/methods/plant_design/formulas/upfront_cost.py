@@ -15,6 +15,7 @@ THESIS = (
     "A Methodology for Techno-Economic Comparison of PV Inverter Structure Topologies "
     "(University of Moratuwa, 2020)"
 )
+# The categories of the bill that vary with the inverter topology, and those that do not.
 VARIABLE = ("communication", "switchgear", "dc_cabling", "ac_cabling")
 FIXED = ("array", "medium_voltage", "logistics", "labour", "civil_works", "management", "auxiliary")
 
@@ -23,6 +24,8 @@ Category = Annotated[Num, amount("currency", "A category of the bill of material
 
 @dataclass(frozen=True, kw_only=True)
 class Inputs:
+    """A plant's inverters and their warranty, and the cost of each category of its bill."""
+
     inverters: terms.Inverters
     inverter_kw: Annotated[Num, amount("kW", "AC rating of one inverter", positive=True)]
     inverter_usd_per_w: Annotated[Num, Quantity("USD/W", "Factory price of AC capacity", high=5)]
@@ -49,7 +52,10 @@ class Inputs:
 
 
 def upfront_cost(given: Inputs, sheet: Worksheet) -> None:
-    """Without an extension, the inverters are replaced each time their warranty ends."""
+    """Write the cost of the inverters for life, of the balance of system, and of the plant.
+
+    Without an extension, the inverters are replaced each time their warranty ends.
+    """
     line = sheet.line
     watts = given.inverters * given.inverter_kw * 1000
     price = watts * given.inverter_usd_per_w * given.usd_lkr
@@ -64,7 +70,8 @@ def upfront_cost(given: Inputs, sheet: Worksheet) -> None:
 
     def subtotal(name: str, categories: tuple[str, ...], table: str) -> Num:
         first, *rest = (
-            line(c, getattr(given, c), "currency", f"Category of {table}") for c in categories
+            line(category, getattr(given, category), "currency", f"Category of {table}")
+            for category in categories
         )
         return line(name, sum(rest, first), "currency", f"Balance of system, {table}")
 
