@@ -43,7 +43,9 @@ def test_a_growing_backlog_agrees_with_the_matrix_exponential():
     # One more row integrates the working share over time.
     rates[size, :size] = 1 - np.arange(size) / 40
     expected = np.diff([expm(rates * year)[size, 0] for year in range(6)])
-    assert availability(MarkovChain(40, failing, REPAIR, 1), 5)[1] == pytest.approx(expected, abs=1e-6)
+    assert availability(MarkovChain(40, failing, REPAIR, 1), 5)[1] == pytest.approx(
+        expected, abs=1e-6
+    )
 
 
 @pytest.mark.parametrize(

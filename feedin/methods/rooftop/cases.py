@@ -86,7 +86,8 @@ def _previous_rate(snapshot: InputSnapshot, previous: Quarter, band: str) -> Out
         # The gap is further back, and the message says why it matters already.
         raise
     except MissingDataError as error:
-        raise MissingPreviousRateError(f"eq. 7 needs the previous rate: {error}") from None
+        cause = f"eq. 7 needs the previous rate: {error.cause}"
+        raise MissingPreviousRateError(cause, error.remedy) from None
 
 
 def rooftop_schedules(snapshot: InputSnapshot, quarter: Quarter) -> Iterator[Schedule]:
