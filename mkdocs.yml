@@ -16,40 +16,44 @@ validation:
   unrecognized_links: warn
   anchors: warn
 nav:
-  - Overview: index.md
-  - Start:
+  - Start here:
+      - Overview: index.md
       - getting-started.md
       - offers.md
-      - glossary.md
-      - upgrading.md
-  - Set a tariff:
-      - review.md
-      - parameters.md
-      - checking.md
-      - publishing.md
-  - Pay and invest:
-      - contracts.md
-      - clauses.md
-      - project.md
-      - risk.md
-  - Data:
-      - series.md
-      - files.md
-      - queries.md
-      - python.md
-  - Run it:
-      - operating.md
-      - dagster.md
-      - deploying.md
+  - Guides by user:
+      - For a regulator's analyst:
+          - review.md
+          - parameters.md
+          - checking.md
+          - publishing.md
+      - For a utility:
+          - contracts.md
+          - clauses.md
+      - For a developer or lender:
+          - project.md
+          - risk.md
+      - For a data analyst:
+          - series.md
+          - files.md
+          - queries.md
+          - python.md
   - Methods:
       - rooftop.md
       - annual.md
       - plants.md
       - differences.md
-      - new-method.md
   - Reference:
+      - glossary.md
       - reference/commands.md
       - reference/tables.md
       - reference/python.md
-      - architecture.md
       - benchmarks.md
+  - Operating:
+      - operating.md
+      - dagster.md
+      - deploying.md
+      - upgrading.md
+  - Contributing:
+      - contributing.md
+      - architecture.md
+      - new-method.md

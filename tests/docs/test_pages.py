@@ -22,16 +22,7 @@ from tests.docs import outputs, reader
 from tests.docs.pages import PAGES, read_blocks, read_examples, unchecked, with_new_texts
 
 # These pages may still have `text` blocks that nothing checks, and commands that cannot be run.
-NOT_YET_CONVERTED = {
-    "README.md",
-    "architecture.md",
-    "benchmarks.md",
-    "dagster.md",
-    "deploying.md",
-    "new-method.md",
-    "operating.md",
-    "upgrading.md",
-}
+NOT_YET_CONVERTED = {"architecture.md"}
 # The reader of these pages has the files in `my-series/`, but has not ingested them.
 STARTS_WITH_NO_DATA = {"getting-started.md"}
 # These start a server, need a network or a particular delivery, or have slow tests of their own.
