@@ -13,66 +13,73 @@ from feedin.store.ledger import ReadOptions
 from feedin.store.workspace import WorkspaceFolder
 
 # Browsers and copy tools use these while a file is still arriving.
-_UNFINISHED = (".part", ".partial", ".crdownload", ".tmp")
+_UNFINISHED_SUFFIXES = (".part", ".partial", ".crdownload", ".tmp")
 
 
 def waiting_files(workspace: WorkspaceFolder) -> list[Path]:
-    found = local_files.files_in(workspace.inbox) if workspace.inbox.is_dir() else []
-    return [path for path in found if path.suffix.lower() not in _UNFINISHED]
+    """Return the files in the inbox that have finished arriving."""
+    if not workspace.inbox.is_dir():
+        return []
+    paths = local_files.files_in(workspace.inbox)
+    return [path for path in paths if path.suffix.lower() not in _UNFINISHED_SUFFIXES]
 
 
 def take_inbox(
     workspace: WorkspaceFolder, progress: Progress = silent, only: Collection[str] | None = None
 ) -> intake.Collected:
-    """Each file moves to `taken/`, or to `refused/` beside its reason. None is deleted.
+    """Ingest each waiting file. It moves to `taken/`, or with its reason to `refused/`.
 
-    With `only`, a file that holds none of those series is left waiting.
+    No file is deleted. With `only`, a file that holds none of those series is left waiting.
     """
-    collected = intake.Collected()
+    results = intake.Collected()
     with workspace.writing(progress):
         for path in waiting_files(workspace):
             try:
-                _take(workspace, path, collected, progress, only)
+                _take_file(workspace, path, results, progress, only)
             except PermissionError as error:
                 # Windows cannot move a file that is open in a spreadsheet.
-                collected.failures[f"inbox/{path.name}"] = f"{error}. Close it, if it is open."
-    return collected
+                results.failures[_label(path)] = f"{error}. Close it, if it is open."
+    return results
 
 
-def _take(
+def _take_file(
     workspace: WorkspaceFolder,
     path: Path,
-    collected: intake.Collected,
+    results: intake.Collected,
     progress: Progress,
     only: Collection[str] | None,
 ) -> None:
     catalogue = Catalogue.load(workspace.home)
     try:
         workspace.require_kind(sample=False)
-        offers = local_files.offers_from(
+        parsed_files = local_files.offers_from(
             path,
             catalogue,
             periods.today(),
             ReadOptions(),
-            notes=collected.notes,
+            notes=results.notes,
             stored=local_files.stored_in(workspace, catalogue),
         )
     except FeedinError as error:
-        moved = _move(path, "refused")
+        moved = _move_to_subfolder(path, "refused")
         write_whole(moved.with_name(f"{moved.name}.reason.txt"), str(error).encode())
-        source = f"inbox/{path.name}"
-        collected.failures[source] = f"{error}\nIt is now in inbox/refused/."
+        results.failures[_label(path)] = f"{error}\nIt is now in inbox/refused/."
         if series := local_files.series_named_by(path, catalogue):
-            collected.series_of[source] = {series.name}
+            results.series_of[_label(path)] = {series.name}
         return
-    if only is not None and offers and not any(offer.series.name in only for offer in offers):
+    series_in_file = {parsed.series.name for parsed in parsed_files}
+    if only is not None and series_in_file and series_in_file.isdisjoint(only):
         return
-    collected.receipts += intake.take(workspace, catalogue, offers, progress)
-    _move(path, "taken")
+    results.receipts += intake.take(workspace, catalogue, parsed_files, progress)
+    _move_to_subfolder(path, "taken")
 
 
-def _move(path: Path, folder: str) -> Path:
-    target = path.parent / folder / f"{periods.now():%Y%m%d-%H%M%S}-{path.name}"
+def _label(path: Path) -> str:
+    return f"inbox/{path.name}"
+
+
+def _move_to_subfolder(path: Path, subfolder: str) -> Path:
+    target = path.parent / subfolder / f"{periods.now():%Y%m%d-%H%M%S}-{path.name}"
     target.parent.mkdir(exist_ok=True)
     while target.exists():
         target = target.with_stem(f"{target.stem}+")

@@ -1,28 +1,34 @@
-"""Takes a file that has been read into the store, or into quarantine."""
+"""Takes a parsed file into the store, or into quarantine.
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+`judge` works out what would happen, and `commit` writes it. `take` does both under the lock.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from datetime import date
+from typing import NamedTuple
 
 from feedin import periods
 from feedin.catalogue import Catalogue, Series
-from feedin.ingest import data_docs, evidence, validation
+from feedin.ingest import data_docs, validation
+from feedin.ingest.comparison import StoreComparison, compare_with_store
 from feedin.ingest.reading import Reading
+from feedin.ingest.validation import Verdict
 from feedin.progress import Progress, silent
 from feedin.records import Row
 from feedin.store import observations
 from feedin.store.files import sha256, write_whole
 from feedin.store.ledger import Delivery, Finding, Ledger, ReadOptions
-from feedin.store.vintages import known_values
 from feedin.store.workspace import WorkspaceFolder
 
 
 @dataclass(frozen=True)
 class ParsedFile:
-    """One series as read from one file, not yet judged."""
+    """One series as read from one file, not yet validated."""
 
     series: Series
     content: bytes
+    # The file's name, or the address that it was downloaded from.
     origin: str
     known_on: date
     options: ReadOptions
@@ -30,27 +36,37 @@ class ParsedFile:
     # The delivery that read this file before, and gives way to this reading.
     replaces: Delivery | None = None
 
-    @property
-    def lineage(self) -> tuple[int, ...]:
-        return (*self.replaces.replaces, self.replaces.number) if self.replaces else ()
+
+class RevisedValue(NamedTuple):
+    """A period whose value in a file differs from the one that was known until then."""
+
+    period: date
+    old_value: float
+    new_value: float
 
 
 @dataclass(frozen=True)
 class Receipt:
+    """What became of one parsed file, or would become of it in a dry run."""
+
     offer: ParsedFile
+    # A new delivery or, if the file only repeats one, that earlier delivery.
     delivery: Delivery
+    # "stored", "quarantined", "unchanged" or, for a download, "withdrawn".
     state: str
-    new: int
-    # (period, value known until then, value in the file)
-    revised: tuple[tuple[date, float, float], ...]
-    data_docs_page: bytes = b""
-    # Values that differ from those of a file known later, which win.
+    # How many periods had no value before.
+    new: int = 0
+    revised: tuple[RevisedValue, ...] = ()
+    # How many values differ from those of a file known later, which win.
     superseded: int = 0
-    # Values that stay, but have gained or lost the mark "provisional".
-    remarked: int = 0
+    # How many stored periods have gained or lost the mark "provisional".
+    marks_changed: int = 0
+    data_docs_page: bytes | None = None
 
     def summary(self) -> Row:
+        """Return the row that `feedin ingest` prints for the file."""
         days = [point.period for point in self.offer.reading.points if point.period]
+        warnings = [finding for finding in self.delivery.findings if finding.severity == "warning"]
         return {
             "series": self.delivery.series,
             "delivery": self.delivery.number,
@@ -61,7 +77,7 @@ class Receipt:
             "rows": self.delivery.rows,
             "new": self.new,
             "revised": len(self.revised),
-            "warnings": sum(f.severity == "warning" for f in self.delivery.findings),
+            "warnings": len(warnings),
             "origin": self.delivery.origin,
             "snapshot": self.delivery.snapshot,
         }
@@ -69,170 +85,164 @@ class Receipt:
 
 @dataclass
 class Collected:
-    """What came of many sources, where one's failure does not stop the rest."""
+    """What came of many files or routes, where the failure of one does not stop the rest."""
 
     receipts: list[Receipt] = field(default_factory=list)
+    # The message for each file or route that failed, by its name.
     failures: dict[str, str] = field(default_factory=dict)
     # What went otherwise than planned, and is no failure.
     notes: list[str] = field(default_factory=list)
-    # The series that each failed source was to bring, where that is known.
+    # For a name in `failures`, the series that it was to bring, where that is known.
     series_of: dict[str, set[str]] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """A reading beside the stored values: those known by its day, and those known later."""
-
-    then: dict[date, float]
-    later: dict[date, float]
-    rows: list[evidence.Evidence]
-    forgiven: list[str]
-    key: str
-    provisional: set[date]
-
-
-def compare(ledger: Ledger, catalogue: Catalogue, offer: ParsedFile) -> Comparison:
-    forgiven, name = _forgiven(ledger, offer), offer.series.name
-    ledger = replace(ledger, without=offer.lineage)
-
-    def stored_on(day: date, after: date = date.min) -> list[Row]:
-        known = known_values(ledger, catalogue, name, day)
-        alike = (row for row in known if row["frequency"] == offer.reading.frequency)
-        return [row for row in alike if row["confirmed_on"] > after]
-
-    # An old vintage is judged against its own time, and against later ones where that has nothing.
-    held = stored_on(offer.known_on)
-    backdated = any(d.known_on > offer.known_on for d in ledger.standing(name))
-    newer = stored_on(date.max, offer.known_on) if backdated else []
-    then, later = ({row["period"]: row["value"] for row in rows} for rows in (held, newer))
-    rows = evidence.gather(offer.reading, offer.series, offer.known_on, later | then)
-    key = validation.verdict_key(offer.series, rows, forgiven)
-    provisional = {row["period"] for row in held if row["provisional"]}
-    return Comparison(then, later, rows, forgiven, key, provisional)
-
-
-def judge(ledger: Ledger, catalogue: Catalogue, offer: ParsedFile) -> Receipt:
-    """What taking the offer would do. Nothing is written."""
-    name, digest = offer.series.name, sha256(offer.content)
-    same_day = [
-        d for d in ledger.standing(name) if d.known_on == offer.known_on and not offer.replaces
-    ]
-    repeat = next(
-        (d for d in same_day[-1:] if (d.snapshot, d.options) == (digest, offer.options)), None
-    )
-    if repeat and ledger.state(repeat) != "quarantined":
-        return Receipt(offer, repeat, "unchanged", 0, ())
-
-    found = compare(ledger, catalogue, offer)
-    then, later, rows, key = found.then, found.later, found.rows, found.key
-    if repeat and repeat.verdict_key == key:
-        return Receipt(offer, repeat, "quarantined", 0, ())
-    judged = next((d for d in ledger.deliveries if d.verdict_key == key), None)
-    findings, page = (
-        (judged.findings, b"") if judged else _verdict(offer.series, rows, found.forgiven)
-    )
-    unread = iter(point.address for point in offer.reading.points if point.address)
-    findings = tuple(
-        f.model_copy(update={"address": next(unread, "")}) if f.rule == "types" else f
-        for f in findings
-    )
-    delivery = Delivery(
-        number=ledger.next_number,
-        recorded_at=periods.now(),
-        series=name,
-        snapshot=digest,
-        origin=offer.origin,
-        known_on=offer.known_on,
-        options=offer.options,
-        frequency=offer.reading.frequency,
-        rows=len(rows),
-        verdict_key=key,
-        findings=findings,
-        values=observations.digest(offer.reading.points, offer.known_on),
-        replaces=offer.lineage,
-    )
-    if delivery.failed:
-        return Receipt(offer, delivery, "quarantined", 0, (), page)
-    by_vintage = sorted(rows, key=lambda row: row.vintage or offer.known_on)
-    given = {row.period: row.value for row in by_vintage if row.period and row.value is not None}
-    revised = [
-        (day, then[day], value) for day, value in given.items() if then.get(day, value) != value
-    ]
-    new, superseded = (
-        given.keys() - then.keys(),
-        [d for d in given if later.get(d, given[d]) != given[d]],
-    )
-    marked = {point.period for point in offer.reading.points if point.provisional}
-    remarked = (marked ^ found.provisional) & given.keys() & then.keys()
-    return Receipt(
-        offer,
-        delivery,
-        "stored",
-        len(new),
-        tuple(sorted(revised)),
-        page,
-        len(superseded),
-        len(remarked),
-    )
-
-
-def _forgiven(ledger: Ledger, offer: ParsedFile) -> list[str]:
-    """A publisher's page keeps its unreadable rows, so accepting one holds for later copies.
-
-    All that was accepted of a file holds when it is read again.
-    """
-    accepted = ledger.in_state("accepted", series=offer.series.name)
-    return sorted(
-        {
-            f.message
-            for d in accepted
-            for f in d.findings
-            if f.rule == "types" or d == offer.replaces
-        }
-    )
-
-
-def _verdict(
-    series: Series, rows: list[evidence.Evidence], forgiven: list[str]
-) -> tuple[tuple[Finding, ...], bytes]:
-    if all(row.familiar and not row.days_ahead for row in rows):
-        return (), b""
-    findings, page = validation.validate(series, rows)
-    softened = (
-        f.model_copy(update={"severity": "warning"}) if f.message in forgiven else f
-        for f in findings
-    )
-    return tuple(softened), page
-
-
-def commit(ledger: Ledger, receipt: Receipt) -> Ledger:
-    """Store what `judge` found. The caller has held the writer's lock since reading `ledger`."""
-    ledger.workspace.keep_file_snapshot(receipt.offer.content)
-    if receipt.delivery.number != ledger.next_number:
-        return ledger
-    delivery = receipt.delivery
-    if not delivery.failed:
-        stored = observations.write(ledger.workspace, delivery, receipt.offer.reading.points)
-        delivery = delivery.model_copy(update={"file": stored.file})
-    if receipt.data_docs_page:
-        write_whole(data_docs.page_of(ledger.workspace, receipt.delivery), receipt.data_docs_page)
-    data_docs.write_reading(ledger.workspace, delivery, receipt.offer.reading)
-    ledger = ledger.append(delivery)
-    data_docs.write_index(ledger)
-    return ledger
 
 
 def take(
     workspace: WorkspaceFolder,
     catalogue: Catalogue,
-    offers: Iterable[ParsedFile],
+    parsed_files: Iterable[ParsedFile],
     progress: Progress = silent,
 ) -> list[Receipt]:
+    """Validate each file in turn, and store or quarantine it."""
     receipts = []
     with workspace.writing(progress):
         ledger = Ledger.read(workspace)
-        for offer in offers:
-            progress(f"Validating {offer.series.name} from {offer.origin}")
-            receipts.append(judge(ledger, catalogue, offer))
-            ledger = commit(ledger, receipts[-1])
+        for parsed in parsed_files:
+            progress(f"Validating {parsed.series.name} from {parsed.origin}")
+            receipt = judge(ledger, catalogue, parsed)
+            ledger = commit(ledger, receipt)
+            receipts.append(receipt)
     return receipts
+
+
+def judge(ledger: Ledger, catalogue: Catalogue, parsed: ParsedFile) -> Receipt:
+    """Validate a file, and return what taking it would do. Nothing is written."""
+    repeated = _delivery_repeated_by(ledger, parsed)
+    if repeated and ledger.state(repeated) != "quarantined":
+        return Receipt(parsed, repeated, state="unchanged")
+
+    comparison = compare_with_store(
+        ledger,
+        catalogue,
+        series=parsed.series,
+        reading=parsed.reading,
+        known_on=parsed.known_on,
+        replaces=parsed.replaces,
+    )
+    # A file in quarantine gets a new verdict only if the rules or the stored values have changed.
+    if repeated and repeated.verdict_key == comparison.verdict_key:
+        return Receipt(parsed, repeated, state="quarantined")
+
+    verdict = _verdict(ledger, parsed.series, comparison)
+    delivery = Delivery(
+        number=ledger.next_number,
+        recorded_at=periods.now(),
+        series=parsed.series.name,
+        snapshot=sha256(parsed.content),
+        origin=parsed.origin,
+        known_on=parsed.known_on,
+        options=parsed.options,
+        frequency=parsed.reading.frequency,
+        rows=len(comparison.rows),
+        verdict_key=comparison.verdict_key,
+        findings=_with_cell_addresses(verdict.findings, parsed.reading),
+        values=observations.hash_of_values(parsed.reading.points, parsed.known_on),
+        replaces=parsed.replaces.lineage if parsed.replaces else (),
+    )
+    if delivery.failed:
+        return Receipt(parsed, delivery, state="quarantined", data_docs_page=verdict.data_docs_page)
+    return _stored_receipt(parsed, delivery, comparison, verdict)
+
+
+def commit(ledger: Ledger, receipt: Receipt) -> Ledger:
+    """Write what `judge` found. The caller has held the writer's lock since reading `ledger`."""
+    workspace = ledger.workspace
+    parsed = receipt.offer
+    delivery = receipt.delivery
+    # Even for a repeat, since that repairs a lost or damaged file snapshot.
+    workspace.keep_file_snapshot(parsed.content)
+    is_repeat = delivery.number != ledger.next_number
+    if is_repeat:
+        return ledger
+    if not delivery.failed:
+        hashes = observations.write(workspace, delivery, parsed.reading.points)
+        delivery = delivery.model_copy(update={"file": hashes.file})
+    if receipt.data_docs_page:
+        write_whole(data_docs.checks_page(workspace, delivery), receipt.data_docs_page)
+    data_docs.write_reading_page(workspace, delivery, parsed.reading)
+    ledger = ledger.append(delivery)
+    data_docs.write_index(ledger)
+    return ledger
+
+
+def _delivery_repeated_by(ledger: Ledger, parsed: ParsedFile) -> Delivery | None:
+    """Return the last delivery known on the same day, if it is of this file and these options."""
+    if parsed.replaces:
+        return None
+    standing = ledger.standing(parsed.series.name)
+    same_day = [delivery for delivery in standing if delivery.known_on == parsed.known_on]
+    if not same_day:
+        return None
+    last = same_day[-1]
+    is_same = last.snapshot == sha256(parsed.content) and last.options == parsed.options
+    return last if is_same else None
+
+
+def _verdict(ledger: Ledger, series: Series, comparison: StoreComparison) -> Verdict:
+    """Return the findings. Great Expectations is slow to load, so it runs only if it must."""
+    for delivery in ledger.deliveries:
+        if delivery.verdict_key == comparison.verdict_key:
+            return Verdict(delivery.findings)
+    if all(row.familiar and not row.days_ahead for row in comparison.rows):
+        return Verdict(findings=())
+    verdict = validation.validate(series, comparison.rows)
+    findings = []
+    for finding in verdict.findings:
+        if finding.message in comparison.forgiven:
+            finding = finding.model_copy(update={"severity": "warning"})
+        findings.append(finding)
+    return Verdict(tuple(findings), verdict.data_docs_page)
+
+
+def _with_cell_addresses(findings: Sequence[Finding], reading: Reading) -> tuple[Finding, ...]:
+    """Give each finding of an unreadable row its cell. Both come in the order of the file."""
+    addresses = (point.address for point in reading.points if point.address)
+    addressed = []
+    for finding in findings:
+        if finding.rule == "types":
+            finding = finding.model_copy(update={"address": next(addresses, "")})
+        addressed.append(finding)
+    return tuple(addressed)
+
+
+def _stored_receipt(
+    parsed: ParsedFile, delivery: Delivery, comparison: StoreComparison, verdict: Verdict
+) -> Receipt:
+    """Return the receipt of a file that passed, with what it changes in the series."""
+    before, later = comparison.known_before, comparison.known_later
+    # Where a file holds several vintages of a period, the newest counts.
+    by_vintage = sorted(comparison.rows, key=lambda row: row.vintage or parsed.known_on)
+    values = {row.period: row.value for row in by_vintage if row.period and row.value is not None}
+    revised = [
+        RevisedValue(period, old_value=before[period], new_value=value)
+        for period, value in sorted(values.items())
+        if period in before and before[period] != value
+    ]
+    superseded = [
+        period for period in values if period in later and later[period] != values[period]
+    ]
+    provisional = {point.period for point in parsed.reading.points if point.provisional}
+    marks_changed = [
+        period
+        for period in values.keys() & before.keys()
+        if (period in provisional) != (period in comparison.provisional_before)
+    ]
+    return Receipt(
+        parsed,
+        delivery,
+        state="stored",
+        new=len(values.keys() - before.keys()),
+        revised=tuple(revised),
+        superseded=len(superseded),
+        marks_changed=len(marks_changed),
+        data_docs_page=verdict.data_docs_page,
+    )

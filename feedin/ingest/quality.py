@@ -1,38 +1,55 @@
-"""The recorded verdicts, arranged by rule."""
+"""Reports a delivery's recorded findings by rule: as table rows, or as lines of text."""
+
+from collections.abc import Sequence
 
 from feedin.ingest.rules import RULES
 from feedin.records import Row
-from feedin.store.ledger import Delivery, Ledger
+from feedin.store.ledger import Delivery, Finding, Ledger
 
 
 def verdict_rows(ledger: Ledger, delivery: Delivery) -> list[Row]:
+    """Return a delivery's rows of the table `quality_results`, one for each rule."""
     decision = ledger.decisions.get(delivery.number)
     rows = []
     for rule in RULES:
-        found = [finding for finding in delivery.findings if finding.rule == rule]
-        # "failure" sorts before "warning".
-        outcome = min((finding.severity for finding in found), default="passed")
+        findings = [finding for finding in delivery.findings if finding.rule == rule]
         rows.append(
             {
-                **delivery.model_dump(include={"series", "origin", "snapshot", "known_on"}),
+                "series": delivery.series,
+                "snapshot": delivery.snapshot,
+                "origin": delivery.origin,
+                "known_on": delivery.known_on,
                 "delivery": delivery.number,
                 "state": ledger.state(delivery),
                 "reason": decision.reason if decision else None,
                 "rule": rule,
-                "outcome": outcome,
-                "findings": len(found),
-                "detail": "\n".join(map(str, found)),
+                "outcome": _outcome(findings),
+                "findings": len(findings),
+                "detail": "\n".join(map(str, findings)),
             }
         )
     return rows
 
 
 def listed(delivery: Delivery, severity: str, limit: int) -> list[str]:
-    """Up to `limit` findings of each rule, so that one common fault hides no other."""
+    """Return a line for each finding of one severity.
+
+    `limit` holds for each rule on its own, so that one common fault hides no other.
+    """
     lines = []
     for rule in RULES:
-        found = [f for f in delivery.findings if (f.rule, f.severity) == (rule, severity)]
-        lines += [str(finding) for finding in found[:limit]]
-        if len(found) > limit:
-            lines.append(f"and {len(found) - limit} more ({rule.replace('_', ' ')})")
+        findings = [
+            finding
+            for finding in delivery.findings
+            if finding.rule == rule and finding.severity == severity
+        ]
+        lines += [str(finding) for finding in findings[:limit]]
+        if len(findings) > limit:
+            lines.append(f"and {len(findings) - limit} more ({rule.replace('_', ' ')})")
     return lines
+
+
+def _outcome(findings: Sequence[Finding]) -> str:
+    if any(finding.severity == "failure" for finding in findings):
+        return "failure"
+    return "warning" if findings else "passed"

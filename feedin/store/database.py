@@ -1,4 +1,4 @@
-"""DuckDB connections that never download an extension."""
+"""Opens DuckDB connections that never download an extension, and builds small pieces of SQL."""
 
 import glob
 from collections.abc import Mapping, Sequence
@@ -16,36 +16,43 @@ else:
     Connection = Any
 
 
-def connect(path: str = ":memory:", *, read_only: bool = False, **settings: Any) -> Connection:
-    import duckdb
+def connect(**settings: Any) -> Connection:
+    """Open a new database in memory. `settings` are DuckDB's own, such as `threads`."""
+    import duckdb  # Slow to import.
 
     offline = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
-    return duckdb.connect(path, read_only=read_only, config={**offline, **settings})
+    return duckdb.connect(":memory:", config={**offline, **settings})
 
 
 def column_names(result: Connection) -> list[str]:
+    """Return a result's column names. A repeated name gains its position, as in `rate_4`."""
     names: list[str] = []
-    for column in result.description:
-        # A join can repeat a name, and a row object would then lose a column.
-        names.append(f"{column[0]}_{len(names) + 1}" if column[0] in names else column[0])
+    for position, (name, *_) in enumerate(result.description, start=1):
+        # A join can repeat a name, and a row would then lose a column.
+        names.append(f"{name}_{position}" if name in names else name)
     return names
 
 
 def rows_of(connection: Connection, query: str, values: Sequence[Any] = ()) -> list[Row]:
+    """Run a query, with `values` for its placeholders, and return each row as a dictionary."""
     result = connection.execute(query, values or None)
     names = column_names(result)
     return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
 
 
 def literal(value: object) -> str:
-    """SQL for a value. Binding one makes DuckDB import pandas, which slows short commands."""
-    return "NULL" if value is None else "'" + str(value).replace("'", "''") + "'"
+    """Quote a value as SQL. Binding one makes DuckDB import pandas, which slows short commands."""
+    if value is None:
+        return "NULL"
+    escaped = str(value).replace("'", "''")
+    return f"'{escaped}'"
 
 
 def create_small_table(
     connection: Connection, name: str, types: Mapping[str, str], rows: Sequence[Sequence[object]]
 ) -> None:
-    columns = ", ".join(f'"{column}" {kind}' for column, kind in types.items())
+    """Create or replace a table of a few rows. `types` gives each column's SQL type, in order."""
+    columns = ", ".join(f'"{column}" {sql_type}' for column, sql_type in types.items())
     connection.execute(f"CREATE OR REPLACE TABLE {name} ({columns})")
     if rows:
         values = ", ".join(f"({', '.join(map(literal, row))})" for row in rows)
@@ -53,6 +60,7 @@ def create_small_table(
 
 
 def parquet_source(paths: Sequence[Path]) -> str:
+    """Return the SQL that reads these Parquet files as one table, to follow a FROM."""
     # DuckDB reads [, * and ? in a path as a pattern, and name=value as a partition.
     files = ", ".join(literal(glob.escape(str(path))) for path in paths)
     return f"read_parquet([{files}], hive_partitioning = false, union_by_name = true)"

@@ -1,4 +1,4 @@
-"""Writes that a crash cannot leave half done."""
+"""Writes files so that a crash cannot leave one half done, and checks them by their hash."""
 
 import hashlib
 import os
@@ -9,14 +9,19 @@ from pathlib import Path
 
 from feedin.errors import FeedinError
 
+# The suffix of a file that is still being written.
 PARTIAL = ".partial"
+# The wait after each failed try at replacing a file.
+_RETRY_PAUSES_SECONDS = (0.1, 0.5, 2.0, 0.0)
 
 
 def sha256(content: bytes) -> str:
+    """Return the SHA-256 hash as 64 hexadecimal digits."""
     return hashlib.sha256(content).hexdigest()
 
 
 def read_unaltered(path: Path, digest: str) -> bytes:
+    """Return a file's bytes. Raise if it is missing, or if its SHA-256 hash is not `digest`."""
     if not path.is_file():
         raise FeedinError(f"{path} is missing. Restore it from a backup.")
     content = path.read_bytes()
@@ -27,7 +32,7 @@ def read_unaltered(path: Path, digest: str) -> bytes:
 
 @contextmanager
 def replacing(target: Path) -> Iterator[Path]:
-    """A scratch path that becomes `target`, whole and durable, if the block succeeds."""
+    """Yield a scratch path to write to. If the block succeeds, it replaces `target` atomically."""
     target.parent.mkdir(parents=True, exist_ok=True)
     scratch = target.with_name(f".{target.name}{PARTIAL}")
     scratch.unlink(missing_ok=True)
@@ -42,13 +47,14 @@ def replacing(target: Path) -> Iterator[Path]:
 
 
 def write_whole(target: Path, content: bytes) -> None:
+    """Write a file atomically: a reader sees all of the old content or all of the new."""
     with replacing(target) as scratch:
         scratch.write_bytes(content)
 
 
 def _swap(scratch: Path, target: Path) -> None:
     # Windows refuses while a scanner or a reader holds the target, often only for a moment.
-    for pause in (0.1, 0.5, 2.0, 0.0):
+    for pause in _RETRY_PAUSES_SECONDS:
         try:
             os.replace(scratch, target)
         except PermissionError:

@@ -1,4 +1,4 @@
-"""`workspace.json`: the format, and where the ledger ends, so that a lost entry is missed."""
+"""`workspace.json`: the format, and where the ledger ends, so that a lost entry is noticed."""
 
 import json
 from dataclasses import asdict, dataclass
@@ -7,23 +7,31 @@ from pathlib import Path
 from feedin.errors import FeedinError
 from feedin.store.files import sha256, write_whole
 
+# The format of the workspaces that this release writes.
 FORMAT = 2
-MARKER = "workspace.json"
+MARKER_FILE = "workspace.json"
+# All that a marker of format 1 holds. It has no checksum.
+_FORMAT_1_KEYS = ["format", "sample"]
+_CHECKSUM_DIGITS = 16
 
 
 @dataclass(frozen=True)
 class Marker:
+    """The content of `workspace.json`, the file that marks a folder as a workspace."""
+
     format: int = FORMAT
+    # Whether the workspace holds generated series, and not real ones.
     sample: bool = False
     # The ledger had at least this many entries, and the last of them had this hash.
     entries: int = 0
     head: str = ""
-    # How many were written in format 1, and so do not name the one before.
+    # How many entries were written in format 1, and so hold no hash of the one before.
     unchained: int = 0
 
     @classmethod
     def read(cls, home: Path) -> "Marker":
-        path = home / MARKER
+        """Read a workspace's marker. Raise if it is missing, damaged or of a newer format."""
+        path = home / MARKER_FILE
         try:
             content = json.loads(path.read_bytes())
             if content["format"] > FORMAT:
@@ -31,17 +39,20 @@ class Marker:
                     f"{path} says format {content['format']}, and this feedin reads up to format "
                     f"{FORMAT}. Upgrade feedin."
                 )
-            check, marker = content.pop("check", None), cls(**content)
-            if check == marker._check or (marker.format, *content) == (1, "format", "sample"):
+            checksum = content.pop("check", None)
+            marker = cls(**content)
+            is_format_1 = marker.format == 1 and list(content) == _FORMAT_1_KEYS
+            if is_format_1 or checksum == marker._checksum:
                 return marker
         except (FileNotFoundError, ValueError, KeyError, TypeError, RecursionError):
             pass
         raise FeedinError(f"{path} is missing or damaged. Restore it from any backup.")
 
     def write(self, home: Path) -> None:
-        content = asdict(self) | {"check": self._check}
-        write_whole(home / MARKER, json.dumps(content, indent=2).encode())
+        """Write the marker, with a checksum by which `read` notices damage."""
+        content = asdict(self) | {"check": self._checksum}
+        write_whole(home / MARKER_FILE, json.dumps(content, indent=2).encode())
 
     @property
-    def _check(self) -> str:
-        return sha256(json.dumps(asdict(self)).encode())[:16]
+    def _checksum(self) -> str:
+        return sha256(json.dumps(asdict(self)).encode())[:_CHECKSUM_DIGITS]

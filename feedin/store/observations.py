@@ -1,4 +1,4 @@
-"""One immutable Parquet file for each stored delivery.
+"""Stores each delivery's values in one Parquet file, which never changes, and checks it.
 
 A file holds every value that its delivery gave, repeats included. Which of them are revisions is
 worked out on reading, so the answer does not depend on the order of ingestion.
@@ -6,21 +6,24 @@ worked out on reading, so the answer does not depend on the order of ingestion.
 
 import io
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from types import SimpleNamespace
 from typing import TYPE_CHECKING, Protocol
 
 from feedin.errors import FeedinError
+from feedin.store.chain import NUMBER_DIGITS
 from feedin.store.files import sha256
-from feedin.store.ledger import Delivery, Ledger, Stored
+from feedin.store.ledger import Delivery, Ledger, StoredHashes
 from feedin.store.workspace import WorkspaceFolder
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
 
-class Point(Protocol):
+class StorablePoint(Protocol):
+    """What the store needs of one dated value. `feedin.ingest.reading` describes the fields."""
+
     @property
     def line(self) -> int: ...
     @property
@@ -33,88 +36,130 @@ class Point(Protocol):
     def provisional(self) -> bool: ...
 
 
-def _usable(points: Iterable[Point]) -> list[Point]:
-    return [point for point in points if point.period is not None and point.value is not None]
+@dataclass(frozen=True)
+class _StoredPoint:
+    """One dated value, as read back from a Parquet file."""
+
+    line: int
+    period: date | None
+    value: float | None
+    known_on: date | None
+    provisional: bool
 
 
-def digest(points: Iterable[Point], known_on: date) -> str:
-    """Of the values themselves, since Parquet's bytes vary with the library that writes them."""
-    lines = (
-        f"{p.line} {p.period} {float(p.value or 0).hex()} {p.known_on or known_on}\n"
-        for p in _usable(points)
-    )
+def parquet_path(workspace: WorkspaceFolder, delivery: Delivery) -> Path:
+    """Return the file that holds a delivery's values."""
+    return workspace.home / "observations" / f"{delivery.number:0{NUMBER_DIGITS}d}.parquet"
+
+
+def hash_of_values(points: Iterable[StorablePoint], known_on: date) -> str:
+    """Hash the values themselves, since Parquet's bytes vary with the library that writes them.
+
+    `known_on` stands for each point that has no day of its own.
+    """
+    lines = []
+    for point in _readable(points):
+        exact_value = float(point.value or 0).hex()
+        lines.append(f"{point.line} {point.period} {exact_value} {point.known_on or known_on}\n")
     return sha256("".join(lines).encode())
 
 
-def as_table(delivery: Delivery, points: Iterable[Point]) -> "pa.Table":
-    import pyarrow as pa
+def as_table(delivery: Delivery, points: Iterable[StorablePoint]) -> "pa.Table":
+    """Return the rows of a delivery's file: one for each point that has a date and a value."""
+    import pyarrow as pa  # Slow to import.
 
-    usable = _usable(points)
-    count = len(usable)
+    readable = _readable(points)
+    count = len(readable)
+    known_days = [point.known_on or delivery.known_on for point in readable]
     return pa.table(
         {
             "series": pa.array([delivery.series] * count, pa.string()),
-            "period": pa.array([point.period for point in usable], pa.date32()),
-            "value": pa.array([point.value for point in usable], pa.float64()),
-            "known_on": pa.array(
-                [point.known_on or delivery.known_on for point in usable], pa.date32()
-            ),
+            "period": pa.array([point.period for point in readable], pa.date32()),
+            "value": pa.array([point.value for point in readable], pa.float64()),
+            "known_on": pa.array(known_days, pa.date32()),
             "snapshot": pa.array([delivery.snapshot] * count, pa.string()),
             "frequency": pa.array([delivery.frequency] * count, pa.string()),
             "delivery": pa.array([delivery.number] * count, pa.int32()),
-            "line": pa.array([point.line for point in usable], pa.int32()),
-            "provisional": pa.array([point.provisional for point in usable], pa.bool_()),
+            "line": pa.array([point.line for point in readable], pa.int32()),
+            "provisional": pa.array([point.provisional for point in readable], pa.bool_()),
         }
     )
 
 
-def write(workspace: WorkspaceFolder, delivery: Delivery, points: Sequence[Point]) -> Stored:
-    import pyarrow.parquet as pq
+def write(
+    workspace: WorkspaceFolder, delivery: Delivery, points: Sequence[StorablePoint]
+) -> StoredHashes:
+    """Write a delivery's file, and return the hashes that the ledger must record for it."""
+    import pyarrow.parquet as pq  # Slow to import.
 
-    content = io.BytesIO()
-    pq.write_table(as_table(delivery, points), content)
-    workspace.keep(path_of(workspace, delivery), content.getvalue())
-    return Stored(values=digest(points, delivery.known_on), file=sha256(content.getvalue()))
+    stream = io.BytesIO()
+    pq.write_table(as_table(delivery, points), stream)
+    content = stream.getvalue()
+    workspace.write_record_file(parquet_path(workspace, delivery), content)
+    return StoredHashes(values=hash_of_values(points, delivery.known_on), file=sha256(content))
 
 
-def damage(ledger: Ledger, delivery: Delivery) -> str:
-    """What is wrong with a delivery's file. One of format 1 may have no hash yet."""
-    path, stored = path_of(ledger.workspace, delivery), ledger.stored.get(delivery.number)
+def is_missing_or_altered(ledger: Ledger, delivery: Delivery) -> bool:
+    """Return whether a delivery's file is gone, or differs from the hash that the ledger has.
+
+    A file of format 1 may have no hash yet. It then counts as unaltered.
+    """
+    path = parquet_path(ledger.workspace, delivery)
     if not path.is_file():
-        return f"{path} is missing"
-    return f"{path} has been altered" if stored and sha256(path.read_bytes()) != stored.file else ""
-
-
-def way_back(delivery: Delivery) -> str:
-    return (
-        f"It holds {delivery.series} as read from {delivery.origin}. Restore it from a backup or, "
-        f"if that file's snapshot is whole, run `feedin reread {delivery.number}`."
-    )
+        return True
+    hashes = ledger.stored_hashes.get(delivery.number)
+    return hashes is not None and sha256(path.read_bytes()) != hashes.file
 
 
 def checked_paths(ledger: Ledger, deliveries: Sequence[Delivery]) -> list[Path]:
+    """Return the deliveries' files. Raise if one is missing, altered or damaged."""
+    paths = []
     for delivery in deliveries:
-        if fault := damage(ledger, delivery):
-            raise FeedinError(f"{fault}. {way_back(delivery)}")
-        if delivery.number not in ledger.stored and unchecked(ledger.workspace, delivery) is None:
-            path = path_of(ledger.workspace, delivery)
-            raise FeedinError(f"{path} is damaged. {way_back(delivery)}")
-    return [path_of(ledger.workspace, delivery) for delivery in deliveries]
+        path = parquet_path(ledger.workspace, delivery)
+        if is_missing_or_altered(ledger, delivery):
+            fault = "has been altered" if path.is_file() else "is missing"
+            raise FeedinError(f"{path} {fault}. {_how_to_restore(delivery)}")
+        is_unhashed = delivery.number not in ledger.stored_hashes
+        if is_unhashed and read_unhashed_file(ledger.workspace, delivery) is None:
+            raise FeedinError(f"{path} is damaged. {_how_to_restore(delivery)}")
+        paths.append(path)
+    return paths
 
 
-def unchecked(workspace: WorkspaceFolder, delivery: Delivery) -> Sequence[Point] | None:
-    """What a file of format 1 holds. None unless it is whole, and is this delivery's."""
-    import pyarrow as pa
+def read_unhashed_file(
+    workspace: WorkspaceFolder, delivery: Delivery
+) -> Sequence[StorablePoint] | None:
+    """Return the points in a file of format 1, for which the ledger has no hash.
+
+    Return None unless the file can be read, and all its rows are this delivery's.
+    """
+    import pyarrow as pa  # Slow to import.
     import pyarrow.parquet as pq
 
     try:
-        table = pq.ParquetFile(path_of(workspace, delivery)).read()
-        points = [SimpleNamespace(**{"provisional": False} | row) for row in table.to_pylist()]
-        whole = as_table(delivery, points).select(table.column_names).equals(table)
-        return points if whole else None
+        table = pq.ParquetFile(parquet_path(workspace, delivery)).read()
+        points = [
+            _StoredPoint(
+                line=row["line"],
+                period=row["period"],
+                value=row["value"],
+                known_on=row["known_on"],
+                provisional=row.get("provisional", False),
+            )
+            for row in table.to_pylist()
+        ]
+        rewritten = as_table(delivery, points).select(table.column_names)
+        return points if rewritten.equals(table) else None
     except (pa.ArrowException, OSError, ValueError, OverflowError, AttributeError, KeyError):
         return None
 
 
-def path_of(workspace: WorkspaceFolder, delivery: Delivery) -> Path:
-    return workspace.home / "observations" / f"{delivery.number:08d}.parquet"
+def _readable(points: Iterable[StorablePoint]) -> list[StorablePoint]:
+    return [point for point in points if point.period is not None and point.value is not None]
+
+
+def _how_to_restore(delivery: Delivery) -> str:
+    return (
+        f"It holds {delivery.series} as read from {delivery.origin}. Restore it from a backup or, "
+        f"if that file's snapshot is whole, run `feedin reread {delivery.number}`."
+    )

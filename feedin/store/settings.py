@@ -11,25 +11,34 @@ from feedin.errors import FeedinError
 from feedin.records import Record, parse_record
 from feedin.text_files import decode, parse_toml, read_bytes, read_toml
 
+_SETTINGS_FILE = "feedin.toml"
+# The environment variable that holds more alert addresses, separated by spaces.
 URLS_VARIABLE = "FEEDIN_ALERT_URLS"
-# The settings that are picked out of a faulty file, by their section.
-_SALVAGED = {
+# For each section, the pattern of the one setting that is picked out of a faulty file.
+_SALVAGE_PATTERNS = {
     "alerts": r"^\s*urls\s*=\s*\[.*?\][ \t]*(#[^\n]*)?$",
     "dagster": r"^\s*key_prefix\s*=[^\n]*",
 }
 
 
-class Alerts(Record):
+class AlertSettings(Record):
+    """The `[alerts]` section: where alerts are sent, and what raises one."""
+
     urls: list[str] = []
+    # A tariff that moves by more than this fraction raises an alert.
     tariff_move: float = Field(0.05, gt=0, lt=1)
 
     @property
     def targets(self) -> list[str]:
-        """Addresses hold passwords, so they may come from the environment too."""
-        return list(dict.fromkeys([*self.urls, *os.environ.get(URLS_VARIABLE, "").split()]))
+        """Every address to send alerts to: those of the file, then those of the environment."""
+        # Addresses hold passwords, which is why they need not be in the file.
+        from_environment = os.environ.get(URLS_VARIABLE, "").split()
+        return list(dict.fromkeys([*self.urls, *from_environment]))
 
 
 class Schedules(Record):
+    """The `[schedules]` section: when each Dagster schedule runs, as a cron expression."""
+
     fetch: str = "30 6 * * *"
     quarterly: str = "0 7 1 1,4,7,10 *"
     annual: str = "30 7 1 1 *"
@@ -45,17 +54,20 @@ class DagsterSettings(Record):
 
 
 class Settings(Record):
+    """All of `feedin.toml`. Every setting has a default."""
+
     # The methods whose tariffs this workspace sets. By default, all that are installed.
     methods: tuple[str, ...] | None = None
     data_docs_port: int = Field(3001, ge=1, le=65535)
     query_memory_mb: int = Field(1000, ge=64, le=10**7)
-    alerts: Alerts = Alerts()
+    alerts: AlertSettings = AlertSettings()
     schedules: Schedules = Schedules()
     dagster: DagsterSettings = DagsterSettings()
 
     @classmethod
     def load(cls, home: Path) -> "Settings":
-        path = home / "feedin.toml"
+        """Read a workspace's settings, or the defaults if it has no file. Raise on a fault."""
+        path = home / _SETTINGS_FILE
         return parse_record(cls, read_toml(path), str(path)) if path.exists() else cls()
 
     @classmethod
@@ -67,11 +79,12 @@ class Settings(Record):
         with suppress(FeedinError):
             return cls.load(home)
         sections: dict[str, object] = {}
-        for section, pattern in _SALVAGED.items():
+        for section, pattern in _SALVAGE_PATTERNS.items():
             with suppress(FeedinError):
-                text = decode(read_bytes(home / "feedin.toml"), "feedin.toml")
-                if line := re.search(pattern, text, re.MULTILINE | re.DOTALL):
-                    content = {section: parse_toml(line[0], "feedin.toml")}
-                    parse_record(cls, content, "feedin.toml")
+                text = decode(read_bytes(home / _SETTINGS_FILE), _SETTINGS_FILE)
+                if setting := re.search(pattern, text, re.MULTILINE | re.DOTALL):
+                    content = {section: parse_toml(setting.group(), _SETTINGS_FILE)}
+                    # Raises if the setting is itself the fault, which leaves it out.
+                    parse_record(cls, content, _SETTINGS_FILE)
                     sections |= content
-        return parse_record(cls, sections, "feedin.toml")
+        return parse_record(cls, sections, _SETTINGS_FILE)

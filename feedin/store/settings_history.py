@@ -1,8 +1,9 @@
-"""The workspace's own catalogue, parameters and decisions, as they were known on each day."""
+"""The user's catalogue, parameter and decision files, as they were known on each day."""
 
 import difflib
 from collections.abc import Iterator, Sequence
 from datetime import date
+from typing import NamedTuple
 
 from feedin import periods
 from feedin.errors import FeedinError
@@ -11,48 +12,49 @@ from feedin.settings_files import SettingsFile, own_files
 from feedin.store.files import sha256
 from feedin.store.ledger import FileChange, Ledger, SettingsChanged, user_name
 
-
-def _recorded(ledger: Ledger) -> list[tuple[SettingsChanged, FileChange]]:
-    entries = (entry for entry in ledger.entries if isinstance(entry, SettingsChanged))
-    return [(entry, change) for entry in entries for change in entry.files]
-
-
-def awaits_first_record(ledger: Ledger) -> bool:
-    """The files that a workspace of format 1 already had count as always known."""
-    marker = ledger.chain.marker
-    old = marker.format == 1 or marker.unchained > 0
-    return old and not any(isinstance(entry, SettingsChanged) for entry in ledger.entries)
+# The `known_on` of the files that a workspace of format 1 already had.
+_ALWAYS_KNOWN = date.min
+# A unified diff starts with two lines that name its files.
+_DIFF_HEADER_LINES = 2
 
 
-def _unrecorded(ledger: Ledger, files: Sequence[SettingsFile]) -> Iterator[FileChange]:
-    latest = {change.name: change for _, change in _recorded(ledger)}
-    usual = date.min if awaits_first_record(ledger) else periods.today()
-    for file in files:
-        digest, before = sha256(file.text.encode()), latest.get(file.name)
-        if not before or before.snapshot != digest:
-            stated = None if usual == date.min else file.known_on
-            if stated and stated > periods.today():
-                raise FeedinError(f"{file.label}: known_on is in the future. Correct it.")
-            # An edit that leaves the old day in place is not backdated by it.
-            anew = stated and not (before and before.snapshot and before.stated == stated)
-            day = stated if stated and anew else usual
-            yield FileChange(name=file.name, snapshot=digest, known_on=day, stated=stated)
-    for name in sorted(latest.keys() - {file.name for file in files}):
-        if latest[name].snapshot:
-            yield FileChange(name=name, snapshot="", known_on=usual)
+class FilesOnDay(NamedTuple):
+    """The user's files as they were on one day, and today's files that differ from those."""
+
+    known: list[SettingsFile]
+    changed_since: list[SettingsFile]
+
+
+def known_on(ledger: Ledger, day: date) -> FilesOnDay:
+    """Return the user's files as they were on a day, and those added or changed since."""
+    present_files = own_files(ledger.workspace.home)
+    present_texts = {_hash_of(file): file.text for file in present_files}
+    changes = [*_recorded_changes(ledger), *_unrecorded_changes(ledger, present_files)]
+    last_changes = {change.name: change for change in changes if change.known_on <= day}
+    known = []
+    for name, change in sorted(last_changes.items()):
+        if change.is_removal:
+            continue
+        # A version that is not recorded yet has no file snapshot.
+        if change.snapshot in present_texts:
+            text = present_texts[change.snapshot]
+        else:
+            text = _recorded_text(ledger, change)
+        known.append(SettingsFile(name, text, own=True))
+    return FilesOnDay(known, [file for file in present_files if file not in known])
 
 
 def changed_files(ledger: Ledger) -> list[SettingsFile]:
     """Return the user's files that are not as they were last recorded. None of them is parsed."""
-    latest = {change.name: change.snapshot for _, change in _recorded(ledger)}
+    last_hashes = {change.name: change.snapshot for change in _recorded_changes(ledger)}
     files = own_files(ledger.workspace.home)
-    return [file for file in files if latest.get(file.name) != sha256(file.text.encode())]
+    return [file for file in files if last_hashes.get(file.name) != _hash_of(file)]
 
 
 def record(ledger: Ledger) -> Ledger:
-    """The caller holds the writer's lock."""
+    """Add any changes to the user's files to the ledger. The caller holds the writer's lock."""
     files = own_files(ledger.workspace.home)
-    changes = list(_unrecorded(ledger, files))
+    changes = _unrecorded_changes(ledger, files)
     if not changes and not awaits_first_record(ledger):
         return ledger
     for file in files:
@@ -64,40 +66,97 @@ def record(ledger: Ledger) -> Ledger:
     )
 
 
-def known_on(ledger: Ledger, day: date) -> tuple[list[SettingsFile], list[SettingsFile]]:
-    """The files as they were on that day, and those that have been added or changed since."""
-    files = own_files(ledger.workspace.home)
-    changes = [*(change for _, change in _recorded(ledger)), *_unrecorded(ledger, files)]
-    then = {change.name: change.snapshot for change in changes if change.known_on <= day}
-    texts = {sha256(file.text.encode()): file.text for file in files}
-    known = [
-        SettingsFile(name, texts[digest] if digest in texts else _text(ledger, digest), own=True)
-        for name, digest in sorted(then.items())
-        if digest
-    ]
-    return known, [file for file in files if file not in known]
+def awaits_first_record(ledger: Ledger) -> bool:
+    """Return whether the workspace began in format 1, and has never recorded the user's files.
 
-
-def _text(ledger: Ledger, digest: str) -> str:
-    return ledger.workspace.read_file_snapshot(digest).decode() if digest else ""
+    The files that such a workspace already has count as always known.
+    """
+    marker = ledger.chain.marker
+    began_in_format_1 = marker.format == 1 or marker.unchained > 0
+    return began_in_format_1 and not _settings_entries(ledger)
 
 
 def table_rows(ledger: Ledger) -> Iterator[Row]:
-    last: dict[str, str] = {}
-    for entry, change in _recorded(ledger):
-        before, last[change.name] = last.get(change.name, ""), change.snapshot
-        try:
-            old, new = (_text(ledger, d).splitlines() for d in (before, change.snapshot))
-            lines = list(difflib.unified_diff(old, new, lineterm="", n=0))[2:]
-        except FeedinError as error:
-            lines = [str(error)]
-        yield {
-            "entry": entry.number,
-            "recorded_at": entry.recorded_at.replace(tzinfo=None),
-            "recorded_by": entry.by,
-            "file": change.name,
-            "change": "removed" if not change.snapshot else "changed" if before else "added",
-            "known_on": None if change.known_on == date.min else change.known_on,
-            "snapshot": change.snapshot or None,
-            "lines": "\n".join(line for line in lines if not line.startswith("@@")),
-        }
+    """Yield the table `settings_changes`: each recorded change, with the lines that differ."""
+    last_changes: dict[str, FileChange] = {}
+    for entry in _settings_entries(ledger):
+        for change in entry.files:
+            previous = last_changes.get(change.name)
+            last_changes[change.name] = change
+            yield {
+                "entry": entry.number,
+                "recorded_at": entry.recorded_at.replace(tzinfo=None),
+                "recorded_by": entry.by,
+                "file": change.name,
+                "change": _kind_of_change(previous, change),
+                "known_on": None if change.known_on == _ALWAYS_KNOWN else change.known_on,
+                "snapshot": None if change.is_removal else change.snapshot,
+                "lines": _differing_lines(ledger, previous, change),
+            }
+
+
+def _kind_of_change(previous: FileChange | None, change: FileChange) -> str:
+    if change.is_removal:
+        return "removed"
+    return "added" if previous is None or previous.is_removal else "changed"
+
+
+def _differing_lines(ledger: Ledger, previous: FileChange | None, change: FileChange) -> str:
+    """Return the lines removed and added or, if a version is lost, the error that says so."""
+    try:
+        old_lines = _recorded_text(ledger, previous).splitlines()
+        new_lines = _recorded_text(ledger, change).splitlines()
+    except FeedinError as error:
+        return str(error)
+    diff = list(difflib.unified_diff(old_lines, new_lines, lineterm="", n=0))
+    return "\n".join(line for line in diff[_DIFF_HEADER_LINES:] if not line.startswith("@@"))
+
+
+def _settings_entries(ledger: Ledger) -> list[SettingsChanged]:
+    return [entry for entry in ledger.entries if isinstance(entry, SettingsChanged)]
+
+
+def _recorded_changes(ledger: Ledger) -> list[FileChange]:
+    return [change for entry in _settings_entries(ledger) for change in entry.files]
+
+
+def _unrecorded_changes(ledger: Ledger, files: Sequence[SettingsFile]) -> list[FileChange]:
+    last_changes = {change.name: change for change in _recorded_changes(ledger)}
+    if awaits_first_record(ledger):
+        return [
+            FileChange(name=file.name, snapshot=_hash_of(file), known_on=_ALWAYS_KNOWN)
+            for file in files
+        ]
+    changes = []
+    for file in files:
+        previous = last_changes.get(file.name)
+        if previous is None or previous.snapshot != _hash_of(file):
+            changes.append(_new_version(file, previous))
+    for name in sorted(last_changes.keys() - {file.name for file in files}):
+        if not last_changes[name].is_removal:
+            changes.append(FileChange(name=name, snapshot="", known_on=periods.today()))
+    return changes
+
+
+def _new_version(file: SettingsFile, previous: FileChange | None) -> FileChange:
+    """Return the change to an added or edited file: known today, or on a day it newly states."""
+    day = periods.today()
+    stated_day = file.known_on
+    if stated_day and stated_day > day:
+        raise FeedinError(f"{file.label}: known_on is in the future. Correct it.")
+    # An edit that leaves the old day in place is not backdated by it.
+    previously_stated_day = previous.stated if previous else None
+    if stated_day and stated_day != previously_stated_day:
+        day = stated_day
+    return FileChange(name=file.name, snapshot=_hash_of(file), known_on=day, stated=stated_day)
+
+
+def _hash_of(file: SettingsFile) -> str:
+    return sha256(file.text.encode())
+
+
+def _recorded_text(ledger: Ledger, change: FileChange | None) -> str:
+    """Return a file's text after a change. A file that did not exist has none."""
+    if change is None or change.is_removal:
+        return ""
+    return ledger.workspace.read_file_snapshot(change.snapshot).decode()

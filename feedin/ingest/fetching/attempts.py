@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from feedin.catalogue import Catalogue, Route
 from feedin.errors import FeedinError
-from feedin.ingest.fetching.routes import api_key
+from feedin.ingest.fetching.routes import fred_api_key
 from feedin.ingest.fetching.web import RefusedError, UnreachableError
 from feedin.ingest.intake import Collected, Receipt
 
@@ -15,60 +15,76 @@ NO_NETWORK = (
 
 
 @dataclass
-class Attempt:
+class FetchAttempt:
+    """What came of asking one route for one series. It can have both receipts and an error."""
+
     route: Route
     series: str
     receipts: list[Receipt] = field(default_factory=list)
     error: FeedinError | None = None
-    # The route answered, so the error is this series' alone.
+    # The route answered but could not be read, so the error is this series' alone.
     unreadable: bool = False
 
     @property
     def succeeded(self) -> bool:
-        states = {receipt.state for receipt in self.receipts}
-        return bool(states) and "quarantined" not in states and not self.error
+        """Whether figures came, with no error and nothing quarantined."""
+        if self.error or not self.receipts:
+            return False
+        return all(receipt.state != "quarantined" for receipt in self.receipts)
 
     @property
     def cause(self) -> str:
-        return str(self.error).replace(api_key(), "[key]") if api_key() else str(self.error)
+        """The error's message, with any API key hidden."""
+        key = fred_api_key()
+        return str(self.error).replace(key, "[key]") if key else str(self.error)
 
 
-def summed_up(attempts: list[Attempt], catalogue: Catalogue) -> Collected:
-    collected = Collected([receipt for attempt in attempts for receipt in attempt.receipts])
-    served = {a.series: a.route for a in attempts if a.route.second_to and a.succeeded}
+def summarise(attempts: list[FetchAttempt], catalogue: Catalogue) -> Collected:
+    """Gather the receipts, and word each attempt that fell short as a note or as a failure."""
+    results = Collected([receipt for attempt in attempts for receipt in attempt.receipts])
+    second_routes_used = {
+        attempt.series: attempt.route
+        for attempt in attempts
+        if attempt.route.second_to and attempt.succeeded
+    }
     for attempt in attempts:
-        route, name = attempt.route, attempt.series
-        if note := _no_failure(attempt, served.get(name), catalogue):
-            collected.notes.append(f"{name}: {note}")
+        route, series = attempt.route, attempt.series
+        if note := _note_if_harmless(attempt, second_routes_used.get(series), catalogue):
+            results.notes.append(f"{series}: {note}")
         elif attempt.error:
-            source = f"{route.name} ({name})" if attempt.unreadable else route.name
-            collected.failures[source] = (
+            label = f"{route.name} ({series})" if attempt.unreadable else route.name
+            results.failures[label] = (
                 f"{attempt.cause} The last good data stay. The source: {route.url}"
             )
-            collected.series_of.setdefault(source, set()).add(name)
-    if collected.failures and all(isinstance(a.error, UnreachableError) for a in attempts):
+            results.series_of.setdefault(label, set()).add(series)
+    is_offline = all(isinstance(attempt.error, UnreachableError) for attempt in attempts)
+    if results.failures and is_offline:
         return Collected(failures={"network": f"{NO_NETWORK} First cause: {attempts[0].cause}"})
-    return collected
+    return results
 
 
-def _no_failure(attempt: Attempt, second: Route | None, catalogue: Catalogue) -> str:
-    """What to say of an attempt that fell short in a way that needs nobody."""
-    route, cause = attempt.route, attempt.cause.partition("\n")[0].rstrip(".")
-    served = f" {second.name} was used instead, to fill gaps." if second else ""
+def _note_if_harmless(
+    attempt: FetchAttempt, second_route: Route | None, catalogue: Catalogue
+) -> str | None:
+    """Word a shortfall that nobody need act on. None for a success, and for a real failure."""
+    route = attempt.route
+    used_instead = f" {second_route.name} was used instead, to fill gaps." if second_route else ""
     if not attempt.error:
-        return (
-            "" if attempt.receipts else f"{route.name} has no figures, so nothing is new.{served}"
-        )
-    if second:
-        return f"{route.name} failed ({cause}).{served}"
+        if attempt.receipts:
+            return None
+        return f"{route.name} has no figures, so nothing is new.{used_instead}"
+    first_line, _, _ = attempt.cause.partition("\n")
+    cause = first_line.rstrip(".")
+    if second_route:
+        return f"{route.name} failed ({cause}).{used_instead}"
     if route.only_within and isinstance(attempt.error, RefusedError):
-        stand_in = catalogue[attempt.series].stand_in
-        return f"its publisher answers only inside {route.only_within} ({cause})." + (
-            f" {stand_in} stands in for the months that it lacks." if stand_in else ""
-        )
+        note = f"its publisher answers only inside {route.only_within} ({cause})."
+        if stand_in := catalogue[attempt.series].stand_in:
+            note += f" {stand_in} stands in for the months that it lacks."
+        return note
     if route.optional:
         return (
             f"not fetched ({cause}). For the results that need it, find the file and run "
             f"`feedin ingest {attempt.series} FILE`."
         )
-    return ""
+    return None

@@ -1,150 +1,191 @@
 """Fetches every route and ingests what is new. A route that fails takes no other with it."""
 
-import json
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import httpx
-from pydantic import TypeAdapter, ValidationError
 
 from feedin.catalogue import Catalogue, Route
 from feedin.errors import FeedinError
 from feedin.ingest import intake
-from feedin.ingest.fetching.answers import take_answer
-from feedin.ingest.fetching.attempts import Attempt, summed_up
-from feedin.ingest.fetching.coverage import Holding, RequestedDates, spans_wanted
-from feedin.ingest.fetching.routes import Download, Validators, api_key, downloads
-from feedin.ingest.fetching.web import Client
+from feedin.ingest.fetching.attempts import FetchAttempt, summarise
+from feedin.ingest.fetching.cache import FetchCache
+from feedin.ingest.fetching.coverage import (
+    RequestedDates,
+    SeriesCoverage,
+    dates_to_request,
+    is_search,
+)
+from feedin.ingest.fetching.routes import Download, download_route, fred_api_key
+from feedin.ingest.fetching.storing import ingest_download
+from feedin.ingest.fetching.web import PublisherClient
 from feedin.progress import Progress, silent
-from feedin.store.files import write_whole
 from feedin.store.ledger import Ledger
 from feedin.store.workspace import WorkspaceFolder
 
 
 @dataclass
-class _Visit:
+class _RouteJob:
     """One route: what it is asked for, and the files that came before any error."""
 
     route: Route
     series: list[str]
+    # Only a search has spans.
     spans: list[RequestedDates] = field(default_factory=list)
-    files: list[Download] = field(default_factory=list)
+    downloads: list[Download] = field(default_factory=list)
     error: FeedinError | None = None
 
 
 def usable_routes(catalogue: Catalogue) -> list[Route]:
     """Return the routes that are switched on, and have any key that they need."""
     enabled = (route for route in catalogue.routes.values() if route.enabled)
-    return [route for route in enabled if route.kind != "vintages" or api_key()]
+    return [route for route in enabled if route.kind != "vintages" or fred_api_key()]
 
 
 def fetch(
     workspace: WorkspaceFolder, names: Sequence[str] = (), progress: Progress = silent
 ) -> intake.Collected:
+    """Download the named series, or else all, and ingest what is new.
+
+    Where a series' first route fails, any route that is `second_to` it is tried next.
+    """
     workspace.require_kind(sample=False)
-    catalogue, ledger = Catalogue.load(workspace.home), Ledger.read(workspace)
-    wanted = {source for name in names for source in catalogue.sources_of(name)}
-    usable = usable_routes(catalogue)
+    catalogue = Catalogue.load(workspace.home)
+    ledger = Ledger.read(workspace)
+    # The name of a chain-linked index stands for each of its bases.
+    requested = {source for name in names for source in catalogue.sources_of(name)}
+    routes = usable_routes(catalogue)
     for name in names:
-        if name not in catalogue.chains and not any(name in route.series for route in usable):
+        if name not in catalogue.chains and not any(name in route.series for route in routes):
             raise FeedinError(
                 f"{name} has no download route. `feedin template {name}` writes a sheet to fill in."
             )
 
+    first_jobs = _first_route_jobs(ledger, catalogue, routes, requested)
+    attempts = _run_jobs(workspace, catalogue, first_jobs, progress)
+    second_jobs = _second_route_jobs(routes, attempts)
+    attempts += _run_jobs(workspace, catalogue, second_jobs, progress)
+
+    results = summarise(attempts, catalogue)
+    attempted = {attempt.series for attempt in attempts}
+    for name in names:
+        if name in catalogue and catalogue[name].last_month and name not in attempted:
+            results.notes.append(f"{name}: it is closed and complete, so it is not fetched again.")
+    return results
+
+
+def _first_route_jobs(
+    ledger: Ledger, catalogue: Catalogue, routes: list[Route], requested: set[str]
+) -> list[_RouteJob]:
+    """Return a job for each first route with a series to fetch. With none requested, all are."""
+
     def is_due(route: Route, name: str) -> bool:
-        if route.second_to or (wanted and name not in wanted):
+        if requested and name not in requested:
             return False
-        return not (
-            catalogue[name].last_month and Holding(ledger, catalogue, name).is_complete(route)
-        )
+        is_closed = catalogue[name].last_month is not None
+        return not (is_closed and SeriesCoverage(ledger, catalogue, name).is_complete(route))
 
-    firsts = [_Visit(r, [name for name in r.series if is_due(r, name)]) for r in usable]
-    attempts = _visit_all(workspace, catalogue, firsts, progress)
-    failed = {(a.route.name, a.series) for a in attempts if not a.succeeded}
-    seconds = [_Visit(r, [n for n in r.series if (r.second_to, n) in failed]) for r in usable]
-    attempts += _visit_all(workspace, catalogue, seconds, progress)
-    collected = summed_up(attempts, catalogue)
-    collected.notes += [
-        f"{name}: it is closed and complete, so it is not fetched again."
-        for name in names
-        if name in catalogue and catalogue[name].last_month
-        if not any(attempt.series == name for attempt in attempts)
+    jobs = [
+        _RouteJob(route, [name for name in route.series if is_due(route, name)])
+        for route in routes
+        if not route.second_to
     ]
-    return collected
+    return [job for job in jobs if job.series]
 
 
-def _visit_all(
-    workspace: WorkspaceFolder, catalogue: Catalogue, visits: list[_Visit], progress: Progress
-) -> list[Attempt]:
-    visits = [visit for visit in visits if visit.series]
-    if not visits:
+def _second_route_jobs(routes: list[Route], first_attempts: list[FetchAttempt]) -> list[_RouteJob]:
+    """Return a job for each second route with a series that its first route did not bring."""
+    failed = {
+        (attempt.route.name, attempt.series) for attempt in first_attempts if not attempt.succeeded
+    }
+    jobs = [
+        _RouteJob(route, [name for name in route.series if (route.second_to, name) in failed])
+        for route in routes
+    ]
+    return [job for job in jobs if job.series]
+
+
+def _run_jobs(
+    workspace: WorkspaceFolder, catalogue: Catalogue, jobs: list[_RouteJob], progress: Progress
+) -> list[FetchAttempt]:
+    """Download everything with no lock held, and then ingest it under the writer's lock."""
+    if not jobs:
         return []
-    path, ledger = workspace.home / "fetched.json", Ledger.read(workspace)
-    seen: Validators = _seen(path)
-    for visit in (visit for visit in visits if visit.route.kind in ("form", "query")):
-        holdings = [Holding(ledger, catalogue, name) for name in visit.series]
-        searched = seen.get(visit.route.name) == _reach(visit.route)
-        visit.spans = spans_wanted(visit.route, holdings, searched_in_full=searched)
-    progress(f"Downloading from {len(visits)} source{'s' * (len(visits) > 1)}")
-    _download(workspace, visits, seen)
+    ledger = Ledger.read(workspace)
+    cache = FetchCache(workspace)
+    for job in jobs:
+        if is_search(job.route):
+            job.spans = dates_to_request(
+                job.route,
+                [SeriesCoverage(ledger, catalogue, name) for name in job.series],
+                searched_in_full=cache.was_searched_in_full(job.route),
+            )
+    sources = "1 source" if len(jobs) == 1 else f"{len(jobs)} sources"
+    progress(f"Downloading from {sources}")
+    _download_all(workspace, jobs, cache)
 
     attempts = []
     with workspace.writing(progress):
         progress("Validating what came")
         # Routes that only add newer periods go last, once the others have been stored.
-        for visit in sorted(visits, key=lambda visit: visit.route.extends_only):
-            made = [_ingest(workspace, catalogue, visit, name) for name in visit.series]
-            seen |= {file.origin: file.validators for file in visit.files if file.validators}
-            if visit.spans and visit.route.earliest and all(a.succeeded for a in made):
-                seen[visit.route.name] = _reach(visit.route)
-            attempts += made
-        write_whole(path, json.dumps(seen, indent=2).encode())
+        for job in sorted(jobs, key=lambda job: job.route.extends_only):
+            job_attempts = [_ingest_series(workspace, catalogue, job, name) for name in job.series]
+            _update_cache(cache, job, job_attempts)
+            attempts += job_attempts
+        cache.save()
     return attempts
 
 
-def _seen(path: Path) -> Validators:
-    """It only spares downloads, so a lost or damaged one counts as empty."""
-    try:
-        return TypeAdapter(Validators).validate_json(path.read_bytes())
-    except (FileNotFoundError, ValidationError):
-        return {}
+def _download_all(workspace: WorkspaceFolder, jobs: list[_RouteJob], cache: FetchCache) -> None:
+    """Fill in each job's downloads or error. Hosts are asked in parallel, and each one in turn."""
+    jobs_by_host: dict[bytes, list[_RouteJob]] = {}
+    for job in jobs:
+        jobs_by_host.setdefault(httpx.URL(job.route.url).netloc, []).append(job)
 
-
-def _reach(route: Route) -> dict[str, str]:
-    return {"searched_from": str(route.earliest)}
-
-
-def _download(workspace: WorkspaceFolder, visits: list[_Visit], seen: Validators) -> None:
-    """Publishers in parallel, but each one's routes in turn. No lock is held meanwhile."""
-    hosts: dict[bytes, list[_Visit]] = {}
-    for visit in visits:
-        hosts.setdefault(httpx.URL(visit.route.url).netloc, []).append(visit)
-
-    def in_turn(of_one_host: list[_Visit]) -> None:
-        with closing(Client()) as client:
-            for visit in of_one_host:
+    def download_from_one_host(host_jobs: list[_RouteJob]) -> None:
+        with closing(PublisherClient()) as client:
+            for job in host_jobs:
                 try:
-                    for file in downloads(client, visit.route, workspace, seen, visit.spans):
-                        visit.files.append(file)
+                    # One at a time, so that what came before an error is kept.
+                    for download in download_route(client, job.route, workspace, cache, job.spans):
+                        job.downloads.append(download)
                 except FeedinError as error:
-                    visit.error = error
+                    job.error = error
 
-    with ThreadPoolExecutor(len(hosts)) as pool:
-        list(pool.map(in_turn, hosts.values()))
+    with ThreadPoolExecutor(len(jobs_by_host)) as pool:
+        # Taking the results raises any unexpected error from a thread.
+        list(pool.map(download_from_one_host, jobs_by_host.values()))
 
 
-def _ingest(workspace: WorkspaceFolder, catalogue: Catalogue, visit: _Visit, name: str) -> Attempt:
-    attempt = Attempt(visit.route, name, error=visit.error)
-    if visit.error and not visit.spans:
+def _ingest_series(
+    workspace: WorkspaceFolder, catalogue: Catalogue, job: _RouteJob, series: str
+) -> FetchAttempt:
+    attempt = FetchAttempt(job.route, series, error=job.error)
+    if is_search(job.route):
+        # Spans are asked for newest first, and stored in the order of time.
+        downloads = list(reversed(job.downloads))
+    elif job.error:
+        # Only a search is of use in part.
         return attempt
-    # Spans are asked for newest first, and stored in the order of time.
-    for file in reversed(visit.files) if visit.spans else visit.files:
+    else:
+        downloads = job.downloads
+    for download in downloads:
         try:
-            if receipt := take_answer(Ledger.read(workspace), catalogue, visit.route, name, file):
+            ledger = Ledger.read(workspace)
+            if receipt := ingest_download(ledger, catalogue, job.route, series, download):
                 attempt.receipts.append(receipt)
         except FeedinError as error:
-            attempt.error, attempt.unreadable = error, True
+            attempt.error = error
+            attempt.unreadable = True
     return attempt
+
+
+def _update_cache(cache: FetchCache, job: _RouteJob, attempts: list[FetchAttempt]) -> None:
+    for download in job.downloads:
+        if download.version:
+            cache.remember_version(download.origin, download.version)
+    all_succeeded = all(attempt.succeeded for attempt in attempts)
+    if is_search(job.route) and job.route.earliest and all_succeeded:
+        cache.remember_full_search(job.route)
