@@ -4,12 +4,12 @@ import tomllib
 from pathlib import Path
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
-ROOFTOP, LCOE = (
-    tomllib.loads((EXAMPLES / f"{name}.toml").read_text())["inputs"] for name in ("rooftop", "lcoe")
-)
+ROOFTOP = tomllib.loads((EXAMPLES / "rooftop.toml").read_text())["inputs"]
+LCOE = tomllib.loads((EXAMPLES / "lcoe.toml").read_text())["inputs"]
 
 
 def as_settings(inputs):
+    """Return inputs as a command's arguments: --set NAME=VALUE for each."""
     return [word for name, value in inputs.items() for word in ("--set", f"{name}={value}")]
 
 

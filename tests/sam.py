@@ -1,11 +1,13 @@
 """A project's inputs, run through the Single Owner model of NREL's System Advisor Model."""
 
+import math
 import re
 
 import numpy_financial
 from PySAM import Singleowner
 
-_NOTHING = re.compile(
+# SAM's inputs that feedin's model does not have.
+_SET_TO_ZERO = re.compile(
     r"cost_(debt|other)|construction_financing|months_(working|receivables)|inflation_rate|salvage_p"
     r"|insurance_rate|prop_tax_cost|property_tax_rate|equip\d_reserve_cost|depr_(alloc|bonus)_"
     r"|(itc|ptc)_(fed|sta)_(amount|percent)$|state_tax_rate|om_(fixed|production)$"
@@ -13,18 +15,20 @@ _NOTHING = re.compile(
 
 
 def single_owner():
-    """With no incentives, fees or other taxes."""
+    """Return SAM's model with no incentives, fees or other taxes."""
     model = Singleowner.default("PVWattsSingleOwner")
     for group in model.export().values():
         for name, value in group.items():
-            if _NOTHING.match(name):
+            if _SET_TO_ZERO.match(name):
                 model.value(name, (0,) if isinstance(value, tuple) else 0)
     return model
 
 
 def run(model, plant, *, solve=False):
+    """Return SAM's results under feedin's names. With `solve`, SAM finds the tariff."""
     given = {"grace_years": 0, "reserve_months": 0, "reserve_interest_rate": 0} | plant
-    sculpted, years = given["repayment"] == "sculpted", given["depreciation_years"]
+    sculpted = given["repayment"] == "sculpted"
+    years = given["depreciation_years"]
     values = {
         "analysis_period": given["life_years"],
         "system_capacity": given["capacity_kw"],
@@ -63,13 +67,15 @@ def run(model, plant, *, solve=False):
     for name, value in values.items():
         model.value(name, value)
     model.execute()
-    found = model.Outputs
-    irr = found.project_return_aftertax_irr / 100
-    return {
+    outputs = model.Outputs
+    irr = outputs.project_return_aftertax_irr / 100
+    if math.isnan(irr):
         # SAM's own search sometimes gives up on its cash flow.
-        "equity_irr": irr if irr == irr else numpy_financial.irr(found.cf_project_return_aftertax),
-        "equity_npv": found.project_return_aftertax_npv,
-        "debt": found.size_of_debt,
-        "min_dscr": found.min_dscr,
-        "lcoe": found.lcoe_nom / 100,
+        irr = numpy_financial.irr(outputs.cf_project_return_aftertax)
+    return {
+        "equity_irr": irr,
+        "equity_npv": outputs.project_return_aftertax_npv,
+        "debt": outputs.size_of_debt,
+        "min_dscr": outputs.min_dscr,
+        "lcoe": outputs.lcoe_nom / 100,
     }

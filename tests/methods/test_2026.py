@@ -24,12 +24,17 @@ PLANT = FINANCING | {
 def equity_irr(capital, margins, inputs, idle_years=0, outlay=None):
     """An accountant's year-by-year books, kept apart from the array code."""
     owed = debt = inputs["debt_share"] * capital
-    flows, loss, undeducted = [-outlay if outlay else debt - capital] + [0] * idle_years, 0, capital
+    flows = [-outlay if outlay else debt - capital] + [0] * idle_years
+    loss = 0
+    undeducted = capital
     for year, margin in enumerate(margins):
-        interest, repaid = owed * inputs["interest_rate"], debt / 6 if year < 6 else 0
+        interest = owed * inputs["interest_rate"]
+        repaid = debt / 6 if year < 6 else 0
         allowance = min(undeducted, inputs["capital_allowance"] * capital)
         taxable = margin - interest - allowance - loss
-        loss, owed, undeducted = max(-taxable, 0), owed - repaid, undeducted - allowance
+        loss = max(-taxable, 0)
+        owed -= repaid
+        undeducted -= allowance
         flows.append(margin - interest - repaid - max(taxable, 0) * inputs["tax_rate"])
     return pyxirr.irr(flows)
 

@@ -28,12 +28,15 @@ def test_agrees_with_pvwatts_on_the_same_file():
 
 
 def as_epw(text):
+    """Return the same weather in the columns of an EPW file."""
     weather, site = pvlib.iotools.read_tmy3(TMY3)
     place = [site[name] for name in ("latitude", "longitude", "TZ", "altitude")]
     lines = [",".join(map(str, ["LOCATION", "a", "b", "c", "d", 1, *place])), *["x"] * 7]
     for source, (_, hour) in zip(text.splitlines()[2:], weather.iterrows(), strict=True):
         row = [source[6:10], source[:2], source[3:5], source[11:13], 0, "?", *[0] * 29]
-        row[6], row[13:16], row[21] = hour.temp_air, [hour.ghi, hour.dni, hour.dhi], hour.wind_speed
+        row[6] = hour.temp_air
+        row[13:16] = [hour.ghi, hour.dni, hour.dhi]
+        row[21] = hour.wind_speed
         lines.append(",".join(map(str, row)))
     return "\n".join(lines)
 

@@ -89,14 +89,6 @@ def test_refusals():
 
 
 def test_the_discount_rate_of_no_npv_is_the_project_irr(cli):
-    solved = cli.json(
-        "calc",
-        "lcoe",
-        "--params",
-        EXAMPLES / "lcoe.toml",
-        "--solve-for",
-        "discount_rate",
-        "--target",
-        "npv=0",
-    )
+    goal = ["--solve-for", "discount_rate", "--target", "npv=0"]
+    solved = cli.json("calc", "lcoe", "--params", EXAMPLES / "lcoe.toml", *goal)
     assert solved["discount_rate"] == pytest.approx(solved["project_irr"])

@@ -2,12 +2,16 @@
 
 import random
 import tomllib
+from typing import NamedTuple
 
 import numpy_financial as npf
 import pytest
 
 import feedin
 from feedin.errors import FeedinError
+from feedin.methods.plant_design.tables import failure_rows
+from feedin.methods.project.formulas import METHOD
+from feedin.periods import Quarter
 from tests import sam
 from tests.cases import EXAMPLES, LCOE, as_settings
 from tests.reports.test_workbook import cells, recalculated
@@ -31,6 +35,7 @@ PLANT = {
 
 
 def drawn(seed):
+    """Return a random plant that SAM can model too."""
     pick = random.Random(seed)
     plant = PLANT | {
         "capital_cost": pick.uniform(150e6, 220e6),
@@ -57,9 +62,9 @@ def test_the_cases_from_sam(real_data):
     if not paths:
         pytest.skip("the cases are not here")
     for path in paths:
-        found = feedin.calculate("project", params=path).record
+        results = feedin.calculate("project", params=path).record
         for name, expected in tomllib.loads(path.read_text())["expect"].items():
-            assert found[name] == pytest.approx(expected["value"], abs=expected["within"]), name
+            assert results[name] == pytest.approx(expected["value"], abs=expected["within"]), name
 
 
 def test_random_plants_agree_with_sam():
@@ -71,95 +76,138 @@ def test_random_plants_agree_with_sam():
             assert ours[name] == pytest.approx(value, rel=1e-9, abs=1e-6), (seed, name)
 
 
-def taxes(profits, p):
-    losses = []
+def taxes(profits, plant):
+    """Yield each year's tax, setting the oldest losses against profit first."""
+    losses = {}
     for year, profit in enumerate(profits, start=1):
-        profit *= year > p.get("tax_holiday_years", 0)
-        losses = [loss for loss in losses if year - loss[0] <= p.get("loss_expiry_years", 99)]
-        for loss in losses:
-            used = min(loss[1], max(profit, 0))
-            loss[1], profit = loss[1] - used, profit - used
-        losses.append([year, max(-profit, 0)])
-        yield max(profit, 0) * p["tax_rate"]
+        if year <= plant.get("tax_holiday_years", 0):
+            profit = 0
+        for year_of_loss, loss in losses.items():
+            if year - year_of_loss <= plant.get("loss_expiry_years", 99):
+                used = min(loss, max(profit, 0))
+                losses[year_of_loss] -= used
+                profit -= used
+        losses[year] = max(-profit, 0)
+        yield max(profit, 0) * plant["tax_rate"]
 
 
-def ledger(p):
-    life, term, rate, cost = p["life_years"], p["loan_years"], p["interest_rate"], p["capital_cost"]
-    build, every, spread = (
-        p["construction_years"],
-        p["replacement_every_years"],
-        p["depreciation_years"],
-    )
-    years, grace = range(1, life + 1), p.get("grace_years", 0)
-    fx = [(1 + p["exchange_rate_rise"] * (p["loan_currency"] == "usd")) ** t for t in years]
-    kwh = [p["first_year_kwh"] * (1 - p["curtailment"]) * 0.995 ** (t - 1) for t in years]
-    ebitda = [
-        kwh[t - 1] * p["tariff"] * (1 + p["tariff_escalation"]) ** (t - 1) - 2.8e6 * 1.05 ** (t - 1)
-        for t in years
-    ]
-    bought = range(every, life + 1, every)
-    saved = [p["replacement_cost"] / every * (t <= bought[-1]) for t in years]
-    fund = [sum(saved[: t - 1]) - p["replacement_cost"] * sum(b < t for b in bought) for t in years]
-    cfads = [a - b for a, b in zip(ebitda, saved, strict=True)]
-    worth = npf.npv(rate, [0, *(cfads[t] / fx[t] for t in range(term))])
-    debt = cost / 2
+class LoanBooks(NamedTuple):
+    """A loan in local money. Each list has an item for each operating year."""
+
+    debt: float
+    # What is drawn at the start of each year of building, and the interest on it until year 0.
+    yearly_draw: float
+    idc: float
+    # Interest and exchange loss.
+    deductible: list
+    service: list
+    # At the start of each year, and then 0 after the last.
+    reserve: list
+    # The loan years' CFADS, discounted at the loan's rate.
+    cfads_value: float
+
+
+def loan_books(plant, cfads):
+    """Size the debt by repeated trials, since its reserve and its interest are funded too."""
+    rate, term = plant["interest_rate"], plant["loan_years"]
+    grace, building = plant.get("grace_years", 0), plant["construction_years"]
+    dollar_rise = plant["exchange_rate_rise"] if plant["loan_currency"] == "usd" else 0
+    exchange = [(1 + dollar_rise) ** year for year in range(1, len(cfads) + 1)]
+    cfads_value = npf.npv(rate, [0, *(cfads[t] / exchange[t] for t in range(term))])
+    debt = plant["capital_cost"] / 2
     for _ in range(200):
-        owed, rows = debt, []
-        for t in years:
-            due = {
-                "annuity": -npf.pmt(rate, term - grace, debt) - owed * rate,
-                "equal_principal": debt / (term - grace),
-                "sculpted": cfads[t - 1] / fx[t - 1] * debt / worth - owed * rate,
-            }[p["repayment"]] * (grace < t <= term)
-            rows.append((owed * rate * fx[t - 1], due * fx[t - 1], due * (fx[t - 1] - 1)))
-            owed -= due
-        service = [row[0] + row[1] for row in rows]
-        reserve = [p["reserve_months"] / 12 * amount for amount in (*service, 0)]
-        draw = debt / sum((1 + rate) ** (n + 1) for n in range(build)) if build else debt
-        idc = debt - draw * max(build, 1)
-        if "debt_share" in p:
-            debt = p["debt_share"] * (cost + idc + reserve[0])
+        annuity = -npf.pmt(rate, term - grace, debt)
+        owed, deductible, service = debt, [], []
+        for year, (earned, fx) in enumerate(zip(cfads, exchange, strict=True), start=1):
+            interest = owed * rate
+            if not grace < year <= term:
+                principal = 0
+            elif plant["repayment"] == "annuity":
+                principal = annuity - interest
+            elif plant["repayment"] == "equal_principal":
+                principal = debt / (term - grace)
+            else:
+                principal = earned / fx * debt / cfads_value - interest
+            deductible.append(interest * fx + principal * (fx - 1))
+            service.append((interest + principal) * fx)
+            owed -= principal
+        reserve = [plant["reserve_months"] / 12 * amount for amount in (*service, 0)]
+        draw = debt / sum((1 + rate) ** (n + 1) for n in range(building)) if building else debt
+        idc = debt - draw * max(building, 1)
+        cost = plant["capital_cost"] + idc
+        if "debt_share" in plant:
+            debt = plant["debt_share"] * (cost + reserve[0])
         else:
-            debt = min(worth / p["target_dscr"], p["max_debt_share"] * (cost + idc))
+            debt = min(cfads_value / plant["target_dscr"], plant["max_debt_share"] * cost)
+    return LoanBooks(
+        debt=debt,
+        yearly_draw=draw,
+        idc=idc,
+        deductible=deductible,
+        service=service,
+        reserve=reserve,
+        cfads_value=cfads_value,
+    )
 
-    def flows(interest, reserve, base):
-        other = [
-            p["reserve_interest_rate"] * (fund[t - 1] + reserve[t - 1])
-            + p["salvage_value"] * (t == life)
-            for t in years
-        ]
-        allowed = [
-            (
-                base * (t <= spread)
-                + p["replacement_cost"] * sum(0 <= t - b < spread for b in bought)
-            )
-            / spread
-            for t in years
-        ]
-        tax = list(taxes([ebitda[t] + other[t] - allowed[t] - interest[t] for t in range(life)], p))
-        return [cfads[t] + other[t] - tax[t] - reserve[t + 1] + reserve[t] for t in range(life)]
 
-    levered = flows([row[0] + row[2] for row in rows], reserve, cost + idc)
-    start = [*[draw - cost / build] * build, 0] if build else [debt - cost]
-    equity = [
-        *start[:-1],
-        start[-1] - reserve[0],
-        *(a - b for a, b in zip(levered, service, strict=True)),
-    ]
-    alone = flows([0] * life, [0] * (life + 1), cost)
-    whole = next(t for t in years if sum(alone[:t]) >= cost)
+def ledger(plant):
+    """Return a plant's results from an accountant's books. `t` counts the years from 0."""
+    life, cost = plant["life_years"], plant["capital_cost"]
+    building, write_off_years = plant["construction_years"], plant["depreciation_years"]
+    every, replacement = plant["replacement_every_years"], plant["replacement_cost"]
+    purchases = range(every - 1, life, every)
+
+    ebitda, saved, fund = [], [], []
+    for t in range(life):
+        kwh = plant["first_year_kwh"] * (1 - plant["curtailment"]) * 0.995**t
+        ebitda.append(
+            kwh * plant["tariff"] * (1 + plant["tariff_escalation"]) ** t - 2.8e6 * 1.05**t
+        )
+        fund.append(sum(saved) - replacement * sum(bought < t for bought in purchases))
+        saved.append(replacement / every if t <= purchases[-1] else 0)
+    cfads = [ebitda[t] - saved[t] for t in range(life)]
+
+    def before_debt_service(deductible, reserve, depreciable):
+        other_income, profits = [], []
+        for t in range(life):
+            income = plant["reserve_interest_rate"] * (fund[t] + reserve[t])
+            if t == life - 1:
+                income += plant["salvage_value"]
+            written_off = replacement * sum(0 <= t - b < write_off_years for b in purchases)
+            if t < write_off_years:
+                written_off += depreciable
+            other_income.append(income)
+            profits.append(ebitda[t] + income - written_off / write_off_years - deductible[t])
+        tax = list(taxes(profits, plant))
+        return [
+            cfads[t] + other_income[t] - tax[t] - reserve[t + 1] + reserve[t] for t in range(life)
+        ]
+
+    loan = loan_books(plant, cfads)
+    with_loan = before_debt_service(loan.deductible, loan.reserve, cost + loan.idc)
+    without_loan = before_debt_service([0] * life, [0] * (life + 1), cost)
+    if building:
+        equity_outlays = [loan.yearly_draw - cost / building] * building + [-loan.reserve[0]]
+        project_outlays = [-cost / building] * building + [0]
+    else:
+        equity_outlays = [loan.debt - cost - loan.reserve[0]]
+        project_outlays = [-cost]
+    equity = equity_outlays + [with_loan[t] - loan.service[t] for t in range(life)]
+    repaid_in = next(year for year in range(1, life + 1) if sum(without_loan[:year]) >= cost)
+    excess = sum(without_loan[:repaid_in]) - cost
     return {
-        "debt": debt,
+        "debt": loan.debt,
         "equity_irr": npf.irr(equity),
-        "equity_npv": npf.npv(0.13, equity) * 1.13**build,
-        "min_dscr": min(cfads[t] / service[t] for t in range(term)),
-        "llcr": worth / debt,
-        "project_irr": npf.irr([*([-cost / build] * build + [0] if build else [-cost]), *alone]),
-        "payback_years": whole - (sum(alone[:whole]) - cost) / alone[whole - 1],
+        "equity_npv": npf.npv(0.13, equity) * 1.13**building,
+        "min_dscr": min(cfads[t] / loan.service[t] for t in range(plant["loan_years"])),
+        "llcr": loan.cfads_value / loan.debt,
+        "project_irr": npf.irr(project_outlays + without_loan),
+        "payback_years": repaid_in - excess / without_loan[repaid_in - 1],
     }
 
 
 def beyond_sam(seed):
+    """Return a random plant with terms that SAM lacks, such as a tax holiday or a dollar loan."""
     pick = random.Random(-seed)
     return (
         drawn(seed)
@@ -189,10 +237,10 @@ def test_beyond_sam(seed):
 @pytest.mark.parametrize(("cover", "binding"), [(1.0, "equity_irr"), (2.2, "min_dscr")])
 def test_the_lowest_tariff_meets_both(cover, binding):
     plant = beyond_sam(0) | {"required_dscr": cover}
-    found = ledger(plant | {"tariff": feedin.calc("project", **plant)["lowest_tariff"]})
+    results = ledger(plant | {"tariff": feedin.calc("project", **plant)["lowest_tariff"]})
     targets = {"equity_irr": plant["target_equity_irr"], "min_dscr": cover}
-    assert found[binding] == pytest.approx(targets[binding])
-    assert all(found[name] > target - 1e-9 for name, target in targets.items())
+    assert results[binding] == pytest.approx(targets[binding])
+    assert all(results[name] > target - 1e-9 for name, target in targets.items())
 
 
 def test_an_irr_with_no_equity_is_withheld():
@@ -226,15 +274,16 @@ def test_revenue_follows_the_offer_and_its_clause():
         offered(technology="rooftop_solar", signed_on="2026-09-01", life_years=25)
 
 
-def test_energy_from_a_design_at_p90(steady):
+def test_energy_from_a_design_at_p90(snapshot):
     plant = {n: v for n, v in PLANT.items() if n not in ("first_year_kwh", "degradation")}
     mean, cautious = (
         feedin.calc("project", **plant | {"capacity_kw": 2000.7}, design="string", exceedance=level)
         for level in ("p50", "p90")
     )
-    others = steady.value(
-        "SELECT sum(lost_share) FROM failure_costs "
-        "WHERE quarter = '2023Q3' AND design = 'string' AND failure_mode <> 'inverter'"
+    others = sum(
+        row["lost_share"]
+        for row in failure_rows(snapshot, Quarter(2023, 3))
+        if row["design"] == "string" and row["failure_mode"] != "inverter"
     )
     # Twice the design's last year, with a failure in 8 years that takes 30 days to mend.
     expected = 2 * 1_270_000 * (1 - others) / (1 + 30 / 365 / 8)
@@ -260,6 +309,7 @@ def test_terms_that_do_not_fit(change, says):
         feedin.calc("project", **PLANT | change)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [2, 7])
 def test_the_workbook_follows_its_inputs(cli, tmp_path, seed):
     plant, path = beyond_sam(seed), tmp_path / "plant.xlsx"
@@ -284,8 +334,19 @@ def test_the_workbook_follows_its_inputs(cli, tmp_path, seed):
     assert results["Check"] == "ok"
 
 
+def test_an_investor_is_told_whether_it_pays_and_carries_its_debt():
+    verdict, _, debt = METHOD.in_words(METHOD.priced_in("LKR").run(PLANT | {"tariff": 40}))
+    assert verdict.startswith("At a discount rate of 13.0% it pays: equity earns")
+    # 60% of 190 million.
+    assert debt.startswith("It carries LKR 114,000,000 of debt")
+    verdict, payback, debt = METHOD.in_words(METHOD.run(PLANT | {"tariff": 5}))
+    assert "it does not pay" in verdict
+    assert payback == "The owners never recover their money."
+    assert debt.startswith("It cannot carry")
+
+
 def test_the_roof_is_answered_in_a_households_terms(cli):
-    said = cli.ok("calc", "project", "--params", EXAMPLES / "roof-5kw.toml").out
+    output = cli.ok("calc", "project", "--params", EXAMPLES / "roof-5kw.toml").out
     # 7,000 kWh at 23.11, a twelfth of it each month.
-    assert "it earns LKR 13,481 a month" in said
-    assert "paid for itself after 7 years" in said
+    assert "it earns LKR 13,481 a month" in output
+    assert "paid for itself after 7 years" in output

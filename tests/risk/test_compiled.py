@@ -21,58 +21,60 @@ DRAWS = 203
 LCOE = ("sweep", "lcoe", "--params", EXAMPLES / "lcoe.toml")
 
 
-def compare(name, given, pick):
-    """On every result, with inputs wide enough that some draws are refused. Gives the kernel's."""
-    method = installed().methods[name]
-    numbers = [
-        n
-        for n, v in given.items()
-        if not isinstance(v, str | tuple) and v and not method.quantities[n].choices
-    ]
+def can_vary(method, name, value):
+    if isinstance(value, str | tuple) or not value or method.quantities[name].choices:
+        return False
     # Shares that must add up to one cannot vary alone.
-    numbers = [
-        n for n in numbers if name != "capital-escalation" or ("share" not in n and "_in_" not in n)
-    ]
-    varied = [
-        f"{n}=integers({given[n] - 1:.0f},{given[n] + 1:.0f})"
-        if method.quantities[n].whole
-        else f"{n}=normal({given[n]},{abs(given[n]) * pick.choice([0.05, 0.2])})"
-        for n in pick.sample(numbers, min(len(numbers), 4))
-    ]
-    outputs = tuple(method.run(given).results())
-    plain = Study(name, given, parse_variations(method, varied, [], None), outputs)
-    ours, theirs = (
-        run_block(study, 0, DRAWS, Points(len(varied), 3, 0, DRAWS))
-        for study in (plain.on_engine("compiled", 0)[0], plain)
-    )
-    for output, found, expected in zip(outputs, ours.results, theirs.results, strict=True):
+    is_share = "share" in name or "_in_" in name
+    return not (method.name == "capital-escalation" and is_share)
+
+
+def random_variations(method, inputs, pick):
+    """Return --vary texts for up to four inputs, wide enough that some draws are refused."""
+    names = [name for name, value in inputs.items() if can_vary(method, name, value)]
+    variations = []
+    for name in pick.sample(names, min(len(names), 4)):
+        value = inputs[name]
+        if method.quantities[name].whole:
+            variations.append(f"{name}=integers({value - 1:.0f},{value + 1:.0f})")
+        else:
+            variations.append(f"{name}=normal({value},{abs(value) * pick.choice([0.05, 0.2])})")
+    return variations
+
+
+def compare_engines(name, inputs, pick):
+    """Check every result, refusal and warning, and return how many draws the kernel solved."""
+    method = installed().methods[name]
+    varied = random_variations(method, inputs, pick)
+    outputs = tuple(method.run(inputs).results())
+    on_numpy = Study(name, inputs, parse_variations(method, varied, [], None), outputs)
+    on_kernel, _ = on_numpy.on_engine("compiled", 0)
+    compiled = run_block(on_kernel, 0, DRAWS, Points(len(varied), 3, 0, DRAWS))
+    reference = run_block(on_numpy, 0, DRAWS, Points(len(varied), 3, 0, DRAWS))
+    for output, values, expected in zip(outputs, compiled.results, reference.results, strict=True):
         size = np.nanmax(np.abs(expected), initial=1)
-        assert found == pytest.approx(expected, rel=1e-9, abs=1e-12 * size, nan_ok=True), (
-            name,
-            output,
-            varied,
-        )
-    assert {cause: at.tolist() for cause, at in ours.problems.items()} == {
-        cause: at.tolist() for cause, at in theirs.problems.items()
+        close = pytest.approx(expected, rel=1e-9, abs=1e-12 * size, nan_ok=True)
+        assert values == close, (name, output, varied)
+    assert {cause: draws.tolist() for cause, draws in compiled.problems.items()} == {
+        cause: draws.tolist() for cause, draws in reference.problems.items()
     }
-    assert {t: n for t, n in ours.warnings.items() if n} == {
-        t: n for t, n in theirs.warnings.items() if n
+    assert {text: count for text, count in compiled.warnings.items() if count} == {
+        text: count for text, count in reference.warnings.items() if count
     }
-    return DRAWS - ours.by_numpy
+    return DRAWS - compiled.by_numpy
 
 
 @pytest.mark.slow
-def test_every_method_compiles_to_the_reference(demo):
-    found = inputs_of_every_method(demo)
+def test_every_method_compiles_to_the_reference(long_snapshot):
+    inputs = inputs_of_every_method(long_snapshot)
     for name in installed().methods:
-        assert sum(compare(name, found[name], random.Random(seed)) for seed in range(3)) > DRAWS, (
-            name
-        )
+        solved = sum(compare_engines(name, inputs[name], random.Random(seed)) for seed in range(3))
+        assert solved > DRAWS, name
 
 
 @pytest.mark.parametrize("seed", [0, 1, 5, 7])
 def test_each_kind_of_project(seed):
-    assert compare("project", beyond_sam(seed), random.Random(seed)) > DRAWS / 4
+    assert compare_engines("project", beyond_sam(seed), random.Random(seed)) > DRAWS / 4
 
 
 def test_refusals_and_missing_irrs_are_counted_alike(cli):
@@ -98,9 +100,9 @@ def test_one_seed_gives_one_result_and_the_engine_is_named(cli, monkeypatch):
     one, three = (cli.ok(*options, "--workers", count) for count in (1, 3))
     assert (one.out, "Engine: compiled" in one.err) == (three.out, True)
     monkeypatch.setattr(extras, "find_spec", lambda name: name != "llvmlite")
-    said = cli.ok(*options, "--workers", 1).err
-    assert "Engine: NumPy" in said
-    assert "[compiled]" in said
+    messages = cli.ok(*options, "--workers", 1).err
+    assert "Engine: NumPy" in messages
+    assert "[compiled]" in messages
 
 
 def test_a_step_that_cannot_be_compiled_falls_back(cli):
@@ -134,10 +136,14 @@ def test_the_distributions_are_scipys(kind, arguments, theirs):
 @pytest.mark.parametrize("varied", ["tariff=normal(18,4)", "tariff=grid(14,22,150000)"])
 def test_the_quantiles_are_exact_wherever_the_first_block_lies(cli, tmp_path, varied):
     rows = cli.json(*LCOE, "--vary", varied, "--draws", 150_000, "--out", tmp_path / "all.parquet")
-    kept = pq.read_table(tmp_path / "all.parquet")["lcoe"].drop_null().to_numpy()
-    found = {
+    values = pq.read_table(tmp_path / "all.parquet")["lcoe"].drop_null().to_numpy()
+    statistics = {
         r["statistic"]: r["value"] for r in rows if (r["kind"], r["output"]) == ("summary", "lcoe")
     }
-    expected = [kept.mean(), kept.std(), *np.quantile(kept, [0, 0.05, 0.1, 0.5, 0.9, 0.95, 1])]
+    expected = [
+        values.mean(),
+        values.std(),
+        *np.quantile(values, [0, 0.05, 0.1, 0.5, 0.9, 0.95, 1]),
+    ]
     names = ("mean", "sd", "min", "q05", "q10", "median", "q90", "q95", "max")
-    assert [found[name] for name in names] == pytest.approx(expected, rel=1e-13)
+    assert [statistics[name] for name in names] == pytest.approx(expected, rel=1e-13)
