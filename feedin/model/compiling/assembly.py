@@ -126,6 +126,7 @@ class _AssemblyWriter:
             self._boolean_nodes.add(node)
 
     def write_result(self, row: int, result: Term) -> None:
+        """Write the store of a term into its row of the results."""
         value = self._as_number(result)
         self.lines.append(f"store {_NUMBERS} {value}, ptr {self._address('results', row)}, align 8")
 
