@@ -1,6 +1,7 @@
 """Renewable feed-in tariffs from published index series.
 
-The names in `__all__` are the public interface. Every submodule is private.
+The names in `__all__` are the public interface. Every submodule is private. Start with
+`open_workspace` to work on stored series, or with `calc` to run one method on your own inputs.
 """
 
 from importlib import import_module
@@ -11,9 +12,10 @@ from feedin.version import VERSION as _VERSION
 
 if TYPE_CHECKING:
     from feedin.api.answer import Answer
-    from feedin.api.calculating import calculate, sweep
-    from feedin.api.publishing import verify_bundle
+    from feedin.api.calculation import calculate
     from feedin.api.result import Result, calc, methods
+    from feedin.api.sweeps import sweep
+    from feedin.api.verification import verify_bundle
     from feedin.api.workspace import Workspace, open_workspace
     from feedin.methods.tariff_method import Mean, tariff_method
     from feedin.model.method import Method
@@ -36,23 +38,28 @@ __all__ = [
     "tariff_method",
     "verify_bundle",
 ]
-# Each is loaded on first use, so that a command imports only what it needs.
-_MODULES = {
-    "api.answer": ("Answer",),
-    "api.calculating": ("calculate", "sweep"),
-    "api.publishing": ("verify_bundle",),
-    "api.result": ("Result", "calc", "methods"),
-    "api.workspace": ("Workspace", "open_workspace"),
-    "methods.tariff_method": ("Mean", "tariff_method"),
-    "model.method": ("Method",),
-    "model.quantity": ("Quantity",),
+# Each is imported on first use, so that `import feedin` loads no NumPy or pandas.
+_MODULE_OF = {
+    "Answer": "feedin.api.answer",
+    "Mean": "feedin.methods.tariff_method",
+    "Method": "feedin.model.method",
+    "Quantity": "feedin.model.quantity",
+    "Result": "feedin.api.result",
+    "Workspace": "feedin.api.workspace",
+    "calc": "feedin.api.result",
+    "calculate": "feedin.api.calculation",
+    "methods": "feedin.api.result",
+    "open_workspace": "feedin.api.workspace",
+    "sweep": "feedin.api.sweeps",
+    "tariff_method": "feedin.methods.tariff_method",
+    "verify_bundle": "feedin.api.verification",
 }
 
 
 def __getattr__(name: str) -> Any:
-    for module in (module for module, names in _MODULES.items() if name in names):
-        return getattr(import_module(f"feedin.{module}"), name)
-    raise AttributeError(f"module 'feedin' has no attribute '{name}'")
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module 'feedin' has no attribute '{name}'")
+    return getattr(import_module(_MODULE_OF[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -6,7 +6,7 @@ import feedin
 
 
 @pytest.mark.parametrize(
-    ("text", "says"),
+    ("text", "message"),
     [
         ("x = " + "[" * 5000 + "]" * 5000, "more than 32 deep"),
         ("[inputs" + ".a" * 500 + "]", "more than 32 deep"),
@@ -15,12 +15,12 @@ import feedin
     ],
     ids=["lists", "tables", "decimal", "hexadecimal"],
 )
-def test_toml(cli, tmp_path, text, says):
+def test_a_toml_file_that_is_too_deep_or_long_is_refused(cli, tmp_path, text, message):
     (tmp_path / "p.toml").write_text(text)
-    assert says in cli.fails("calc", "rooftop", "--params", tmp_path / "p.toml")
+    assert message in cli.fails("calc", "rooftop", "--params", tmp_path / "p.toml")
 
 
-def test_a_grid(cli):
+def test_a_grid_of_too_many_points_is_refused(cli):
     error = cli.fails("sweep", "rooftop", "--vary", "awpr=grid(0.1,0.2,1000000000)")
     assert "at most 1,000,000 points" in error
 
@@ -33,7 +33,7 @@ def test_a_grid(cli):
     ],
     ids=["many rows", "one large cell"],
 )
-def test_a_query(own, query):
+def test_a_query_stops_at_the_memory_limit(own, query):
     assert "limit of 64 MB" in own.fails("sql", query, "--max-memory", 64)
     own.configure("feedin.toml", "query_memory_mb = 70")
     with pytest.raises(feedin.FeedinError, match="limit of 70 MB"):

@@ -53,7 +53,7 @@ def test_a_failure_is_raised_and_keeps_its_answer(own):
     assert caught.value.answer[0]["state"] == "quarantined"
 
 
-def test_sweep():
+def test_a_sweep_lists_each_scenario():
     rows = feedin.sweep("rooftop", ROOFTOP, {"base_capital_per_kw": [200_000, 400_000]})
     assert rows.frame.tariff.tolist() == pytest.approx([31.489683, 62.979366], abs=1e-5)
 
@@ -82,7 +82,7 @@ def test_an_outdated_warehouse_is_not_read_silently(own):
     assert caught[0].filename == __file__
 
 
-def test_calc():
+def test_calc_takes_keywords_and_arrays():
     assert feedin.calc("rooftop", **ROOFTOP)["tariff"] == pytest.approx(31.489683, abs=1e-6)
     result = feedin.calc("lcoe", **LCOE | {"energy_kwh": np.array(LCOE["energy_kwh"])})
     assert result.cash_flow.loc[1, "revenue"] == pytest.approx(25_906_860)
@@ -90,7 +90,7 @@ def test_calc():
         feedin.calc("rooftop", **ROOFTOP | {"awpr": 12})
 
 
-def test_solve_for(cli):
+def test_solve_for_finds_an_input_or_says_why_not(cli):
     def solve(name, target, run=cli.json):
         inputs = {key: value for key, value in ROOFTOP.items() if key != name}
         return run("calc", "rooftop", *as_settings(inputs), "--solve-for", name, "--target", target)

@@ -21,6 +21,10 @@ def signature(thing):
     return list(inspect.signature(thing).parameters) if callable(thing) else []
 
 
+def flags_of(command):
+    return [flag for option in command.params for flag in option.opts if flag.startswith("-")]
+
+
 def names_today(home):
     definitions = build_definitions(home)
     python = {
@@ -28,12 +32,12 @@ def names_today(home):
     }
     python["pipelines.build_definitions"] = signature(build_definitions)
     for kind in (feedin.Workspace, feedin.Result, feedin.Answer):
-        members = ((name, getattr(kind, name)) for name in dir(kind) if name[0] != "_")
+        members = ((name, getattr(kind, name)) for name in dir(kind) if not name.startswith("_"))
         python |= {f"{kind.__name__}.{name}": signature(member) for name, member in members}
     keys = definitions.resolve_asset_graph().get_all_asset_keys()
     return {
         "commands": {
-            name: [flag for option in command.params for flag in option.opts if flag[0] == "-"]
+            name: flags_of(command)
             for name, command in typer.main.get_command(app).commands.items()
         },
         "python": python,

@@ -1,4 +1,4 @@
-"""What a call gives back: the rows, how people are shown them, and what to know about them."""
+"""What a call returns: its rows, how people are shown them, and the notes that go with them."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
@@ -13,7 +13,24 @@ if TYPE_CHECKING:
 
 
 class Answer:
-    """`rows` are those of the command's JSON and CSV, and `notes` are what it says beside them."""
+    """The rows that a call returns, with its notes. Index it, loop over it or take its `frame`.
+
+    Printed, or shown in a notebook, it looks as the command's output does in a terminal. Each
+    argument is also an attribute.
+
+    Args:
+        rows: One mapping for each row, as in the command's JSON and CSV.
+        columns: The columns that people are shown, and that head an empty result. By default, all.
+        notes: What the command says beside its rows: caveats, warnings and files written. Empty
+            ones are dropped, and the attribute is a list of text.
+        shown: The tables and paragraphs that people are shown. By default, one table of the rows.
+        record: One mapping that the command prints as its JSON, in place of the rows.
+
+    Example:
+        >>> answer = feedin.Answer([{"band": "0-20", "rate": 27.06}], notes=["An example."])
+        >>> len(answer), answer[0]["rate"], answer.notes
+        (1, 27.06, ['An example.'])
+    """
 
     def __init__(
         self,
@@ -24,31 +41,50 @@ class Answer:
         shown: Shown | None = None,
         record: Mapping[str, Any] | None = None,
     ) -> None:
+        # A long result is a sequence that builds each row on demand, and must not be copied.
         self.rows = rows if isinstance(rows, Sequence) else list(rows)
-        notes = list(notes)
+        self.columns = columns
+        notes = [note for note in notes if note]
         self.notes = [str(note) for note in notes]
         self._caveats = [note for note in notes if isinstance(note, Caveat)]
-        # The columns that people are shown, and that head an empty result.
-        self.columns = columns
         self.shown = [Section(self.rows, columns)] if shown is None else shown
-        # For JSON, in place of the rows.
         self.record = record
 
     @property
     def frame(self) -> "pd.DataFrame":
-        """The rows, with the notes in its `attrs`."""
-        import pandas as pd
+        """The rows as a pandas DataFrame.
 
-        frame = (
-            pd.DataFrame(list(self.rows)) if self.rows else pd.DataFrame(columns=list(self.columns))
-        )
+        Returns:
+            A new DataFrame, with the notes in `attrs["notes"]`.
+
+        Example:
+            >>> frame = feedin.Answer([{"band": "0-20", "rate": 27.06}]).frame
+            >>> frame["rate"].tolist()
+            [27.06]
+        """
+        import pandas as pd  # Slow to load, and no command needs it.
+
+        if self.rows:
+            frame = pd.DataFrame(list(self.rows))
+        else:
+            frame = pd.DataFrame(columns=list(self.columns))
         frame.attrs["notes"] = self.notes
         return frame
 
     def short_notes(self, home_option: str = "") -> list[str]:
-        """Return the notes as a terminal shows them, with the caveats counted on one line.
+        """Return the notes as a terminal shows them.
 
-        `home_option` is added to the command which that line names.
+        Args:
+            home_option: Text to add to the `feedin caveats` command that the notes name, such as
+                " --home tariffs".
+
+        Returns:
+            Each note once, with one line that counts the caveats in place of those that
+            `feedin caveats` lists in full.
+
+        Example:
+            >>> workspace.show("tariffs_quarterly").short_notes()
+            ['Estimates: assumed parameters, ... In full: feedin caveats']
         """
         return shortened(self.notes, self._caveats, home_option)
 
@@ -68,36 +104,20 @@ class Answer:
         return as_html(self.shown) + "".join(f"<p>{escape(note)}</p>" for note in self.notes)
 
 
-def done(*notes: str) -> Answer:
-    """Of a call that gives no rows."""
-    return Answer(notes=filter(None, notes), shown=[])
+def notes_only(notes: Iterable[Note]) -> Answer:
+    """Return the answer of a call that has no rows, such as one that writes a file."""
+    return Answer(notes=notes, shown=[])
 
 
-def explained(
-    rows: list[dict[str, Any]],
-    notes: Iterable[Note],
-    *,
-    depth: int | None = None,
-    step: str | None = None,
-    full: bool = False,
-    titles: Sequence[str] = (),
-    standing: str = "",
-) -> Answer:
-    """Of an explanation: its first page, or as much of its tree as is asked for."""
-    from feedin.reports.first_page import first_page
-    from feedin.reports.tree import tree, under
-
-    rows = under(rows, step) if step else rows
-    rows = [row for row in rows if depth is None or row["depth"] <= depth]
-    deeper = full or step or depth is not None
-    shown = [tree(rows)] if deeper else first_page(rows, titles, standing)
-    return Answer(rows, notes=notes, shown=shown)
-
-
-def unless(problems: Iterable[str], answer: Answer) -> Answer:
-    """Problems are raised, so that none passes unseen. The error keeps the answer."""
-    if text := "\n".join(filter(None, problems)):
-        error = FeedinError(text)
+def raise_if_any(problems: Iterable[str], answer: Answer) -> None:
+    """Raise the problems as one error, so that none passes unseen. The error keeps the answer."""
+    message = "\n".join(problem for problem in problems if problem)
+    if message:
+        error = FeedinError(message)
         error.answer = answer
         raise error
-    return answer
+
+
+def columns_that_vary(rows: Sequence[Mapping[str, Any]], columns: Iterable[str]) -> list[str]:
+    """Return those of the columns that have more than one value, and so tell the rows apart."""
+    return [name for name in columns if len({row[name] for row in rows}) > 1]

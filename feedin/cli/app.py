@@ -1,4 +1,4 @@
-"""The `feedin` command."""
+"""The `feedin` program: registers the commands, and turns expected failures into messages."""
 
 import atexit
 import gc
@@ -11,12 +11,16 @@ from typing import Annotated
 
 import typer
 
-from feedin.cli.contents import CONTENTS, name_of
+from feedin.cli.contents import COMMANDS
 from feedin.cli.help import CommandHelp, MainHelp
-from feedin.cli.options import Home
-from feedin.cli.output import say
+from feedin.cli.options import HomeOption
+from feedin.cli.output import print_message
 from feedin.errors import FeedinError
 from feedin.version import VERSION
+
+# SQLite, DuckDB and Arrow each report a full disk in their own words, and not as an OSError.
+_FULL_DISK = re.compile("No space left|disk is full|disk I/O error|File too large|quota")
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000
 
 app = typer.Typer(
     cls=MainHelp,
@@ -25,12 +29,12 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (command for commands in CONTENTS.values() for command in commands):
-    app.command(name_of(command), cls=CommandHelp)(command)
+for command in COMMANDS:
+    app.command(command.name, cls=CommandHelp)(command.function)
 
 
-def _print_version(wanted: bool) -> None:
-    if wanted:
+def _print_version(is_set: bool) -> None:
+    if is_set:
         print(VERSION)
         raise typer.Exit
 
@@ -38,7 +42,7 @@ def _print_version(wanted: bool) -> None:
 @app.callback()
 def _before_command(
     context: typer.Context,
-    home: Home = None,
+    home: HomeOption = None,
     _version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
     ] = False,
@@ -47,26 +51,31 @@ def _before_command(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    """Run one command, by default that of `sys.argv`, and exit with its status."""
+    _configure_process()
+    try:
+        app(args=arguments, prog_name="feedin")
+    except FeedinError as error:
+        print_message(f"Error: {error}")
+        sys.exit(1)
+    except Exception as error:
+        if _FULL_DISK.search(str(error)):
+            remedy = "Free some disk space"
+        elif isinstance(error, OSError):
+            remedy = "Mend that"
+        else:
+            raise
+        cause = str(error).splitlines()[0]
+        print_message(f"Error: {cause}. {remedy} and retry; nothing stored is lost.")
+        sys.exit(1)
+
+
+def _configure_process() -> None:
     # Imports and tables make many objects that live on; the collector need not rescan them.
-    gc.set_threshold(50_000)
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
     os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
     for stream in (sys.stdout, sys.stderr):
         # Windows would write a redirected result in its legacy code page.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    try:
-        app(args=arguments, prog_name="feedin")
-    except FeedinError as error:
-        say(f"Error: {error}")
-        sys.exit(1)
-    except Exception as error:
-        # SQLite, DuckDB and Arrow each report a full disk in their own way.
-        full = re.search(
-            "No space left|disk is full|disk I/O error|File too large|quota", str(error)
-        )
-        if not (full or isinstance(error, OSError)):
-            raise
-        remedy = "Free some disk space" if full else "Mend that"
-        say(f"Error: {str(error).splitlines()[0]}. {remedy} and retry; nothing stored is lost.")
-        sys.exit(1)

@@ -1,90 +1,115 @@
-"""Every command, under its heading in the help, with an example."""
+"""Every command, under its heading in the help, with an example. Add a new command here."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from feedin.cli import (
-    auditing,
-    calculating,
-    deciding,
-    ingesting,
-    plants,
-    publishing,
-    querying,
-    reporting,
-    reviewing,
-    running,
-    sweeping,
+    alerts,
+    calculation,
+    caveats,
+    contracts,
+    deliveries,
+    demo,
+    designs,
+    differences,
+    downloads,
+    explanations,
+    exports,
+    ingest,
+    offers,
+    outlook,
+    paper,
+    parameters,
+    payments,
+    publications,
+    reconciliation,
+    refresh,
+    series,
+    servers,
+    status,
+    sweeps,
+    verification,
+    warehouse,
+    what_if,
 )
 
-Command = Callable[..., None]
 
-START = {
+class Command(NamedTuple):
+    """A command's name, its function, and the arguments that its help gives as an example."""
+
+    name: str
+    function: Callable[..., None]
+    example_arguments: str = ""
+
+
+# What the help suggests to a new user.
+FIRST_COMMANDS = {
     "feedin rate --technology wind": "What is on offer today. It needs no data",
     "feedin demo": "Try everything on a sample, offline",
     "feedin refresh": "Download the series and compute the tariffs",
 }
 
-# Each example is what follows the command's name.
-CONTENTS: dict[str, dict[Command, str]] = {
-    "Run": {running.demo: "", running.refresh: "--offline", running.ui: "--port 3000"},
-    "Look": {
-        auditing.rate: "--technology rooftop_solar --kw 5",
-        querying.status: "--for 2024Q3",
-        querying.caveats: "2024Q1",
-        querying.series: "usd_lkr --monthly",
-        querying.show: "tariffs_quarterly --where quarter=2024Q1",
-        querying.sql: '"SELECT technology, band, rate FROM current_rates"',
-    },
-    "Bring data in": {
-        ingesting.fetch: "usd_lkr us_ppi",
-        ingesting.ingest: "awpr my-series/awpr.csv --dry-run",
-        ingesting.template: "cida_steel --out steel.xlsx",
-        deciding.deliveries: "1",
-        deciding.accept: '12 --reason "The publisher confirms the jump"',
-        deciding.withdraw: '12 --reason "Ingested as the wrong series"',
-        deciding.reread: '12 --pick "Prime rate"',
-        running.send_test_alert: "",
-    },
-    "Review a tariff": {
-        reviewing.parameters: "rooftop --out review.xlsx",
-        reviewing.what_if: "2024Q3 --set plant_factor=17% --series usd_lkr=+10%",
-        reviewing.workbench: "--port 8050",
-        reviewing.paper: "2024Q3 --out decision.docx",
-    },
-    "Calculate": {
-        calculating.calc: "project --params examples/roof-5kw.toml",
-        sweeping.sweep: 'rooftop --params examples/rooftop.toml --vary "awpr=uniform(0.08,0.2)"',
-        sweeping.outlook: "--stress 2020",
-        auditing.contracts: "contracts.csv --month 2024-06",
-        auditing.payments: "contracts.csv meters.csv --out statements.xlsx",
-        auditing.reconcile: "",
-    },
-    "Check and hand over": {
-        reporting.explain: "2024Q1 --band 0-20",
-        reporting.export: "2024Q1 --out tariffs.xlsx",
-        reporting.report: "--out report.html",
-    },
-    "Publish": {
-        publishing.publish: "2024Q2 --dry-run",
-        publishing.bundle: "2024Q1-r1 --out for-the-lender.zip",
-        publishing.verify: "",
-        publishing.diff: "2023Q4 2024Q1",
-    },
-    "Plant designs": {
-        plants.compare: "central string --quarter 2024Q1",
-        plants.energy_yield: "string",
-        plants.grid_check: "inverter.toml --code CEB",
-    },
+COMMANDS_BY_HEADING = {
+    "Run": [
+        Command("demo", demo.demo),
+        Command("refresh", refresh.refresh, "--offline"),
+        Command("ui", servers.ui, "--port 3000"),
+    ],
+    "Look": [
+        Command("rate", offers.rate, "--technology rooftop_solar --kw 5"),
+        Command("status", status.status, "--for 2024Q3"),
+        Command("caveats", caveats.caveats, "2024Q1"),
+        Command("series", series.series, "usd_lkr --monthly"),
+        Command("show", warehouse.show, "tariffs_quarterly --where quarter=2024Q1"),
+        Command("sql", warehouse.sql, '"SELECT technology, band, rate FROM current_rates"'),
+    ],
+    "Bring data in": [
+        Command("fetch", downloads.fetch, "usd_lkr us_ppi"),
+        Command("ingest", ingest.ingest, "awpr my-series/awpr.csv --dry-run"),
+        Command("template", ingest.template, "cida_steel --out steel.xlsx"),
+        Command("deliveries", deliveries.deliveries, "1"),
+        Command("accept", deliveries.accept, '12 --reason "The publisher confirms the jump"'),
+        Command("withdraw", deliveries.withdraw, '12 --reason "Ingested as the wrong series"'),
+        Command("reread", deliveries.reread, '12 --pick "Prime rate"'),
+        Command("test-alert", alerts.send_test_alert),
+    ],
+    "Review a tariff": [
+        Command("parameters", parameters.parameters, "rooftop --out review.xlsx"),
+        Command("what-if", what_if.what_if, "2024Q3 --set plant_factor=17% --series usd_lkr=+10%"),
+        Command("workbench", servers.workbench, "--port 8050"),
+        Command("paper", paper.paper, "2024Q3 --out decision.docx"),
+    ],
+    "Calculate": [
+        Command("calc", calculation.calc, "project --params examples/roof-5kw.toml"),
+        Command(
+            "sweep",
+            sweeps.sweep,
+            'rooftop --params examples/rooftop.toml --vary "awpr=uniform(0.08,0.2)"',
+        ),
+        Command("outlook", outlook.outlook, "--stress 2020"),
+        Command("contracts", contracts.contracts, "contracts.csv --month 2024-06"),
+        Command("payments", payments.payments, "contracts.csv meters.csv --out statements.xlsx"),
+        Command("reconcile", reconciliation.reconcile),
+    ],
+    "Check and hand over": [
+        Command("explain", explanations.explain, "2024Q1 --band 0-20"),
+        Command("export", exports.export, "2024Q1 --out tariffs.xlsx"),
+        Command("report", exports.report, "--out report.html"),
+    ],
+    "Publish": [
+        Command("publish", publications.publish, "2024Q2 --dry-run"),
+        Command("bundle", publications.bundle, "2024Q1-r1 --out for-the-lender.zip"),
+        Command("verify", verification.verify),
+        Command("diff", differences.diff, "2023Q4 2024Q1"),
+    ],
+    "Plant designs": [
+        Command("compare", designs.compare, "central string --quarter 2024Q1"),
+        Command("yield", designs.energy_yield, "string"),
+        Command("grid-check", designs.grid_check, "inverter.toml --code CEB"),
+    ],
 }
-
-
-def name_of(command: Command) -> str:
-    own: dict[Command, str] = {plants.energy_yield: "yield", running.send_test_alert: "test-alert"}
-    return own.get(command) or command.__name__.replace("_", "-")
-
-
+COMMANDS = [command for commands in COMMANDS_BY_HEADING.values() for command in commands]
 EXAMPLES = {
-    name_of(command): f"feedin {name_of(command)} {example}".strip()
-    for commands in CONTENTS.values()
-    for command, example in commands.items()
+    command.name: f"feedin {command.name} {command.example_arguments}".strip()
+    for command in COMMANDS
 }

@@ -1,18 +1,13 @@
-"""Options that several commands share."""
+"""Options and arguments that several commands share."""
 
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-import feedin
-from feedin.cli.output import Format as Format
-from feedin.cli.output import answer, say
-from feedin.store.workspace import default_home
+from feedin.cli.output import Format
 
-Home = Annotated[
+HomeOption = Annotated[
     Path | None,
     typer.Option(
         "--home", metavar="DIR", help="The workspace. Default: FEEDIN_HOME, or ./workspace."
@@ -35,7 +30,8 @@ Pick = Annotated[
     typer.Option("--pick", metavar="LABEL", help="The heading of the column or row to read."),
 ]
 Where = Annotated[
-    list[str] | None, typer.Option("--where", metavar="COLUMN=VALUE", help="Keep only such rows.")
+    list[str] | None,
+    typer.Option("--where", metavar="COLUMN=VALUE", help="Keep only rows with this value."),
 ]
 DateColumn = Annotated[
     str | None,
@@ -81,19 +77,21 @@ PeriodArgument = Annotated[
     ),
 ]
 Reason = Annotated[str, typer.Option("--reason", help="Why. It is kept with the decision.")]
-
-
-def home_of(context: typer.Context, home: Path | None) -> Path:
-    """--home may stand before or after the command."""
-    return home or context.obj or default_home()
-
-
-def ask(
-    context: typer.Context,
-    home: Path | None,
-    call: Callable[[feedin.Workspace], feedin.Answer],
-    form: Format = Format.table,
-) -> None:
-    """Makes one call to the public interface, and prints its answer."""
-    opened = partial(feedin.open_workspace, home_of(context, home), create=True, notify=say)
-    answer(lambda progress: call(opened(progress=progress)), form, home or context.obj)
+Revisions = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--publication",
+        metavar="NAME",
+        help="Use this revision, such as 2024Q1-r1.",
+    ),
+]
+Published = Annotated[
+    bool, typer.Option("--published", help="As sealed by `publish`, not from today's data.")
+]
+MethodName = Annotated[str, typer.Argument(metavar="METHOD", help="Such as rooftop.")]
+ParamsFile = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="A TOML file with an [inputs] table.")
+]
+Assignments = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Set or override one input.")
+]

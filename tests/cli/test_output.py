@@ -1,8 +1,15 @@
 import csv
 import io
+import json
+from datetime import date
+from decimal import Decimal
 
 import pytest
 
+from feedin import Answer, FeedinError
+from feedin.cli.output import Format, print_answer
+from feedin.periods import Window
+from feedin.tables.coverage import require_possible_quarters
 from tests.cases import ROOFTOP, as_settings
 
 
@@ -39,7 +46,16 @@ def test_expected_failures_name_a_remedy(steady):
     assert "Did you mean 'tariffs_quarterly'" in steady.fails("show", "tariff_quarterly")
     assert "no_such" in steady.fails("sql", "SELECT no_such FROM observations")
     assert "like 2026Q4" in steady.fails("refresh", "--offline", "--from", "2026Q5")
-    assert "first opens in 2019Q1" in steady.fails("refresh", "--offline", "--from", "2012Q1")
+
+
+def test_a_quarter_before_the_method_began_is_refused(snapshot):
+    with pytest.raises(FeedinError, match="first opens in 2019Q1"):
+        require_possible_quarters(snapshot, Window.between("2012Q1", None))
+
+
+@pytest.mark.slow
+def test_a_refresh_that_the_run_refuses_names_the_cause(own):
+    assert "first opens in 2019Q1" in own.fails("refresh", "--offline", "--from", "2012Q1")
 
 
 def test_show_filters_on_text_as_text(steady):
@@ -47,3 +63,17 @@ def test_show_filters_on_text_as_text(steady):
     assert [row["quarter"] for row in rows] == ["2023Q3"] * 4
     assert steady.json("show", "tariffs_quarterly", "--where", "band=' OR ''='") == []
     assert "Did you mean 'band'" in steady.fails("show", "tariffs_quarterly", "--where", "bnd=1")
+
+
+def test_csv_quotes_only_what_needs_it_and_keeps_decimals_exact(capsys):
+    row = {"id": 'a,"b"', "rate": Decimal("22.00"), "day": date(2024, 1, 1), "paid": None}
+    print_answer(Answer([row], notes=["A note."]), Format.csv)
+    printed = capsys.readouterr()
+    assert printed.out == 'id,rate,day,paid\n"a,""b""",22.00,2024-01-01,\n'
+    assert printed.err == "A note.\n"
+
+
+@pytest.mark.parametrize("count", [0, 1, 2500])
+def test_json_of_any_length_is_one_list_with_null_for_nan(capsys, count):
+    print_answer(Answer({"n": n, "irr": float("nan")} for n in range(count)), Format.json)
+    assert json.loads(capsys.readouterr().out) == [{"n": n, "irr": None} for n in range(count)]

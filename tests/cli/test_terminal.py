@@ -26,15 +26,21 @@ def widest(text):
 
 
 def test_every_table_fits(steady):
-    commands = [["show", name, *wide] for name in tables() for wide in ([], ["--wide"])]
-    commands += map(
-        str.split,
-        (
-            *("status", "status --for 2024Q1", "caveats", "parameters", "compare", "deliveries"),
-            *("diff 2023Q3 2024Q1", "explain 2023Q3 --band 0-20 --full", "calc project --inputs"),
-            "what-if 2023Q3 --set plant_factor=0.17 --series usd_lkr=+5% --series awpr=+1",
-        ),
-    )
+    lines = [f"show {name}" for name in tables()]
+    lines += [f"show {name} --wide" for name in tables()]
+    lines += [
+        "status",
+        "status --for 2024Q1",
+        "caveats",
+        "parameters",
+        "compare",
+        "deliveries",
+        "diff 2023Q3 2024Q1",
+        "explain 2023Q3 --band 0-20 --full",
+        "calc project --inputs",
+        "what-if 2023Q3 --set plant_factor=0.17 --series usd_lkr=+5% --series awpr=+1",
+    ]
+    commands = [line.split() for line in lines]
     commands.append(["calc", "project", "--params", EXAMPLES / "plant-10mw.toml", "--cash-flow"])
     for command in commands:
         assert widest(steady.ok(*command).out) <= 80, command
@@ -147,8 +153,8 @@ def test_caveats_take_a_line_whose_command_lists_them(steady, command):
     listed = steady.json(*shlex.split(line.partition("In full: feedin ")[2]))
     notes = steady.ok(*command.split(), "--format", "csv").err
     assert "Stand-ins: ccpi for cida_concrete" in notes
-    wanted = {"ccpi for cida_concrete", *re.findall(r"(?m)^Warning[^:]*: (.*)", notes)}
-    assert wanted <= {row["caveat"] for row in listed}
+    noted = {"ccpi for cida_concrete", *re.findall(r"(?m)^Warning[^:]*: (.*)", notes)}
+    assert noted <= {row["caveat"] for row in listed}
     assert any(row["kind"] == "assumed" for row in listed)
 
 

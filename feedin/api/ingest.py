@@ -1,0 +1,187 @@
+"""Takes in a user's own files of series, and writes blank sheets for them to fill in."""
+
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from feedin import periods
+from feedin.api import receipt_notes
+from feedin.api.answer import Answer, notes_only, raise_if_any
+from feedin.api.arguments import Day, File, past_day
+from feedin.api.handle import WorkspaceHandle
+from feedin.api.read_options import read_options
+from feedin.catalogue import Catalogue
+from feedin.errors import FeedinError
+from feedin.estimates import ingest_effects
+from feedin.ingest import intake, local_files, marked_sheet
+from feedin.ingest.template import write_template
+from feedin.methods.loading import every_file, snapshot_of
+from feedin.reports.sections import Drawn, Section
+from feedin.store.ledger import Ledger, ReadOptions
+from feedin.store.settings import Settings
+from feedin.store.vintages import given_readings, stored_readings
+from feedin.store.workspace import WorkspaceFolder
+
+_SHOWN_COLUMNS = (
+    "series",
+    "state",
+    "frequency",
+    "first",
+    "last",
+    "rows",
+    "new",
+    "revised",
+    "warnings",
+)
+
+
+def ingest(
+    workspace: WorkspaceHandle,
+    /,
+    source: File,
+    file: File | None = None,
+    *,
+    known_on: Day = None,
+    dry_run: bool = False,
+    **reading: Any,
+) -> Answer:
+    """Validate and store files of series. It starts the workspace if there is none.
+
+    Args:
+        source: The name of the series that `file` holds. Or, with no `file`, a file or a folder
+            in which to find the series, such as a folder that has awpr.csv and usd_lkr.xlsx.
+        file: A table, workbook or PDF that holds the series.
+        known_on: The day on which the figures were published. By default, today.
+        dry_run: Show what would be read and revised, and store nothing.
+        **reading: How to read a file whose layout is not clear, as in `feedin ingest --help`:
+            `pick`, `where`, `sheet`, `date_column`, `date_order`, `dates`, `year`, `decimal`,
+            `frequency` and `hidden`.
+
+    Returns:
+        A row for each series read, with its delivery number, its state, and its counts of new and
+        revised values. The notes say which rates will change.
+
+    Raises:
+        FeedinError: If a file cannot be read, or fails validation and is quarantined. In the
+            second case the error's `answer` has the rows.
+
+    Example:
+        >>> _ = Path("january.csv").write_text("date,value\\n2024-01-01,221.5\\n")
+        >>> receipt = workspace.ingest("usd_lkr", "january.csv")[0]
+        >>> receipt["state"], receipt["new"]
+        ('stored', 1)
+    """
+    day = past_day(known_on)
+    options = read_options(reading)
+    if workspace.exists():
+        workspace.open().require_kind(sample=False)
+    # It is not started until the files have been read, and never by a dry run.
+    folder = WorkspaceFolder(workspace.path)
+    catalogue = Catalogue.load(folder.home)
+    parsed_files, notes = _parse_files(
+        folder, catalogue, source=source, file=file, known_on=day, options=options
+    )
+
+    shown: list[Section | str] = []
+    if dry_run:
+        ledger = Ledger.read(folder)
+        receipts = [intake.judge(ledger, catalogue, parsed) for parsed in parsed_files]
+        for receipt in receipts:
+            sheet = marked_sheet.as_text(receipt.offer.reading, receipt.delivery.findings)
+            shown.append(Drawn(sheet))
+    else:
+        started = WorkspaceFolder.create(folder.home)
+        receipts = intake.take(started, catalogue, parsed_files, workspace.progress)
+
+    notes += receipt_notes.notes_of_files(receipts, dry_run=dry_run)
+    notes += _effects_on_rates(folder, receipts)
+    if dry_run:
+        notes.append("Dry run: nothing was stored.")
+    rows = [receipt.summary() for receipt in receipts]
+    if rows:
+        shown.append(Section(rows, _SHOWN_COLUMNS))
+    answer = Answer(rows, _SHOWN_COLUMNS, notes=notes, shown=shown)
+    raise_if_any(receipt_notes.quarantine_problems(receipts, dry_run=dry_run), answer)
+    return answer
+
+
+def template(
+    workspace: WorkspaceHandle, series: str, out: File | None = None, *, first: str = "2018-01"
+) -> Answer:
+    """Write a sheet to fill in by hand, for a series that cannot be downloaded.
+
+    Args:
+        series: Such as "cida_steel".
+        out: The .xlsx or .csv file to write. By default, SERIES.xlsx in the working folder.
+        first: The sheet's first month. It runs to last month.
+
+    Returns:
+        No rows, and a note that names the file.
+
+    Raises:
+        FeedinError: If the series is unknown, or the file cannot be written.
+
+    Example:
+        >>> workspace.template("cida_steel", "steel.xlsx", first="2022-01").notes
+        ["Wrote steel.xlsx. Fill it in, then ingest it or drop it in the workspace's inbox/."]
+    """
+    definition = Catalogue.load(workspace.path)[series.lower()]
+    path = Path(out or f"{definition.name}.xlsx")
+    last_month = periods.add_months(periods.today(), -1)
+    write_template(definition, path, periods.parse_month(first), last_month)
+    return notes_only(
+        [f"Wrote {path}. Fill it in, then ingest it or drop it in the workspace's inbox/."]
+    )
+
+
+def _parse_files(
+    folder: WorkspaceFolder,
+    catalogue: Catalogue,
+    *,
+    source: File,
+    file: File | None,
+    known_on: date,
+    options: ReadOptions,
+) -> tuple[list[intake.ParsedFile], list[str]]:
+    """Return each series that the arguments of `ingest` lead to, and the reader's notes."""
+    notes: list[str] = []
+    stored = local_files.stored_in(folder, catalogue)
+    path = Path(source)
+    if file:
+        series = catalogue[str(source).lower()]
+        parsed_files = local_files.offers_from(
+            Path(file), catalogue, known_on, options, series, notes=notes, stored=stored
+        )
+    elif path.is_dir():
+        parsed_files = local_files.offers_in(
+            path, catalogue, known_on, options, notes=notes, stored=stored
+        )
+    elif path.is_file():
+        parsed_files = local_files.offers_from(
+            path, catalogue, known_on, options, notes=notes, stored=stored
+        )
+    else:
+        raise FeedinError(f"'{source}' is not a file or folder. Try `feedin ingest SERIES FILE`.")
+    return parsed_files, notes
+
+
+def _effects_on_rates(folder: WorkspaceFolder, receipts: list[intake.Receipt]) -> list[str]:
+    """Return notes of what the files change, whether they were stored or this is a dry run."""
+    stored = [receipt for receipt in receipts if receipt.state == "stored"]
+    if not stored:
+        return []
+    new_values = [(receipt.delivery, receipt.offer.reading.points) for receipt in stored]
+    series_names = dict.fromkeys(receipt.delivery.series for receipt in stored)
+    try:
+        ledger = Ledger.read(folder)
+        settings_files = every_file(folder.home)
+        earlier = [d for d in ledger.live() if d.number < stored[0].delivery.number]
+        readings_before = given_readings([], stored_readings(ledger, earlier))
+        before = snapshot_of(settings_files, periods.today(), (), readings_before)
+        readings_after = given_readings(new_values, stored_readings(ledger, earlier))
+        after = snapshot_of(settings_files, periods.today(), (), readings_after)
+        after = replace(after, chosen=Settings.load(folder.home).methods)
+        return list(ingest_effects.effects(before, after, series_names))
+    except FeedinError as error:
+        return [f"What this changes cannot be told: {error}"]
