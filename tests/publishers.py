@@ -38,6 +38,11 @@ def table_404(prime="AWPR (k)"):
     return documents.xlsx({"4.04": rows})
 
 
+def _short_name(field):
+    """Drop the names of the controls that ASP.NET puts before a field's own."""
+    return field.split("$")[-1]
+
+
 def form_pages(report, search, page=None):
     """CBSL's data library: a redirect that sets a cookie, then a form that must come back whole.
 
@@ -52,19 +57,19 @@ def form_pages(report, search, page=None):
     text = page.decode()
     action = re.search(r'action="\./([^"]+)"', text)[1]
     inputs = re.findall(r'type="hidden" name="([^"]+)"(?:[^>]* value="([^"]*)")?', text)
-    expected = {name.rpartition("$")[2]: value.replace("&amp;", "&") for name, value in inputs}
+    expected = {_short_name(name): value.replace("&amp;", "&") for name, value in inputs}
 
     def posted(request):
         head = f"Content-Type: {request.headers['Content-Type']}\r\n\r\n".encode()
-        request.fields = {
-            part.get_param("name", header="Content-Disposition").rpartition("$")[
-                2
-            ]: part.get_payload()
-            for part in email.message_from_bytes(head + request.body).get_payload()
-        }
+        request.fields = {}
+        for part in email.message_from_bytes(head + request.body).get_payload():
+            name = part.get_param("name", header="Content-Disposition")
+            request.fields[_short_name(name)] = part.get_payload()
         dates = {name: request.fields[name] for name in ("txtFrom", "txtTo")}
         whole = request.fields == expected | dates | {"btnShow": "Show"}
-        return search(*dates.values()) if whole and request.headers["Cookie"] else (500, {}, b"")
+        if not whole or not request.headers["Cookie"]:
+            return (500, {}, b"")
+        return search(dates["txtFrom"], dates["txtTo"])
 
     moved = {"Location": f"/eResearch/Modules/Open{report}.aspx", "Set-Cookie": "s=1; Path=/"}
     return {
@@ -76,8 +81,8 @@ def form_pages(report, search, page=None):
 
 def _report(headings, rows):
     def search(first, last):
-        found = sorted((row for row in rows if first <= row[0] <= last), reverse=True)
-        return documents.html([*headings, *found], "statTB")
+        in_span = sorted((row for row in rows if first <= row[0] <= last), reverse=True)
+        return documents.html([*headings, *in_span], "statTB")
 
     return search
 

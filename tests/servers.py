@@ -16,9 +16,8 @@ class Handler(BaseHTTPRequestHandler):
         self.body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
         self.server.requests.append(self)
         self.query = dict(parse_qsl(self.path.partition("?")[2]))
-        page = next(
-            (p for start, p in self.server.pages.items() if start in self.path), (404, {}, b"")
-        )
+        matching = (page for part, page in self.server.pages.items() if part in self.path)
+        page = next(matching, (404, {}, b""))
         answer = page(self) if callable(page) else page
         status, headers, body = (200, {}, answer) if isinstance(answer, bytes) else answer
         self.send_response(status)
@@ -39,7 +38,8 @@ def http_server(pages, tls=None):
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         if tls:
             server.socket = tls.wrap_socket(server.socket, server_side=True)
-        server.pages, server.requests = pages, []
+        server.pages = pages
+        server.requests = []
         server.handle_error = lambda *_: None
         server.url = f"http{'s' if tls else ''}://127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()

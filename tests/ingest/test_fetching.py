@@ -4,17 +4,33 @@ import json
 import logging
 import ssl
 import time
+from contextlib import closing
 from datetime import date, timedelta
 from itertools import pairwise
 
+import httpx
 import pytest
 import trustme
 
 from feedin import periods
+from feedin.catalogue import Route
+from feedin.errors import FeedinError
+from feedin.ingest.fetching.coverage import RequestedDates
+from feedin.ingest.fetching.web import PublisherClient
+from tests.ingest.stubs import without_validation
 from tests.publishers import PPI, diesel, form_pages, point_at, publishers, table_404, yields
 from tests.servers import http_server
 
 KEY = "0123456789abcdef0123456789abcdef"
+
+
+def answer_late(_request):
+    time.sleep(1)
+    return PPI
+
+
+def hang_up(_request):
+    raise ConnectionAbortedError
 
 
 @pytest.fixture
@@ -24,12 +40,11 @@ def server(cli):
         yield running
 
 
+@pytest.mark.slow
 def test_every_route(cli, server):
     cli.ok("fetch")
-    found = {
-        s: list(cli.series(s).values()) for s in {row["series"] for row in cli.json("deliveries")}
-    }
-    assert found == {
+    delivered = {row["series"] for row in cli.json("deliveries")}
+    assert {name: list(cli.series(name).values()) for name in delivered} == {
         # The report adds March, and revises nothing. Its week to 1 March is February's.
         "awpr": [11.9, 11.4, 11.2],
         "awdr": [11.1, 10.7, 10.3],
@@ -74,6 +89,22 @@ def test_vintages_are_paged_and_the_key_is_kept_out(small, monkeypatch, caplog):
     assert not [p for p in small.home.rglob("*") if p.is_file() and KEY.encode() in p.read_bytes()]
 
 
+@without_validation
+def test_vintages_are_paged_and_each_keeps_its_day(cli, server, monkeypatch):
+    monkeypatch.setenv("FRED_API_KEY", KEY)
+    cli.ok("fetch", "us_ppi")
+    assert cli.series("us_ppi", "--as-of", "2024-02-15") == {"2023-12-01": 250}
+    assert cli.series("us_ppi", "--as-of", "2024-03-14") == {"2023-12-01": 252}
+    assert not any(KEY in row["origin"] for row in cli.json("deliveries"))
+
+
+@without_validation
+def test_a_report_only_extends_the_workbook(cli, server):
+    cli.ok("fetch", "awpr")
+    assert cli.series("awpr") == {"2024-01-01": 11.9, "2024-02-01": 11.4, "2024-03-01": 11.2}
+
+
+@without_validation
 def test_a_conditional_request(cli, server):
     server.pages["id=PPIACO"] = lambda request: (
         (304, {}, b"")
@@ -84,30 +115,59 @@ def test_a_conditional_request(cli, server):
     assert server.requests[-1].headers["If-None-Match"] == '"v1"'
 
 
+@without_validation
 def test_retry_after_is_honoured(cli, server, monkeypatch):
-    pauses, answers = [], [(429, {"Retry-After": 7}, b""), (503, {}, b""), PPI]
+    pauses = []
+    answers = [(429, {"Retry-After": 7}, b""), (503, {}, b""), PPI]
     monkeypatch.setattr(time, "sleep", pauses.append)
     server.pages["id=PPIACO"] = lambda _: answers.pop(0)
     cli.ok("fetch", "us_ppi")
     assert [pause for pause in pauses if pause] == [7, 0.02]
 
 
+# Each fault is an answer, what the error says, and how many requests are made.
+TRANSPORT_FAULTS = [
+    ((503, {}, b""), "answered 503", 3),
+    ((403, {}, b""), "answered 403", 1),
+    ((429, {"Retry-After": 3600}, b""), "try again later", 1),
+    ((200, {"Content-Length": 999}, PPI[:-14]), "cut off", 3),
+    (b"9" * 2**21, "more than the limit of 1 MB", 1),
+    ((302, {"Location": "http://localhost/"}, b""), "not followed", 1),
+    (answer_late, "did not answer in", 3),
+]
+CONTENT_FAULTS = [
+    (b"<html><body>Down for maintenance</body></html>", "may be an error page", 1),
+    (b"", "empty answer", 1),
+    (PPI.replace(b"PPIACO", b"CPIAUCSL"), "layout may have changed", 1),
+]
+
+
+def text_only(value):
+    return value if isinstance(value, str) else ""
+
+
+@pytest.mark.parametrize(("answer", "says", "requests"), TRANSPORT_FAULTS, ids=text_only)
+def test_only_a_fault_that_may_pass_is_tried_again(answer, says, requests):
+    with http_server({"/": answer}) as server, closing(PublisherClient()) as client:
+        route = Route(
+            name="test",
+            url=server.url,
+            series={},
+            backoff_seconds=0,
+            max_megabytes=1,
+            timeout_seconds=0.3 if callable(answer) else 5,
+        )
+        with pytest.raises(FeedinError, match=says):
+            client.request(route, httpx.URL(server.url))
+        assert len(server.requests) == requests
+
+
 @pytest.mark.parametrize(
     ("answer", "says", "requests"),
-    [
-        ((503, {}, b""), "answered 503", 3),
-        ((403, {}, b""), "answered 403", 1),
-        ((429, {"Retry-After": 3600}, b""), "try again later", 1),
-        (b"<html><body>Down for maintenance</body></html>", "may be an error page", 1),
-        (b"", "empty answer", 1),
-        ((200, {"Content-Length": 999}, PPI[:-14]), "cut off", 3),
-        (PPI.replace(b"PPIACO", b"CPIAUCSL"), "layout may have changed", 1),
-        (b"9" * 2**21, "more than the limit of 1 MB", 1),
-        ((302, {"Location": "http://localhost/"}, b""), "not followed", 1),
-        (lambda _: time.sleep(1) or PPI, "did not answer in", 3),
-    ],
-    ids=lambda value: value if isinstance(value, str) else "",
+    CONTENT_FAULTS + [pytest.param(*fault, marks=pytest.mark.slow) for fault in TRANSPORT_FAULTS],
+    ids=text_only,
 )
+@without_validation
 def test_a_fault_fails_that_source_alone(cli, server, answer, says, requests):
     point_at(cli, server.url, max_megabytes=1, timeout_seconds=0.3 if callable(answer) else 5)
     cli.ingest("us_ppi", {"2024-01-01": 251})
@@ -119,6 +179,7 @@ def test_a_fault_fails_that_source_alone(cli, server, answer, says, requests):
     assert cli.series("ccpi_2021")
 
 
+@without_validation
 def test_a_renamed_column_fails_only_its_series(cli, server):
     server.pages["/f/table4.04_20240401.xlsx"] = table_404(prime="New rate")
     assert "cbsl-interest-rates (awpr)" in cli.fails("fetch", "awpr", "tbill_12m")
@@ -169,10 +230,6 @@ def test_fetch_prints_one_line_a_series(cli, server):
     assert len(said.err.splitlines()) <= 3
 
 
-def hang_up(_):
-    raise ConnectionAbortedError
-
-
 @pytest.mark.parametrize(
     "answer",
     [
@@ -180,7 +237,7 @@ def hang_up(_):
         (451, {}, b""),
         b"<!DOCTYPE html><html><body><h1>Not available in your country</h1></body></html>",
         b"Access denied",
-        lambda _: time.sleep(1) or b"",
+        answer_late,
         hang_up,
         None,
     ],
@@ -203,6 +260,7 @@ def test_a_fault_of_that_publisher_is_no_refusal(cli, server, answer):
     assert "only inside" not in cli.fails("fetch", "diesel")
 
 
+@pytest.mark.slow
 def test_daily_refreshes_that_are_refused_raise_nothing_new(own):
     with http_server({"historical-prices": (403, {}, b"")}) as server:
         point_at(own, server.url, only=["cpc-diesel"])
@@ -212,6 +270,7 @@ def test_daily_refreshes_that_are_refused_raise_nothing_new(own):
     assert own.sql("SELECT kind, title FROM alerts") == before
 
 
+@without_validation
 def test_a_closed_base_is_fetched_once_and_an_inferred_address_may_be_wrong(cli, server):
     server.pages["CCPI2002"] = (404, {}, b"")
     cli.ingest("ccpi_2013", {"2023-01-01": 244.0})
@@ -224,6 +283,7 @@ def test_a_closed_base_is_fetched_once_and_an_inferred_address_may_be_wrong(cli,
     ]
 
 
+@without_validation
 def test_a_closed_base_that_was_ingested_whole_is_not_fetched(cli, server):
     months = periods.months_ending(date(2016, 12, 1), 108)
     cli.ingest("ccpi_2006", {month: 120 + n / 2 for n, month in enumerate(months)})
@@ -241,6 +301,7 @@ def test_a_figure_published_before_its_month_ends_waits(cli, server, monkeypatch
 @pytest.mark.parametrize(
     "name", ["Monthly_Average_Exchange_Rates_20241002", "IF_Monthly_Average_Exchange_Rates_e"]
 )
+@without_validation
 def test_the_exchange_rate_workbook_under_either_name(cli, server, name):
     links = ("IF_Monthly_Average_Exchange_Rates_20230101", "End_Month_Exchange_Rates_20250101")
     older = links if "2024" in name else links[1:]
@@ -252,23 +313,33 @@ def test_the_exchange_rate_workbook_under_either_name(cli, server, name):
 
 
 def searches(server):
-    spans = [(r.fields["txtFrom"], r.fields["txtTo"]) for r in server.requests if r.body]
+    """Return the dates that were searched for since the last call, oldest first."""
+    spans = [
+        RequestedDates(
+            first=date.fromisoformat(request.fields["txtFrom"]),
+            last=date.fromisoformat(request.fields["txtTo"]),
+        )
+        for request in server.requests
+        if request.body
+    ]
     server.requests.clear()
-    return sorted(tuple(map(date.fromisoformat, span)) for span in spans)
+    return sorted(spans, key=lambda span: span.first)
 
 
+@without_validation
 def test_bonds_are_searched_back_to_2005_once(cli, server):
     cli.ingest("tbond", {"2024-03-12": 12.5})
     server.pages |= form_pages(6169, yields({"2005-06-14": 11.0, "2024-03-12": 12.5}))
     cli.ok("fetch", "tbond")
     spans = searches(server)
-    assert (spans[0][0], spans[-1][1]) == (date(2005, 1, 1), periods.today())
-    assert all(later[0] - earlier[1] == timedelta(1) for earlier, later in pairwise(spans))
+    assert (spans[0].first, spans[-1].last) == (date(2005, 1, 1), periods.today())
+    assert all(later.first - earlier.last == timedelta(1) for earlier, later in pairwise(spans))
     assert cli.series("tbond") == {"2005-06-14": 11.0, "2024-03-12": 12.5}
     cli.ok("fetch", "tbond")
-    assert searches(server)[0][0].year == 2023
+    assert searches(server)[0].first.year == 2023
 
 
+@without_validation
 def test_a_search_that_breaks_off_keeps_what_came_and_is_finished_later(cli, server):
     whole = yields({"2005-06-14": 11.0, "2024-03-12": 12.5})
     server.pages |= form_pages(6169, lambda a, b: whole(a, b) if a > "2006" else (500, {}, b""))
@@ -288,17 +359,18 @@ def test_no_auction_is_no_failure(cli, server):
     assert cli.json("deliveries") == []
 
 
+@without_validation
 def test_a_repeat_of_auctions_is_recorded_once_their_month_has_ended(cli, server, monkeypatch):
-    found = []
+    outcomes = []
     for day in (date(2024, 3, 13), date(2024, 3, 20), date(2024, 4, 2), date(2024, 4, 3)):
         monkeypatch.setattr(periods, "today", lambda day=day: day)
         cli.ok("fetch", "tbond")
-        found.append(
-            (len(cli.json("deliveries")), "2024-03-01" in cli.series("tbond", "--monthly"))
-        )
-    assert found == [(1, False), (1, False), (2, True), (2, True)]
+        march_counts = "2024-03-01" in cli.series("tbond", "--monthly")
+        outcomes.append((len(cli.json("deliveries")), march_counts))
+    assert outcomes == [(1, False), (1, False), (2, True), (2, True)]
 
 
+@without_validation
 def test_a_damaged_record_of_downloads_only_costs_a_download(cli, server):
     cli.ok("fetch", "us_ppi")
     (cli.home / "fetched.json").write_text('{"a": [')

@@ -51,6 +51,7 @@ def captures(real_data):
     }
 
 
+@pytest.mark.slow
 def test_one_refresh_gives_quarterly_and_annual_tariffs(cli, real_data):
     with http_server(captures(real_data)) as server:
         point_at(cli, server.url)

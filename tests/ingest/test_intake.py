@@ -1,7 +1,14 @@
+"""Files that a user ingests: revisions, repeats, dry runs and withdrawals."""
+
 import hashlib
 import random
 
+import pytest
 
+from tests.ingest.stubs import without_validation
+
+
+@without_validation
 def test_revisions_add_rows_and_nothing_is_deleted(cli):
     cli.ingest("us_ppi", {"2024-01-01": 250, "2024-02-01": 251}, "--known-on", "2024-03-15")
     cli.ingest("us_ppi", {"2024-02-01": 252}, "--known-on", "2024-04-15")
@@ -13,6 +20,7 @@ def test_revisions_add_rows_and_nothing_is_deleted(cli):
     assert cli.series("us_ppi", "--as-of", "2024-04-14")["2024-02-01"] == 251
 
 
+@without_validation
 def test_the_same_file_again_adds_nothing(cli):
     path = cli.file("awpr.csv", {"2024-01-01": 11})
     states = [cli.json("ingest", path)[0]["state"] for _ in range(2)]
@@ -22,6 +30,7 @@ def test_the_same_file_again_adds_nothing(cli):
     assert snapshot.read_bytes() == path.read_bytes()
 
 
+@without_validation
 def test_on_one_day_the_last_file_wins(cli):
     for value in (11, 11.1, 11):
         cli.ingest("awpr", {"2024-01-01": value})
@@ -53,6 +62,7 @@ def test_a_dry_run_shows_revisions_and_stores_nothing(own):
     assert own.json("deliveries") == before
 
 
+@pytest.mark.slow
 def test_real_vintages_in_any_order(cli, real_data):
     files = sorted((real_data / "us-ppi-vintages").glob("*.csv"))
     for path in random.Random(1).sample(files, len(files)):
@@ -61,6 +71,7 @@ def test_real_vintages_in_any_order(cli, real_data):
     assert february == [None, 267.848, 269.296, 269.909, 269.553, 269.535]
 
 
+@without_validation
 def test_a_withdrawal_names_the_later_file_that_repeats_its_values(cli):
     cli.ingest("awpr", {"2024-01-01": 11})
     cli.ingest("awpr", {"2024-01-01": 11, "2024-02-01": 12})

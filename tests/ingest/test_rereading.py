@@ -6,7 +6,12 @@ from datetime import date
 
 import pytest
 
+from feedin.catalogue import Catalogue
+from feedin.ingest import rereading
 from feedin.ingest.reader import Source
+from feedin.store.ledger import Ledger
+from feedin.store.workspace import WorkspaceFolder
+from tests.ingest.stubs import without_validation
 
 
 @contextmanager
@@ -26,6 +31,7 @@ def a_month_late(point):
     return replace(point, period=date(point.period.year, point.period.month + 1, 1))
 
 
+@pytest.mark.slow
 def test_publications_rest_on_the_stored_values(own):
     with faulty_reader(lambda point: replace(point, value=point.value + 1)):
         own.ingest("awpr", {"2023-02-01": 12})
@@ -48,13 +54,30 @@ def test_publications_rest_on_the_stored_values(own):
     assert own.json("reread") == []
 
 
+@without_validation
+def test_stored_values_stand_until_the_file_is_read_again(cli):
+    with faulty_reader(lambda point: replace(point, value=point.value + 1)):
+        cli.ingest("awpr", {"2023-02-01": 12})
+    ledger = Ledger.read(WorkspaceFolder.open(cli.home))
+    # The second call has the first one's memory.
+    for _ in range(2):
+        (notice,) = rereading.notices(ledger, Catalogue.load(), remembered=True)
+        assert "2023-02-01 is 12.0, not 13.0" in notice
+    assert cli.series("awpr") == {"2023-02-01": 13}
+    (receipt,) = rereading.reread(ledger.workspace, names=[], options={}).receipts
+    assert receipt.delivery.replaces == (1,)
+    assert cli.series("awpr") == {"2023-02-01": 12}
+    assert rereading.notices(Ledger.read(ledger.workspace), Catalogue.load()) == []
+
+
+@without_validation
 def test_a_misdated_value_goes_and_the_file_keeps_its_day_and_its_place(cli):
-    day = ("--known-on", "2024-06-01")
+    day = "2024-06-01"
     with faulty_reader(a_month_late):
-        cli.ingest("awpr", {"2024-01-01": 11, "2024-02-01": 11.2}, *day)
-    cli.ingest("awpr", {"2024-02-01": 11.3}, *day)
+        cli.ingest("awpr", {"2024-01-01": 11, "2024-02-01": 11.2}, "--known-on", day)
+    cli.ingest("awpr", {"2024-02-01": 11.3}, "--known-on", day)
     cli.ok("reread")
-    assert cli.series("awpr", "--as-of", day[1]) == {"2024-01-01": 11, "2024-02-01": 11.3}
+    assert cli.series("awpr", "--as-of", day) == {"2024-01-01": 11, "2024-02-01": 11.3}
     assert [row["state"] for row in cli.json("deliveries")] == ["replaced", "stored", "stored"]
 
 
@@ -75,6 +98,7 @@ def test_a_new_reading_that_fails_validation_leaves_the_old_one_standing(cli):
     assert cli.series("awpr") == {"2024-01-01": 11, "2024-02-01": 12}
 
 
+@without_validation
 def test_options_correct_a_first_reading(cli, tmp_path):
     (tmp_path / "f.csv").write_text("date,a,b\n2024-01-01,11,12\n2024-02-01,11,12\n")
     cli.ok("ingest", "awpr", tmp_path / "f.csv", "--pick", "a")

@@ -7,9 +7,11 @@ import pytest
 
 from feedin import periods
 from feedin.catalogue import Catalogue
+from feedin.ingest.fetching.coverage import SeriesCoverage
 from feedin.ingest.reader import read_series
 from feedin.store.ledger import Ledger
 from feedin.store.workspace import WorkspaceFolder
+from tests.ingest.stubs import without_validation
 from tests.publishers import PPI, bls, frankfurter, point_at, publishers
 from tests.servers import http_server
 
@@ -25,8 +27,8 @@ def weekdays(first, last, rate):
 @pytest.fixture
 def server(cli):
     rates = weekdays(date(2023, 12, 1), date(2024, 4, 10), 310.0)
-    seconds = {"/publicAPI/": bls(LEVELS), "rates.csv": frankfurter(rates)}
-    with http_server(publishers() | seconds) as running:
+    second_routes = {"/publicAPI/": bls(LEVELS), "rates.csv": frankfurter(rates)}
+    with http_server(publishers() | second_routes) as running:
         point_at(cli, running.url)
         yield running
 
@@ -41,6 +43,7 @@ def server(cli):
         b"\x00\x01",
     ],
 )
+@without_validation
 def test_the_second_route_serves_whatever_fails_the_first(cli, server, answer):
     server.pages["id=PPIACO"] = answer
     assert "bls-us-ppi was used instead" in cli.ok("fetch", "us_ppi").err
@@ -48,6 +51,7 @@ def test_the_second_route_serves_whatever_fails_the_first(cli, server, answer):
     assert all("/publicAPI/" in row["origin"] for row in cli.json("deliveries"))
 
 
+@without_validation
 def test_the_second_route_serves_when_the_first_host_is_out_of_reach(cli, server):
     with http_server({}) as gone:
         cli.configure("sources/moved.toml", f'route.fred-us-ppi.url = "{gone.url}/"')
@@ -61,6 +65,8 @@ def test_a_quarantined_first_answer_is_still_a_fault(cli, server):
     assert cli.series("us_ppi") == LEVELS
 
 
+@pytest.mark.slow
+@without_validation
 def test_down_up_and_down_again_flips_nothing(cli, server):
     for answer in (DOWN, PPI):
         server.pages["id=PPIACO"] = answer
@@ -73,6 +79,7 @@ def test_down_up_and_down_again_flips_nothing(cli, server):
     assert cli.series("us_ppi") == LEVELS | {"2024-01-01": 251.3, "2024-02-01": 254.9}
 
 
+@without_validation
 def test_holes_are_filled_and_the_stored_options_read_the_same(cli, server):
     cli.ingest("us_ppi", {"2024-01-01": 250.0, "2024-03-01": 257.0}, "--frequency", "monthly")
     server.pages["id=PPIACO"] = DOWN
@@ -85,6 +92,7 @@ def test_holes_are_filled_and_the_stored_options_read_the_same(cli, server):
     assert sorted(point.value for point in again.points) == [249.0, 255.0]
 
 
+@without_validation
 def test_bls_is_paged_back_to_2003(cli, server):
     months = periods.months_ending(date(2024, 12, 1), 23 * 12)
     levels = {str(month): 130 + n / 4 for n, month in enumerate(months)}
@@ -96,11 +104,25 @@ def test_bls_is_paged_back_to_2003(cli, server):
     assert [json.loads(r.body)["startyear"] for r in server.requests if r.body] == ["2023"]
 
 
+@without_validation
+def test_a_second_route_must_leave_whole_months_and_stored_days_alone(cli):
+    cli.ingest("usd_lkr", {"2024-01-01": 320, "2024-02-01": 312})
+    cli.ingest("usd_lkr", {"2024-04-02": 300, "2024-04-03": 301}, "--frequency", "daily")
+    ledger = Ledger.read(WorkspaceFolder.open(cli.home))
+    coverage = SeriesCoverage(ledger, Catalogue.load(), "usd_lkr")
+    whole_months = (date(2024, 1, 1), date(2024, 2, 29))
+    assert coverage.covered_spans("monthly") == (whole_months,)
+    assert coverage.covered_spans("daily") == (whole_months, (date(2024, 4, 2), date(2024, 4, 3)))
+
+
+@pytest.mark.slow
+@without_validation
 def test_daily_rates_fill_what_the_workbook_lacks(cli, server):
     def monthly():
         return list(cli.series("usd_lkr", "--monthly").values())
 
-    fred, server.pages["id=EXSLUS"] = server.pages["id=EXSLUS"], DOWN
+    fred = server.pages["id=EXSLUS"]
+    server.pages["id=EXSLUS"] = DOWN
     cli.ok("fetch", "usd_lkr")
     assert monthly() == [310, 320.5, 312.7, 310]
     server.pages["id=EXSLUS"] = fred
@@ -125,6 +147,7 @@ def test_daily_rates_fill_what_the_workbook_lacks(cli, server):
         ("us_ppi", b'{"status":"REQUEST_NOT_PROCESSED","message":["threshold"],"Results":{}}'),
     ],
 )
+@without_validation
 def test_when_both_routes_fail_the_fetch_does(cli, server, series, answer):
     server.pages |= {
         "id=PPIACO": DOWN,

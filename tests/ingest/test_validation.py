@@ -1,10 +1,75 @@
+"""The validation rules, and what becomes of a file that breaks one."""
+
+from datetime import date
+
 import pytest
 
+from feedin import periods
+from feedin.catalogue import Catalogue
+from feedin.ingest import intake
+from feedin.ingest.evidence import measure_rows
+from feedin.ingest.reader import read_series
+from feedin.ingest.rules import RULES, suite_for
+from feedin.store.ledger import ReadOptions
+from tests.snapshots import empty_ledger
 from tests.steady_series import SERIES
+
+CATALOGUE = Catalogue.load()
 
 
 def months(year, *values):
     return {f"{year}-{number:02d}-01": value for number, value in enumerate(values, start=1)}
+
+
+def parsed_file(name, values, known_on=None):
+    lines = ["date,value", *(f"{day},{value}" for day, value in values.items())]
+    content = "\n".join(lines).encode()
+    series = CATALOGUE[name]
+    return intake.ParsedFile(
+        series=series,
+        content=content,
+        origin="test.csv",
+        known_on=known_on or periods.today(),
+        options=ReadOptions(),
+        reading=read_series(content, "test.csv", series, CATALOGUE, ReadOptions()),
+    )
+
+
+def judge(name, values, known_on=None):
+    """Return the receipt that a file of these values would get in an empty workspace."""
+    return intake.judge(empty_ledger(), CATALOGUE, parsed_file(name, values, known_on))
+
+
+def findings_of(receipt):
+    return "\n".join(map(str, receipt.delivery.findings))
+
+
+def measure(name, values, stored=None):
+    parsed = parsed_file(name, values)
+    by_period = {date.fromisoformat(day): value for day, value in (stored or {}).items()}
+    return measure_rows(parsed.reading, parsed.series, parsed.known_on, by_period)
+
+
+def test_every_rule_has_checks_and_every_check_a_rule():
+    assert {check.rule for series in CATALOGUE for check in suite_for(series)} == set(RULES)
+
+
+def test_a_spike_is_the_lesser_ratio_to_both_neighbours():
+    rows = measure("awpr", months(2024, 10, 30, 15))
+    assert [row.jump for row in rows] == [1, 3, 2]
+    assert [row.spike for row in rows] == [1, 2, 1]
+
+
+def test_a_distant_neighbour_gives_a_far_jump_and_a_gap():
+    (row,) = measure("awpr", {"2024-06-01": 20}, stored={"2024-01-01": 10})
+    assert (row.jump, row.far_jump, row.months_missing) == (1, 2, 4)
+    assert row.neighbour == "10 on 2024-01-01"
+
+
+def test_a_stored_value_is_not_measured_again_but_a_revision_is():
+    repeated, revised = measure("awpr", months(2024, 90, 12), stored=months(2024, 90, 10))
+    assert (repeated.familiar, repeated.jump, repeated.highest) == (True, 1, 90)
+    assert (revised.familiar, revised.revision) == (False, 1.2)
 
 
 @pytest.mark.parametrize(
@@ -28,11 +93,17 @@ def months(year, *values):
         ("awpr", months(2099, 11), "after the day the file was known"),
     ],
 )
-def test_failures_are_quarantined_with_row_and_reason(cli, series, values, says):
-    result = cli.ingest(series, values)
+def test_failures_are_quarantined_with_row_and_reason(series, values, says):
+    receipt = judge(series, values)
+    assert receipt.state == "quarantined"
+    assert says in "\n".join(str(f) for f in receipt.delivery.findings if f.severity == "failure")
+
+
+def test_a_quarantined_file_fails_the_command_and_feeds_nothing(cli):
+    result = cli.ingest("usd_lkr", months(2024, 320, 31.2, 305))
     assert result.code == 1
-    assert says in result.err
-    assert cli.series(series) == {}
+    assert "line 3: 31.2 for 2024-02-01 is outside" in result.err
+    assert cli.series("usd_lkr") == {}
     assert [row["state"] for row in cli.json("deliveries")] == ["quarantined"]
 
 
@@ -45,16 +116,17 @@ def test_two_values_for_one_period_fail_and_cannot_be_accepted(cli):
     assert "cannot be accepted" in cli.fails("accept", "awpr", "--reason", "why not")
 
 
-@pytest.mark.parametrize(("known_on", "code"), [("2024-02-28", 1), ("2024-02-29", 0)])
-def test_a_month_has_a_figure_only_from_its_last_day(cli, known_on, code):
-    result = cli.ingest("awpr", months(2024, 11, 11.5), "--known-on", known_on)
-    assert result.code == code
-    assert ("line 3: February 2024 had not ended" in result.err) == bool(code)
+def test_a_month_has_a_figure_only_from_its_last_day():
+    early = judge("awpr", months(2024, 11, 11.5), known_on=date(2024, 2, 28))
+    assert early.state == "quarantined"
+    assert "line 3: February 2024 had not ended" in findings_of(early)
+    on_last_day = judge("awpr", months(2024, 11, 11.5), known_on=date(2024, 2, 29))
+    assert (on_last_day.state, findings_of(on_last_day)) == ("stored", "")
 
 
-def test_days_of_a_month_that_has_not_ended_are_stored(cli):
+def test_days_of_a_month_that_has_not_ended_are_stored():
     days = {"2024-02-01": 310, "2024-02-02": 311}
-    assert cli.ingest("usd_lkr", days, "--known-on", "2024-02-02").code == 0
+    assert judge("usd_lkr", days, known_on=date(2024, 2, 2)).state == "stored"
 
 
 def test_a_spike_that_is_not_the_known_misprint_is_quarantined(cli):

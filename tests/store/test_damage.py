@@ -4,15 +4,19 @@ import json
 import random
 import shutil
 import struct
+from dataclasses import replace
 from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+from feedin.legacy.migration import migrate_and_repair
 from feedin.methods.loading import _load
 from feedin.store import staging
+from feedin.store.marker import Marker
 from feedin.store.workspace import WorkspaceFolder
+from tests.ingest.stubs import without_validation
 from tests.ingest.test_rereading import faulty_reader
 from tests.store.test_format_1 import FIXTURE
 
@@ -31,7 +35,8 @@ def truncate(path):
 
 
 def flip(path):
-    content, chance = bytearray(path.read_bytes() or b"\0"), random.Random(path.name)
+    content = bytearray(path.read_bytes() or b"\0")
+    chance = random.Random(path.name)
     content[chance.randrange(len(content))] ^= 1 << chance.randrange(8)
     path.write_bytes(content)
 
@@ -56,8 +61,9 @@ def victim(sound, tmp_path):
 
 
 def files(home, *, record):
-    found = (path.relative_to(home) for path in sorted(home.rglob("*")) if path.is_file())
-    return [path for path in found if (path.parts[0] in RECORD) == record]
+    """Return the files of the permanent record, or else all the others."""
+    paths = (path.relative_to(home) for path in sorted(home.rglob("*")) if path.is_file())
+    return [path for path in paths if (path.parts[0] in RECORD) == record]
 
 
 def right_or_refused(cli, right, name):
@@ -65,7 +71,10 @@ def right_or_refused(cli, right, name):
     _load.cache_clear()
     results = [cli.run(*probe, "--format", "json") for probe in PROBES]
     for result, figures in zip(results, right, strict=True):
-        assert name in result.err if result.code else json.loads(result.out) == figures, name
+        if result.code:
+            assert name in result.err
+        else:
+            assert json.loads(result.out) == figures, name
     return sum(bool(result.code) for result in results)
 
 
@@ -87,11 +96,13 @@ def test_each_file_of_the_record(sound, victim, harm):
 @HARMS
 @pytest.mark.slow
 def test_each_derived_file(sound, victim, harm):
-    workspace, derived = WorkspaceFolder.open(victim.home), files(sound.home, record=False)
+    workspace = WorkspaceFolder.open(victim.home)
+    derived = files(sound.home, record=False)
     # The user writes the settings, and nothing could make them again.
     derived.remove(Path("feedin.toml"))
     derived.remove(Path("dagster/dagster.yaml"))
-    for name in (name for name in derived if name.parts[0] == "staging"):
+    staged = [name for name in derived if name.parts[0] == "staging"]
+    for name in staged:
         before = staging.held(workspace, name.stem)
         harm(victim.home / name)
         after = staging.held(workspace, name.stem)
@@ -119,8 +130,10 @@ def test_a_damaged_history_is_set_aside(victim):
 
 
 @pytest.mark.parametrize("lost", ["newest", "all"])
+@pytest.mark.slow
 def test_with_entries_lost_nothing_is_written(sound, victim, lost):
-    for path in sorted((victim.home / "ledger").iterdir())[-1 if lost == "newest" else 0 :]:
+    entries = sorted((victim.home / "ledger").iterdir())
+    for path in entries[-1:] if lost == "newest" else entries:
         path.unlink()
 
     def contents():
@@ -138,6 +151,7 @@ def test_with_entries_lost_nothing_is_written(sound, victim, lost):
     assert victim.sql(TARIFFS) == sound.right[2]
 
 
+@pytest.mark.slow
 def test_what_an_interrupted_command_left_is_set_aside(victim):
     path = victim.home / "publications" / "2023Q4-r1.json"
     path.write_text("unfinished")
@@ -146,14 +160,39 @@ def test_what_an_interrupted_command_left_is_set_aside(victim):
     assert [kept.read_text() for kept in (victim.home / "set-aside").iterdir()] == ["unfinished"]
 
 
+@pytest.mark.slow
 def test_a_publication_edited_with_its_hash_breaks_the_chain(victim):
     entry = max((victim.home / "ledger").iterdir())
     entry.write_text(json.dumps(json.loads(entry.read_text()) | {"digest": "0" * 64}))
     assert f"{entry.name} has been altered" in victim.fails("verify")
 
 
+@HARMS
+@without_validation
+def test_damaged_values_are_rebuilt_from_the_file_snapshot(cli, harm):
+    cli.ingest("awpr", {"2024-01-01": 12})
+    path = cli.home / "observations" / "00000001.parquet"
+    content = path.read_bytes()
+    harm(path)
+    notices = []
+    migrate_and_repair(WorkspaceFolder.open(cli.home), notices.append)
+    assert "is rebuilt from its snapshot" in notices[0]
+    assert path.read_bytes() == content
+
+
+def test_format_1_is_not_migrated_while_its_last_entry_seems_lost(tmp_path):
+    shutil.unpack_archive(FIXTURE, tmp_path)
+    entry = max((tmp_path / "ledger").iterdir())
+    entry.unlink()
+    notices = []
+    migrate_and_repair(WorkspaceFolder.open(tmp_path), notices.append)
+    assert f"{entry.name} is lost, restore it" in notices[0]
+    assert Marker.read(tmp_path).format == 1
+
+
+@without_validation
 def test_values_are_not_rebuilt_if_they_would_come_out_otherwise(cli):
-    with faulty_reader(lambda point: type(point)(**vars(point) | {"value": 13.0})):
+    with faulty_reader(lambda point: replace(point, value=13.0)):
         cli.ingest("awpr", {"2024-01-01": 12})
     (cli.home / "observations" / "00000001.parquet").unlink()
     assert "feedin reread 1" in cli.fails("series", "awpr")
@@ -179,6 +218,7 @@ def test_damage_done_before_the_migration_is_found_by_it(cli, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_an_entry_lost_before_the_migration_can_still_be_restored(cli):
     shutil.unpack_archive(FIXTURE, cli.home)
     entry = max((cli.home / "ledger").iterdir())

@@ -6,10 +6,28 @@ from pathlib import Path
 
 import pytest
 
+from feedin.legacy.migration import migrate_and_repair
+from feedin.store.ledger import Ledger
+from feedin.store.workspace import WorkspaceFolder
+
 FIXTURE = Path(__file__).parent.parent / "fixtures" / "format-1.zip"
 EVERY_METHOD = FIXTURE.with_name("format-1-every-method.zip")
 
 
+def test_migration_only_adds_to_the_ledger(tmp_path):
+    shutil.unpack_archive(FIXTURE, tmp_path)
+    workspace = WorkspaceFolder.open(tmp_path)
+    before = Ledger.read(workspace).chain.contents
+    notices = []
+    ledger = Ledger.read(migrate_and_repair(workspace, notices.append))
+    assert "now has format 2" in notices[0]
+    assert ledger.chain.contents[: len(before)] == before
+    states = {ledger.state(delivery) for delivery in ledger.deliveries}
+    assert states == {"stored", "quarantined", "accepted", "withdrawn"}
+    assert all(delivery.number in ledger.stored_hashes for delivery in ledger.live())
+
+
+@pytest.mark.slow
 def test_format_1_opens_whole(cli):
     shutil.unpack_archive(FIXTURE, cli.home)
     states = [row["state"] for row in cli.json("deliveries")]
@@ -28,7 +46,11 @@ def test_format_1_opens_whole(cli):
     )
 
 
-@pytest.mark.parametrize("fixture", [FIXTURE, EVERY_METHOD], ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "fixture",
+    [FIXTURE, pytest.param(EVERY_METHOD, marks=pytest.mark.slow)],
+    ids=lambda path: path.stem,
+)
 def test_a_user_who_skips_to_corrected_formulas_keeps_every_publication(
     cli, fixture, correct_formula, tmp_path
 ):
@@ -42,9 +64,9 @@ def test_a_user_who_skips_to_corrected_formulas_keeps_every_publication(
         name = f"{row['period']}-r{row['revision']}"
         rates = json.loads((cli.home / "publications" / f"{name}.json").read_text())["rates"]
         rate = next(rate for rate in rates if rate["component"] == "total")
-        filters = [
-            x for n in ("method", "technology", "band", "option") for x in (f"--{n}", rate[n])
-        ]
+        filters = []
+        for field in ("method", "technology", "band", "option"):
+            filters += [f"--{field}", rate[field]]
         assert cli.json("explain", name, *filters)[0]["value"] == float(rate["rate"])
     cli.ok("bundle", name, "--out", tmp_path / "old.zip")
     cli.ok("verify", tmp_path / "old.zip", "--fingerprint", row["fingerprint"])

@@ -3,6 +3,12 @@
 import shutil
 from pathlib import Path
 
+import pytest
+
+from feedin.store import publications
+from feedin.store.ledger import Ledger
+from feedin.store.workspace import WorkspaceFolder
+
 FIXTURE = Path(__file__).parent.parent / "fixtures" / "format-2.zip"
 # As that release printed them.
 PUBLISHED = {
@@ -13,6 +19,17 @@ PUBLISHED = {
 }
 
 
+def test_format_2_keeps_its_publications(tmp_path):
+    shutil.unpack_archive(FIXTURE, tmp_path)
+    ledger = Ledger.read(WorkspaceFolder.open(tmp_path))
+    assert {
+        entry.name: (publications.fingerprint(entry.digest), publications.state_of(ledger, entry))
+        for entry in ledger.publications
+    } == PUBLISHED
+    assert all(publications.load(ledger.workspace, entry).rates for entry in ledger.publications)
+
+
+@pytest.mark.slow
 def test_format_2_opens_whole_under_corrected_formulas(cli, correct_formula):
     shutil.unpack_archive(FIXTURE, cli.home)
     correct_formula()

@@ -8,12 +8,13 @@ import pytest
 from feedin.catalogue import Catalogue
 from feedin.store.vintages import Vintages
 
+CATALOGUE = Catalogue.load()
 day = date.fromisoformat
 
 
 def vintages(*deliveries, as_of="2026-01-01"):
     """Each delivery is (series, frequency, known_on, values)."""
-    built = Vintages(Catalogue.load(), day(as_of))
+    built = Vintages(CATALOGUE, day(as_of))
     rows = [
         (series, period, value, known_on, "", frequency, number, 0, number)
         for number, (series, frequency, known_on, values) in enumerate(deliveries)
@@ -30,14 +31,21 @@ def monthly(name, *deliveries, **options):
     return {f"{month:%Y-%m}": value for month, value in levels.items()}
 
 
-def test_as_of_does_not_depend_on_the_order_of_ingestion():
-    history = {"2024-02-10": 100, "2024-03-10": 101, "2024-04-10": 100, "2024-05-10": 100}
-    files = [("us_ppi", "monthly", known, {"2024-01-01": v}) for known, v in history.items()]
-    for order in list(permutations(files))[::3]:
-        for known, value in history.items():
-            assert monthly("us_ppi", *order, as_of=known) == {"2024-01": value}
-        assert monthly("us_ppi", *order, as_of="2024-02-09") == {}
-        assert len(vintages(*order).rows("FROM observations")) == 3
+# What was said of January's level, by the day on which it was known.
+HISTORY = {"2024-02-10": 100, "2024-03-10": 101, "2024-04-10": 100, "2024-05-10": 100}
+SHUFFLED = ("2024-04-10", "2024-02-10", "2024-05-10", "2024-03-10")
+MORE_ORDERS = [
+    pytest.param(order, marks=pytest.mark.slow) for order in list(permutations(HISTORY))[::3]
+]
+
+
+@pytest.mark.parametrize("order", [SHUFFLED, *MORE_ORDERS])
+def test_as_of_does_not_depend_on_the_order_of_ingestion(order):
+    files = [("us_ppi", "monthly", known, {"2024-01-01": HISTORY[known]}) for known in order]
+    for known, value in HISTORY.items():
+        assert monthly("us_ppi", *files, as_of=known) == {"2024-01": value}
+    assert monthly("us_ppi", *files, as_of="2024-02-09") == {}
+    assert len(vintages(*files).rows("FROM observations")) == 3
 
 
 def weekdays(first, last, value):
@@ -75,17 +83,17 @@ def test_a_step_holds_until_the_day_its_file_was_known():
     assert monthly("diesel", steps, older) == {"2024-04": 120, "2024-05": 130}
 
 
-def base(name, **values):
-    months = {f"{key[1:5]}-{key[5:]}-01": value for key, value in values.items()}
-    return (name, "monthly", "2024-01-01", months)
+def base(name, levels):
+    """Return a delivery of one base of an index. `levels` are by month, as in "2022-12"."""
+    return (name, "monthly", "2024-01-01", {f"{month}-01": v for month, v in levels.items()})
 
 
-NEW = base("ccpi_2021", m202212=170, m202301=180, m202302=189)
+NEW = base("ccpi_2021", {"2022-12": 170, "2023-01": 180, "2023-02": 189})
 
 
 def test_chain_linking_keeps_the_inflation_that_was_official():
-    middle = base("ccpi_2013", m201612=120, m202212=220, m202301=240)
-    oldest = base("ccpi_2006", m201611=150, m201612=200)
+    middle = base("ccpi_2013", {"2016-12": 120, "2022-12": 220, "2023-01": 240})
+    oldest = base("ccpi_2006", {"2016-11": 150, "2016-12": 200})
     assert monthly("ccpi", NEW, middle, oldest) == pytest.approx(
         {"2016-11": 67.5, "2016-12": 90, "2022-12": 165, "2023-01": 180, "2023-02": 189}
     )
@@ -96,9 +104,9 @@ def test_without_the_older_base_the_newer_serves_throughout():
 
 
 def test_a_new_base_waits_for_the_old_ones_last_month():
-    bases = base("ccpi_2013", m202212=220), base("ccpi_2021", m202212=170)
+    bases = base("ccpi_2013", {"2022-12": 220}), base("ccpi_2021", {"2022-12": 170})
     assert monthly("ccpi", *bases) == {"2022-12": 220}
 
 
 def test_bases_that_cannot_be_linked_leave_the_older_months_missing():
-    assert monthly("ccpi", NEW, base("ccpi_2013", m202212=220)) == {"2023-02": 189}
+    assert monthly("ccpi", NEW, base("ccpi_2013", {"2022-12": 220})) == {"2023-02": 189}

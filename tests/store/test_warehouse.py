@@ -1,17 +1,34 @@
+"""The warehouse's own descriptions and macros, and the staged rows that it is built from."""
+
 import pytest
 
+from feedin.store import staging
+from feedin.store.schema import tables
+from feedin.store.workspace import WorkspaceFolder
 
-def test_every_table_view_and_column_is_described(demo):
-    columns = demo.sql(
+
+def test_a_damaged_staging_file_is_not_read(tmp_path):
+    workspace = WorkspaceFolder.create(tmp_path)
+    table = tables()["data_dictionary"]
+    rows = [{column.name: "x" for column in table.columns}]
+    staging.replace(workspace, table.name, table, rows)
+    assert staging.held(workspace, table.name).to_pylist() == rows
+    path = tmp_path / "staging" / "data_dictionary.parquet"
+    path.write_bytes(path.read_bytes().replace(b"unit", b"unix"))
+    assert staging.held(workspace, table.name) is None
+
+
+def test_every_table_view_and_column_is_described(steady):
+    columns = steady.sql(
         "SELECT table_name, column_name, data_type AS type, comment FROM duckdb_columns() "
         "WHERE database_name = 'warehouse' AND NOT internal ORDER BY ALL"
     )
     described = (
         "SELECT table_name, column_name, type, description || ' [' || unit || ']' AS comment"
     )
-    assert columns == demo.sql(f"{described} FROM data_dictionary ORDER BY ALL")
+    assert columns == steady.sql(f"{described} FROM data_dictionary ORDER BY ALL")
     for kind in ("tables", "views"):
-        assert demo.value(
+        assert steady.value(
             f"SELECT bool_and(comment IS NOT NULL) FROM duckdb_{kind}() WHERE NOT internal"
         )
 

@@ -1,7 +1,11 @@
+"""Opening a workspace, and what a command may not do to one."""
+
 import json
 
 import duckdb
 import pytest
+
+from feedin.store.workspace import WorkspaceFolder
 
 
 def test_a_newer_format_is_refused(own):
@@ -10,9 +14,13 @@ def test_a_newer_format_is_refused(own):
     assert "Upgrade feedin" in own.ingest("awpr", {"2024-01-01": 12}).err
 
 
-def test_sample_and_real_data_never_mix(demo, own):
+def test_a_workspace_of_real_data_takes_no_sample(own):
     assert "never mix" in own.fails("demo")
-    assert "never mix" in demo.fails("ingest", "awpr", own.file("a.csv", {"2024-01-01": 12}))
+
+
+def test_a_workspace_of_sample_data_takes_no_real_file(cli):
+    WorkspaceFolder.create(cli.home, sample=True)
+    assert "never mix" in cli.fails("ingest", "awpr", cli.file("a.csv", {"2024-01-01": 12}))
 
 
 def test_a_missing_workspace_is_not_created_by_reading(cli):
@@ -54,4 +62,9 @@ def test_sql_cannot_change_the_workspace(own, statement):
 def test_a_folder_name_is_not_a_pattern(steady, tmp_path):
     odd = steady.copy(tmp_path / "series=x [1] it's")
     assert odd.series("awpr") == steady.series("awpr")
+
+
+@pytest.mark.slow
+def test_a_folder_with_an_odd_name_can_be_refreshed(steady, tmp_path):
+    odd = steady.copy(tmp_path / "series=x [1] it's")
     odd.ok("refresh", "--offline", "--from", "2023Q3", "--to", "2023Q3")
