@@ -1,17 +1,33 @@
-"""A column of dates is read in one order of day, month and year, or not at all."""
+"""Reads a column of dates in one order of day, month and year, or refuses it."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date, timedelta
+from enum import Enum, auto
 from itertools import pairwise
 from statistics import median
 
 from feedin import periods
 from feedin.errors import FeedinError
-from feedin.grids.dates import ORDERS, Day, readings
+from feedin.grids.dates import ORDERS, Day, possible_days
 from feedin.grids.grid import Cell
 
 # Fewer dates than this fall in order by chance too often.
-CONVINCING = 5
+ENOUGH_TO_SHOW_ORDER = 5
+_FURTHEST_AHEAD = timedelta(days=366)
+_NEARLY_A_YEAR_DAYS = 360
+
+
+class Spacing(Enum):
+    """What is known beforehand of how a column's dates follow one another."""
+
+    # No series at all, such as the signing dates of a register of contracts.
+    UNORDERED = auto()
+    # A series that may have gaps of any length.
+    ANY_GAPS = auto()
+    # A series that has no long gaps.
+    NO_LONG_GAPS = auto()
+    # A monthly series under a heading such as Month.
+    MONTHS = auto()
 
 
 def read_dates(
@@ -19,90 +35,132 @@ def read_dates(
     lines: Sequence[int],
     order: str | None,
     *,
-    years: Collection[int] = (),
-    spacing: str = "",
+    title_years: Collection[int] = (),
+    spacing: Spacing = Spacing.UNORDERED,
 ) -> list[Day | None]:
-    """None for a cell that is no date. Without an `order`, the column must settle it.
+    """Return each cell's date, or None for a cell that is no date.
 
-    `years` are those of the title. `spacing` is "months" under a heading that says so, "close" for
-    another series that has no long gaps, "any" for the rest, and empty for dates in no order.
+    Args:
+        cells: The column.
+        lines: Each cell's line number, for messages.
+        order: "dmy", "mdy" or "ymd". With None the column must settle it, or it is refused.
+        title_years: The years that the table's titles name.
+        spacing: How the dates are expected to follow one another.
     """
-    distinct = {cell: readings(cell, True) for cell in dict.fromkeys(cells)}
+    days_by_cell = {cell: possible_days(cell, bare_numbers=True) for cell in dict.fromkeys(cells)}
     if order is None:
-        dated = {cell: days for cell, days in distinct.items() if days}
-        order = _settled_order(dated, cells, lines, years, spacing)
-    return [distinct[cell].get(order) for cell in cells]
+        dated = {cell: days for cell, days in days_by_cell.items() if days}
+        order = _settle_order(dated, cells, lines, title_years, spacing)
+    return [days_by_cell[cell].get(order) for cell in cells]
 
 
 def in_order(days: Sequence[date]) -> bool:
-    return len({later > earlier for earlier, later in pairwise(days) if later != earlier}) < 2
+    """Return whether dates run one way, oldest first or newest first. Repeats are allowed."""
+    directions = {later > earlier for earlier, later in pairwise(days) if later != earlier}
+    return len(directions) < 2
 
 
 def month_by_month(days: Sequence[date]) -> bool:
-    return {periods.months_between(a, b) for a, b in pairwise(sorted(set(days)))} == {1}
+    """Return whether there are several dates, one in each of a run of consecutive months."""
+    steps = {
+        periods.months_between(earlier, later) for earlier, later in pairwise(sorted(set(days)))
+    }
+    return steps == {1}
 
 
-def _settled_order(
+def _settle_order(
     dated: Mapping[Cell, Mapping[str, Day]],
     cells: Sequence[Cell],
     lines: Sequence[int],
-    years: Collection[int],
-    spacing: str,
+    title_years: Collection[int],
+    spacing: Spacing,
 ) -> str:
-    def place(cell: Cell) -> str:
+    """Return the order that the column is written in. `dated` has each cell's possible days."""
+
+    def quoted(cell: Cell) -> str:
         return f"'{cell}' on line {lines[cells.index(cell)]}"
 
-    possible = [order for order in ORDERS if all(order in days for days in dated.values())]
-    if not possible:
-        one, other = (
-            next(cell for cell in dated if order not in dated[cell]) for order in ORDERS[:2]
-        )
+    def cells_that_differ(orders: Sequence[str]) -> list[Cell]:
+        return [cell for cell, days in dated.items() if len({days[order] for order in orders}) > 1]
+
+    orders = [order for order in ORDERS if all(order in days for days in dated.values())]
+    if not orders:
+        month_first = next(cell for cell, days in dated.items() if "dmy" not in days)
+        day_first = next(cell for cell, days in dated.items() if "mdy" not in days)
         raise FeedinError(
-            f"it puts the month first in {place(one)} and the day first in {place(other)}. "
-            "Correct one of them."
+            f"it puts the month first in {quoted(month_first)} and the day first in "
+            f"{quoted(day_first)}. Correct one of them."
         )
-    doubtful = [cell for cell, days in dated.items() if len({days[o] for o in possible}) > 1]
-    if not doubtful:
-        return possible[0]
-    meant = {order: [days[order].date for days in dated.values()] for order in possible}
-    dotted = all("." in str(cell) for cell in doubtful)
-    if not spacing and not any("-" in str(cell) for cell in doubtful):
+    ambiguous = cells_that_differ(orders)
+    if not ambiguous:
+        return orders[0]
+
+    dates_by_order = {order: [days[order].date for days in dated.values()] for order in orders}
+    dotted = all("." in str(cell) for cell in ambiguous)
+    if spacing is Spacing.UNORDERED and not any("-" in str(cell) for cell in ambiguous):
         # No order of rows can show the year to be first, and few write it so.
-        possible = [order for order in possible if order != "ymd"] or possible
-    for supported in _signs(meant, years, spacing, dotted=dotted):
-        possible = [order for order in possible if order in supported] or possible
-    doubtful = [cell for cell in doubtful if len({dated[cell][o] for o in possible}) > 1]
-    if not doubtful:
-        return possible[0]
+        orders = [order for order in orders if order != "ymd"]
+    for supported in _supported_orders(dates_by_order, title_years, spacing, dotted=dotted):
+        # Evidence against every remaining order decides nothing.
+        if any(order in supported for order in orders):
+            orders = [order for order in orders if order in supported]
+
+    ambiguous = cells_that_differ(orders)
+    if not ambiguous:
+        return orders[0]
+    example = ambiguous[0]
     choices = " or ".join(
-        f"{dated[doubtful[0]][order].date:%d %B %Y} (--date-order {order})" for order in possible
+        f"{dated[example][order].date:%d %B %Y} (--date-order {order})" for order in orders
     )
-    raise FeedinError(f"{place(doubtful[0])} could be {choices}. Add the option that is right.")
+    raise FeedinError(f"{quoted(example)} could be {choices}. Add the option that is right.")
 
 
-def _signs(
-    meant: Mapping[str, list[date]], years: Collection[int], spacing: str, *, dotted: bool
+def _supported_orders(
+    dates_by_order: Mapping[str, list[date]],
+    title_years: Collection[int],
+    spacing: Spacing,
+    *,
+    dotted: bool,
 ) -> Iterator[list[str]]:
-    """The orders that each piece of evidence allows, surest first."""
-    latest = periods.today() + timedelta(days=366)
-    if spacing:
-        yield [order for order, days in meant.items() if max(days) <= latest]
-        yield [order for order, days in meant.items() if {d.year for d in days} <= set(years)]
-    # Month after month into a new year cannot be the first days of January; and no country
-    # writes month.day.year.
+    """Yield the orders that each piece of evidence allows, from the surest to the weakest."""
+    candidates = dates_by_order.items()
+    is_series = spacing is not Spacing.UNORDERED
+    if is_series:
+        latest = periods.today() + _FURTHEST_AHEAD
+        yield [order for order, days in candidates if max(days) <= latest]
+        yield [order for order, days in candidates if all(d.year in title_years for d in days)]
     yield [
         order
-        for order, days in meant.items()
-        if all(day.day == 1 for day in days)
-        and (
-            (dotted and order == "dmy")
-            or (month_by_month(days) and (spacing == "months" or min(days).year < max(days).year))
-        )
+        for order, days in candidates
+        if _are_month_starts(days, order, spacing, dotted=dotted)
     ]
-    if spacing:
-        sorted_ = [order for order, days in meant.items() if in_order(days)]
-        few = len(meant[next(iter(meant))]) < CONVINCING
-        yield [o for o in meant if o in sorted_ or (few and sorted_ and o != "ymd")]
-    if spacing in ("close", "months"):
-        gaps = {o: [(b - a).days for a, b in pairwise(sorted(d))] for o, d in meant.items()}
-        yield [order for order in meant if median(gaps[order] or [0]) < 360]
+    if is_series:
+        yield _orders_that_sort(dates_by_order)
+    if spacing in (Spacing.NO_LONG_GAPS, Spacing.MONTHS):
+        yield [order for order, days in candidates if _median_gap_days(days) < _NEARLY_A_YEAR_DAYS]
+
+
+def _are_month_starts(days: Sequence[date], order: str, spacing: Spacing, *, dotted: bool) -> bool:
+    """Return whether these are firsts of months, which cannot be the first days of a January."""
+    if any(day.day != 1 for day in days):
+        return False
+    if dotted and order == "dmy":
+        # No country writes month.day.year.
+        return True
+    reaches_a_new_year = min(days).year < max(days).year
+    return month_by_month(days) and (spacing is Spacing.MONTHS or reaches_a_new_year)
+
+
+def _orders_that_sort(dates_by_order: Mapping[str, list[date]]) -> list[str]:
+    """Return the orders under which the dates run one way."""
+    sorting = [order for order, days in dates_by_order.items() if in_order(days)]
+    are_few = all(len(days) < ENOUGH_TO_SHOW_ORDER for days in dates_by_order.values())
+    if sorting and are_few:
+        # So few dates can rule out only the rare order, with the year first.
+        return [order for order in dates_by_order if order in sorting or order != "ymd"]
+    return sorting
+
+
+def _median_gap_days(days: Sequence[date]) -> float:
+    gaps = [(later - earlier).days for earlier, later in pairwise(sorted(days))]
+    return median(gaps) if gaps else 0

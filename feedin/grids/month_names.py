@@ -1,6 +1,6 @@
 """The months in English, Sinhala and Tamil, with the usual short forms and other spellings."""
 
-from feedin.grids.grid import plain
+from feedin.grids.grid import normalised
 
 _SPELLINGS = (
     "january jan ජනවාරි ජන ஜனவரி சனவரி ஜன",
@@ -16,10 +16,11 @@ _SPELLINGS = (
     "november nov නොවැම්බර් නොවැ நவம்பர் நவெம்பர் நவ",
     "december dec දෙසැම්බර් දෙසැ டிசம்பர் டிசெம்பர் திசெம்பர் திசம்பர் டிச",
 )
+# Each spelling, with its month's number from 1 to 12.
 MONTHS = {
-    plain(spelling): number
+    normalised(spelling): number
     for number, spellings in enumerate(_SPELLINGS, start=1)
     for spelling in spellings.split()
 }
-# Python does not count these scripts' vowel signs as letters.
+# A word in any of the three scripts. Python does not count their vowel signs as letters.
 WORD = r"[a-z]+|[\u0b80-\u0bff\u0d80-\u0dff]+"

@@ -1,58 +1,82 @@
-"""Writes out what typists leave to the eye: ditto marks, and rupees and cents in two cells."""
+"""Writes out typists' shorthand: ditto marks, and rupees and cents in two cells."""
 
 import re
 from collections.abc import Sequence
 
 from feedin.grids import dates, numbers
-from feedin.grids.grid import Cell, cell_at, text_of
+from feedin.grids.grid import HEADING_COLUMNS, HEADING_ROWS, Cell, Row, Rows, cell_at, text_of
 
-_CENTS = re.compile(r"(?:.*[ (])?(?:cts?|cents?|ශත|சதம்)\W*", re.IGNORECASE)
-_RUPEES = re.compile(r"(?:.*[ (])?(?:rs|rupees?|lkr|රු|ரூபா)\W*", re.IGNORECASE)
-
-
-class Repeated(str):
-    """The text of the cell above a ditto mark."""
+_CENTS_HEADING = re.compile(r"(?:.*[ (])?(?:cts?|cents?|ශත|சதம்)\W*", re.IGNORECASE)
+_RUPEES_HEADING = re.compile(r"(?:.*[ (])?(?:rs|rupees?|lkr|රු|ரூபா)\W*", re.IGNORECASE)
+_LONGEST_CENTS_HEADING = 59
 
 
-def without_dittos(rows: Sequence[Sequence[Cell]]) -> Sequence[Sequence[Cell]]:
-    """A mark with no cell above it stays, and so cannot be read."""
-    written = list(rows)
+class DittoText(str):
+    """The text that has replaced a ditto mark, copied from the cell above."""
+
+
+def expand_dittos(rows: Rows) -> Rows:
+    """Return the rows with each ditto mark replaced by the text above it.
+
+    A mark with nothing above it stays, and so cannot be read.
+    """
+    expanded = list(rows)
     for n, row in enumerate(rows):
-        if n and not numbers.DITTOS.isdisjoint(row):
-            written[n] = [
-                Repeated(text_of(above))
-                if cell in numbers.DITTOS and (above := cell_at(written[n - 1], c)) != ""
-                else cell
-                for c, cell in enumerate(row)
-            ]
-    return written
+        if n > 0 and not numbers.DITTOS.isdisjoint(row):
+            expanded[n] = _expand_row(row, row_above=expanded[n - 1])
+    return expanded
 
 
-def with_cents(rows: Sequence[Sequence[Cell]]) -> Sequence[Sequence[Cell]]:
-    """A column headed Cts. moves into the one before it."""
-    for top, row in enumerate(rows[:50]):
-        texts = [text_of(cell) for cell in row[:200]]
-        cents = [
-            c
-            for c in range(1, len(texts))
-            if texts[c - 1] and len(texts[c]) < 60 and "per cent" not in texts[c].lower()
-            if _CENTS.fullmatch(texts[c])
-            or (texts[c].lower() in ("c", "c.") and _RUPEES.fullmatch(texts[c - 1]))
+def _expand_row(row: Row, row_above: Row) -> list[Cell]:
+    expanded = list(row)
+    for column, cell in enumerate(row):
+        above = cell_at(row_above, column)
+        if cell in numbers.DITTOS and above != "":
+            expanded[column] = DittoText(text_of(above))
+    return expanded
+
+
+def join_cents(rows: Rows) -> Rows:
+    """Return the rows with any column headed Cts. moved into the column of rupees before it."""
+    for top, row in enumerate(rows[:HEADING_ROWS]):
+        headings = [text_of(cell) for cell in row[:HEADING_COLUMNS]]
+        cents_columns = [
+            column
+            for column in range(1, len(headings))
+            if _is_cents_heading(headings[column], heading_before=headings[column - 1])
         ]
-        if cents:
-            return [*rows[:top], *(_joined(row, cents) for row in without_dittos(rows[top:]))]
+        if cents_columns:
+            joined = [_join_row(row, cents_columns) for row in expand_dittos(rows[top:])]
+            return [*rows[:top], *joined]
     return rows
 
 
-def _joined(row: Sequence[Cell], columns: list[int]) -> list[Cell]:
+def _is_cents_heading(heading: str, heading_before: str) -> bool:
+    if not heading_before or len(heading) > _LONGEST_CENTS_HEADING or "per cent" in heading.lower():
+        return False
+    if heading.lower() in ("c", "c."):
+        return bool(_RUPEES_HEADING.fullmatch(heading_before))
+    return bool(_CENTS_HEADING.fullmatch(heading))
+
+
+def _join_row(row: Row, cents_columns: Sequence[int]) -> list[Cell]:
     joined = list(row)
-    for c in (c for c in columns if c < len(row)):
-        rupees, cents, joined[c] = row[c - 1], row[c], ""
-        if numbers.is_missing(cents) or not re.search(r"[\d#]", text_of(rupees) + text_of(cents)):
+    for column in cents_columns:
+        if column >= len(row):
             continue
-        whole, part = numbers.readings(rupees)[0], dates.whole_number(cents, 0, 99)
-        if whole is None or part is None or whole % 1:
-            joined[c - 1] = f"{text_of(rupees)} rupees and {text_of(cents)} cents"
-        else:
-            joined[c - 1] = float(f"{whole:.0f}.{part:02d}")
+        rupees = row[column - 1]
+        cents = row[column]
+        joined[column] = ""
+        holds_a_figure = re.search(r"[\d#]", text_of(rupees) + text_of(cents))
+        if holds_a_figure and not numbers.is_missing(cents):
+            joined[column - 1] = _amount(rupees, cents)
     return joined
+
+
+def _amount(rupees_cell: Cell, cents_cell: Cell) -> Cell:
+    """Return the amount in rupees. If the cells make none, return words, which are then refused."""
+    rupees = numbers.value_with_point(rupees_cell)
+    cents = dates.whole_number(cents_cell, 0, 99)
+    if rupees is None or cents is None or not rupees.is_integer():
+        return f"{text_of(rupees_cell)} rupees and {text_of(cents_cell)} cents"
+    return float(f"{rupees:.0f}.{cents:02d}")

@@ -1,225 +1,231 @@
-"""Turns the cells of the chosen column into dated values."""
+"""The last stage of reading: turns the cells of the chosen column into dated values."""
 
 import re
 from collections.abc import Sequence
 from datetime import date
-from itertools import islice
+from typing import NamedTuple
 
 from feedin.catalogue import Series
 from feedin.errors import EmptyAnswerError, FeedinError
-from feedin.grids import dates, numbers, spans
-from feedin.grids.date_orders import read_dates
+from feedin.grids import dates, numbers
+from feedin.grids.date_orders import Spacing, read_dates
 from feedin.grids.dates import Day
-from feedin.grids.grid import cell_at, folded, letters
-from feedin.grids.json_records import VINTAGE
-from feedin.grids.surveys import NOT_CALCULATED
-from feedin.ingest import repeats, weeks
-from feedin.ingest.altered_dates import as_meant
-from feedin.ingest.frequency import frequency_of, refuse_days_as_years
-from feedin.ingest.provisional import Marks
-from feedin.ingest.reading import Point, Reading
-from feedin.ingest.shapes.calendar import MONTH_HEADINGS
-from feedin.ingest.shapes.column import WEEK, Account, DatedColumn, Entry, shown
-from feedin.ingest.shapes.headings import is_base_figure
+from feedin.grids.grid import NOT_CALCULATED, cell_at, folded, row_text
+from feedin.grids.json_records import VINTAGE_HEADING
+from feedin.grids.long_periods import years_in_titles
+from feedin.ingest import repeats
+from feedin.ingest.altered_dates import refuse_days_read_as_years, undo_spreadsheet_changes
+from feedin.ingest.frequency import assign_periods
+from feedin.ingest.hidden_cells import mark_if_merged, without_hidden
+from feedin.ingest.provisional import ProvisionalMarks
+from feedin.ingest.reading import CellOutcome, Point, Reading
+from feedin.ingest.shapes.column import DatedColumn
+from feedin.ingest.shapes.dated_cell import DatedCell
+from feedin.ingest.shapes.headings import MONTH_HEADINGS, is_index_base
+from feedin.ingest.shapes.read_log import ReadLog, SkipReason
 from feedin.store.ledger import Frequency, ReadOptions
 
-# Publishers hide the years before those that they want read first. Fewer rows are not that.
-FOLDED_HISTORY = 24
-_CLOCK = re.compile(r"(?:[ap]\.?m|midnight)[^()]*\)$", re.IGNORECASE)
+_ENDS_WITH_TIME_OF_DAY = re.compile(r"(?:[ap]\.?m|midnight)[^()]*\)$", re.IGNORECASE)
+_ROWS_SEARCHED_FOR_DECIMAL_MARK = 500
+
+
+class _Figure(NamedTuple):
+    """A cell that is not empty. Its `day` or `value` is None if that could not be read."""
+
+    cell: DatedCell
+    day: Day | None
+    value: float | None
 
 
 def read_figures(
     column: DatedColumn,
-    entries: list[Entry],
+    cells: list[DatedCell],
     series: Series,
     options: ReadOptions,
-    usual: Frequency | None,
-    account: Account,
+    log: ReadLog,
+    *,
+    usual_frequency: Frequency | None = None,
 ) -> Reading:
-    notes = account.notes
-    if entries and series.unit.startswith(("index", "points")) and is_base_figure(entries[0]):
-        notes.append(f"line {entries[0].line} is read as a heading: the index's base, 100")
-        account.skip(entries[0], "a heading", quietly=True)
-        entries = entries[1:]
-    days = _days(column, entries, series, options)
+    """Return the reading of a column's cells, with all that `log` has gathered as its notes.
+
+    `usual_frequency` is that of this publisher's files, where the dates do not show another.
+    """
+    cells = _without_index_base(cells, series, log)
+    days = _read_days(column, cells, series, options)
     if not column.hidden and options.hidden != "read":
-        entries, days = _without_hidden(entries, days, options, account)
-    entries = [_unless_merged(entry) for entry in entries]
-    values = _values(column, entries, series, options)
-    filled = []
-    for n, entry in enumerate(entries):
-        if values[n] is not None or not numbers.is_missing(entry.cell):
-            filled.append(n)
-        else:
-            account.skip(entry, "marked missing" if entry.cell else "empty", quietly=True)
-    rows, known = [day for day in days if day], [day for n in filled if (day := days[n])]
-    if not filled:
-        span = f" from {min(rows).date} to {max(rows).date}" if rows else ""
+        cells, days = without_hidden(cells, days, options, log)
+    cells = [mark_if_merged(cell) for cell in cells]
+    figures = _figures(cells, days, _read_values(column, cells, series, options), log)
+
+    row_days = [day for day in days if day]
+    figure_days = [figure.day for figure in figures if figure.day]
+    if not figures:
+        span = f" from {min(row_days).date} to {max(row_days).date}" if row_days else ""
         raise EmptyAnswerError(f"it has no {series.name} figure{span}.")
-    if not known:
-        raise FeedinError(f"{column.described} has no figures with dates.")
-    frequency, periods = _periods(column, known, rows, series, options, usual, notes)
-    if column.titled_year and not options.year:
-        notes.append("the year is taken from the title or the sheet's name")
-    marks, read = Marks(column), list[tuple[Entry, Point]]()
-    for n in filled:
-        entry, day = entries[n], days[n]
-        point = _point(column, entry, day and periods[day.date], values[n], marks, notes)
-        if point.period and _is_left_to_another(point.period, options):
-            account.skip(entry, "another source's", quietly=True)
-        elif _is_misprint(point, series, notes):
-            account.skip(entry, "a known misprint", quietly=True)
+    if not figure_days:
+        raise FeedinError(f"{column.description} has no figures with dates.")
+    frequency, period_by_date = assign_periods(
+        column,
+        series,
+        log,
+        figure_days=figure_days,
+        row_days=row_days,
+        stated_frequency=options.frequency,
+        usual_frequency=usual_frequency,
+    )
+    if column.year_from_title and not options.year:
+        log.note("the year is taken from the title or the sheet's name")
+
+    marks = ProvisionalMarks(column)
+    cells_and_points = []
+    for figure in figures:
+        period = period_by_date[figure.day.date] if figure.day else None
+        point = _point(column, figure, period, marks, log)
+        if reason := _reason_to_leave_out(point, series, options, log):
+            log.skip(figure.cell, reason, quietly=True)
         else:
-            read.append((entry, point))
-    points = [point for _, point in read]
+            cells_and_points.append((figure.cell, point))
+
+    points = [point for _, point in cells_and_points]
     if frequency == "step":
-        points = repeats.last_of_each_day(points, {e.line: e.row for e in entries}, notes)
-    final = repeats.without_repeats(points, notes)
-    if unsure := [point.period for point in final if point.provisional and point.period]:
-        notes.append(f"{len(unsure)} figure(s) are marked provisional, the newest of {max(unsure)}")
-    notes += [] if unsure else marks.unplaced
-    kept = set(map(id, final))
-    cells = [(entry, point if id(point) in kept else "a repeat") for entry, point in read]
-    return Reading(final, frequency, repeats.in_short(notes), [*account.skipped, *cells])
+        points = repeats.last_of_each_day(points, {cell.line: cell.row for cell in cells}, log)
+    points = repeats.without_repeats(points, log)
+    marks.add_notes(points, log)
+    outcomes = _outcomes(cells_and_points, points, log)
+    return Reading(tuple(points), frequency, log.summarised_notes(), outcomes)
 
 
-def _days(
-    column: DatedColumn, entries: list[Entry], series: Series, options: ReadOptions
+def _without_index_base(cells: list[DatedCell], series: Series, log: ReadLog) -> list[DatedCell]:
+    if not (cells and series.unit.startswith(("index", "points")) and is_index_base(cells[0])):
+        return cells
+    log.note_line(cells[0].line, "is read as a heading: the index's base, 100", kind="index base")
+    log.skip(cells[0], SkipReason.HEADING, quietly=True)
+    return cells[1:]
+
+
+def _read_days(
+    column: DatedColumn, cells: list[DatedCell], series: Series, options: ReadOptions
 ) -> list[Day | None]:
-    whens, lines = [entry.when for entry in entries], [entry.line for entry in entries]
-    years = {y.first + n for y in spans.years_in(column.context) for n in range(1 + y.split)}
-    monthly = series.frequency == "monthly" and not series.sparse
-    months = monthly and folded(column.date_heading) in MONTH_HEADINGS and not options.frequency
-    spacing = "months" if months else "close" if monthly else "any"
-    days = read_dates(whens, lines, options.date_order, years=years, spacing=spacing)
-    refuse_days_as_years(whens, days)
-    return as_meant(entries, days, options, years, months=months)
+    title_years = set()
+    for year in years_in_titles(column.titles):
+        title_years.add(year.first)
+        if year.financial:
+            title_years.add(year.first + 1)
+    if series.frequency != "monthly" or series.sparse:
+        spacing = Spacing.ANY_GAPS
+    elif folded(column.date_heading) in MONTH_HEADINGS and not options.frequency:
+        spacing = Spacing.MONTHS
+    else:
+        spacing = Spacing.NO_LONG_GAPS
+
+    raw_dates = [cell.raw_date for cell in cells]
+    lines = [cell.line for cell in cells]
+    days = read_dates(
+        raw_dates, lines, options.date_order, title_years=title_years, spacing=spacing
+    )
+    refuse_days_read_as_years(raw_dates, days)
+    return undo_spreadsheet_changes(
+        cells, days, options, title_years, headed_month=spacing is Spacing.MONTHS
+    )
 
 
-def _without_hidden(
-    entries: list[Entry], days: list[Day | None], options: ReadOptions, account: Account
-) -> tuple[list[Entry], list[Day | None]]:
-    hidden = {n for n, entry in enumerate(entries) if entry.is_hidden}
-    if not hidden:
-        return entries, days
-    first = min((day for n, day in enumerate(days) if day and n not in hidden), default=None)
-    older = {n for n in hidden if first and (day := days[n]) and day < first}
-    if len(older) >= FOLDED_HISTORY and options.hidden is None:
-        account.notes.append(
-            f"{len(older)} hidden rows before {first and first.date} are read as its earlier "
-            "history. To leave them out, add --hidden skip"
-        )
-        # A row among them that has no date must still be answered for.
-        hidden -= set(range(min(older), max(older) + 1))
-    for n in sorted(hidden):
-        account.skip(entries[n], "hidden (--hidden read takes it)", quietly=entries[n].cell == "")
-    shown = [n for n in range(len(entries)) if n not in hidden]
-    return [entries[n] for n in shown], [days[n] for n in shown]
+def _read_values(
+    column: DatedColumn, cells: list[DatedCell], series: Series, options: ReadOptions
+) -> list[float | None]:
+    lowest = min(bounds.min for bounds in series.plausible)
+    highest = max(bounds.max for bounds in series.plausible)
+    nearby = (
+        neighbour
+        for cell in cells[:_ROWS_SEARCHED_FOR_DECIMAL_MARK]
+        for neighbour in cell.row
+        if neighbour != cell.raw_date
+    )
+    return numbers.read_numbers(
+        [cell.raw_value for cell in cells],
+        [cell.line for cell in cells],
+        options.decimal,
+        comma_separated=column.grid.comma_separated,
+        nearby=nearby,
+        plausible=lambda value: lowest <= value <= highest,
+    )
 
 
-def _unless_merged(entry: Entry) -> Entry:
-    """One figure over several periods may be each one's, or their mean."""
-    for lines, columns in entry.grid.merged if entry.cell == "" and entry.when != "" else ():
-        if entry.line in lines and entry.column in columns:
-            cell = f"merged with {letters(columns[0])}{lines[0]}"
-            return entry._replace(cell=cell, row=[entry.when, cell])
-    return entry
+def _figures(
+    cells: list[DatedCell], days: list[Day | None], values: list[float | None], log: ReadLog
+) -> list[_Figure]:
+    """Return the cells that hold something, and log those that are empty or marked as missing."""
+    figures = []
+    for cell, day, value in zip(cells, days, values, strict=True):
+        if value is not None:
+            # A value may be a `PerCent`, and a point holds a plain float.
+            figures.append(_Figure(cell, day, float(value)))
+        elif not numbers.is_missing(cell.raw_value):
+            figures.append(_Figure(cell, day, None))
+        else:
+            reason = SkipReason.MARKED_MISSING if cell.raw_value else SkipReason.EMPTY
+            log.skip(cell, reason, quietly=True)
+    return figures
 
 
 def _point(
-    column: DatedColumn,
-    entry: Entry,
-    period: date | None,
-    value: float | None,
-    marks: Marks,
-    notes: list[str],
+    column: DatedColumn, figure: _Figure, period: date | None, marks: ProvisionalMarks, log: ReadLog
 ) -> Point:
-    if isinstance(entry.when, str) and _CLOCK.search(entry.when):
-        notes.append(f"line {entry.line}: '{entry.when}' is read as {period}")
-    known_on = None
-    if VINTAGE in column.beside:
-        vintage = dates.readings(cell_at(entry.row, column.beside[VINTAGE])).get("ymd")
-        known_on = vintage.date if vintage else None
-    if period and value is not None:
-        return Point(
-            entry.line, period, float(value), "", known_on, marks.say_provisional(entry, period)
+    cell = figure.cell
+    if isinstance(cell.raw_date, str) and _ENDS_WITH_TIME_OF_DAY.search(cell.raw_date):
+        log.remark_on_line(cell.line, f"'{cell.raw_date}' is read as {period}")
+    known_on = _vintage(column, cell)
+    if period and figure.value is not None:
+        provisional = marks.is_provisional(cell, period)
+        return Point(cell.line, period, figure.value, "", known_on, provisional=provisional)
+    if NOT_CALCULATED in cell.row:
+        log.note_line(
+            cell.line,
+            "has a formula with no stored result: open the file in a spreadsheet, recalculate and "
+            "save it",
+            kind="not calculated",
         )
-    if NOT_CALCULATED in entry.row:
-        notes.append(
-            f"line {entry.line} has a formula with no stored result: open the file in a "
-            "spreadsheet, recalculate and save it"
-        )
-    figure = None if value is None else float(value)
-    return Point(entry.line, period, figure, shown(entry.row), known_on, address=entry.address)
-
-
-def _values(
-    column: DatedColumn, entries: list[Entry], series: Series, options: ReadOptions
-) -> list[float | None]:
-    low, high = min(r.min for r in series.plausible), max(r.max for r in series.plausible)
-    return numbers.read_numbers(
-        [entry.cell for entry in entries],
-        [entry.line for entry in entries],
-        options.decimal,
-        comma_separated=column.grid.comma_separated,
-        nearby=(cell for entry in islice(entries, 500) for cell in entry.row if cell != entry.when),
-        plausible=lambda value: low <= value <= high,
+    return Point(
+        cell.line, period, figure.value, row_text(cell.row), known_on, address=cell.address
     )
 
 
-def _periods(
-    column: DatedColumn,
-    known: Sequence[Day],
-    dated: Sequence[Day],
-    series: Series,
-    options: ReadOptions,
-    usual: Frequency | None,
-    notes: list[str],
-) -> tuple[Frequency, dict[date, date]]:
-    """The frequency, and each figure's period by its date. Rows with no figure show the spacing."""
-    figures, rows = [day.date for day in known], [day.date for day in dated]
-    exact = any(day.exact for day in known)
-    weekly = exact and weeks.are_weeks(rows, column.date_heading)
-    headed = exact and bool(WEEK.search(column.date_heading))
-    by_week = weekly or headed
-    frequency = frequency_of(
-        figures if series.frequency == "irregular" and not weekly else rows,
-        series,
-        options.model_copy(update={"frequency": options.frequency or "monthly"})
-        if by_week and series.frequency == "monthly" and weeks.holds_months(column, figures, rows)
-        else options,
-        months_only=not exact,
-        usual=usual or ("weekly" if weekly and headed else None),
-    )
-    if frequency != "monthly":
-        return frequency, {day: day for day in figures}
-    if by_week and not weeks.name_their_months(figures, rows):
-        months = {day: weeks.month_of_week(day) for day in figures}
-        if moved := [day for day, month in months.items() if month.month != day.month]:
-            notes.append(
-                f"a week belongs to the month of its Monday, so the figure of {max(moved)} "
-                f"is that of {months[max(moved)]:%B %Y}"
+def _vintage(column: DatedColumn, cell: DatedCell) -> date | None:
+    """Return the day on which a figure was published, if its row says."""
+    position = column.columns_by_heading.get(VINTAGE_HEADING)
+    if position is None:
+        return None
+    day = dates.possible_days(cell_at(cell.row, position)).get("ymd")
+    return day.date if day else None
+
+
+def _reason_to_leave_out(
+    point: Point, series: Series, options: ReadOptions, log: ReadLog
+) -> SkipReason | None:
+    if point.period and _is_left_to_another_source(point.period, options):
+        return SkipReason.OTHER_SOURCE
+    for misprint in series.misprints:
+        if misprint.period == point.period and misprint.value == point.value:
+            log.remark_on_line(
+                point.line,
+                f"{misprint.value:g} for {misprint.period} is left out as a known misprint: "
+                f"{misprint.reason}",
             )
-        return frequency, months
-    if not options.frequency and len(known) == 1 and exact:
-        notes.append(
-            f"its one figure is read as that of all of {figures[0]:%B %Y}. "
-            "For a single day's value, use --frequency daily"
-        )
-    return frequency, {day: day.replace(day=1) for day in figures}
+            return SkipReason.MISPRINT
+    return None
 
 
-def _is_left_to_another(period: date, options: ReadOptions) -> bool:
-    earlier = options.after is not None and period <= options.after
-    return earlier or any(first <= period <= last for first, last in options.left_out)
+def _is_left_to_another_source(period: date, options: ReadOptions) -> bool:
+    if options.after is not None and period <= options.after:
+        return True
+    return any(first <= period <= last for first, last in options.left_out)
 
 
-def _is_misprint(point: Point, series: Series, notes: list[str]) -> bool:
-    for known in series.misprints:
-        if (known.period, known.value) == (point.period, point.value):
-            notes.append(
-                f"line {point.line}: {known.value:g} for {known.period} is left out as a known "
-                f"misprint: {known.reason}"
-            )
-            return True
-    return False
+def _outcomes(
+    cells_and_points: Sequence[tuple[DatedCell, Point]], final_points: Sequence[Point], log: ReadLog
+) -> list[tuple[DatedCell, CellOutcome]]:
+    """Return what became of every cell. A point that is not among the final ones was a repeat."""
+    final_ids = set(map(id, final_points))
+    outcomes: list[tuple[DatedCell, CellOutcome]] = list(log.skipped)
+    for cell, point in cells_and_points:
+        outcomes.append((cell, point if id(point) in final_ids else SkipReason.REPEAT))
+    return outcomes

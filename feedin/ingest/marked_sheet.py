@@ -1,162 +1,140 @@
-"""Shows a reading: the sheet with its used, skipped and doubtful cells, and a plot."""
+"""Draws a reading, as text or HTML: its used, skipped and doubtful cells, and a plot."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Sequence
 from datetime import date
 from html import escape
-from itertools import groupby
-from typing import NamedTuple
 
-from feedin.grids.grid import Grid, cell_at, letters, text_of
-from feedin.ingest.reading import Point, Reading
-from feedin.ingest.shapes.column import Entry
+from rich.cells import cell_len, set_cell_size
+
+from feedin.ingest.reading import Reading
+from feedin.ingest.sheet_excerpt import CellStatus, MarkedCell, MarkedRow, SheetExcerpt, excerpts
 from feedin.plain_text import printable
 from feedin.store.ledger import Finding
 
-USED, SKIPPED, DOUBTFUL = "used", "skipped", "doubtful"
-_BRACKETS = {USED: "[{}]", SKIPPED: "({})", DOUBTFUL: "?{}?"}
-_MOST_ROWS = 2000
+_BRACKETS = {CellStatus.USED: "[{}]", CellStatus.SKIPPED: "({})", CellStatus.DOUBTFUL: "?{}?"}
+# A longer excerpt is cut, in a terminal, to its ends and the first doubtful rows between them.
+_MOST_TEXT_ROWS = 40
+_TEXT_ROWS_AT_EACH_END = 12
+_MOST_DOUBTFUL_TEXT_ROWS = 20
+_BARS = "▁▂▃▄▅▆▇█"
+_MOST_BARS = 60
 
-
-class _Row(NamedTuple):
-    """With no `cells`, it stands for rows that are not shown."""
-
-    line: str
-    # Each cell's text and mark.
-    cells: list[tuple[str, str]]
-    verdict: str
-
-
-def _mark(outcome: Point | str, flagged: set[int]) -> str:
-    if isinstance(outcome, str):
-        return SKIPPED
-    return DOUBTFUL if outcome.address or outcome.line in flagged else USED
-
-
-def _verdict(outcomes: list[Point | str], flagged: set[int]) -> str:
-    points = [outcome for outcome in outcomes if isinstance(outcome, Point)]
-    if not points:
-        return f"skipped: {outcomes[0]}"
-    if unread := next((point for point in points if point.address), None):
-        return f"doubtful: {unread.address} has no {'number' if unread.period else 'date'}"
-    periods = [str(point.period) for point in points]
-    span = " to ".join(dict.fromkeys([min(periods), max(periods)]))
-    return f"{_mark(points[0], flagged)}: {span}" + " provisional" * any(
-        p.provisional for p in points
-    )
-
-
-def _sheets(
-    reading: Reading, findings: Sequence[Finding], ends: int, width: int
-) -> Iterator[tuple[Grid, list[_Row]]]:
-    """Of a run of like rows, `ends` are kept at each end. So are `width` columns in all."""
-    flagged = {finding.line for finding in findings if finding.severity == "failure"}
-    by_grid: dict[int, dict[int, list[tuple[Entry, Point | str]]]] = {}
-    for entry, outcome in reading.cells:
-        by_grid.setdefault(id(entry.grid), {}).setdefault(entry.line, []).append((entry, outcome))
-    for by_line in by_grid.values():
-        seen = [entry for cells in by_line.values() for entry, _ in cells]
-        grid, own = seen[0].grid, sorted({entry.column for entry in seen})
-        every = range(max(map(len, grid.rows)))
-        unread = (
-            e.column for cells in by_line.values() for e, o in cells if getattr(o, "address", "")
-        )
-        wanted = dict.fromkeys([*every[:2], own[-1], *unread, *reversed(own), *every])
-        columns = sorted([*wanted][:width])
-        rows = [_Row("", [(letters(column), "") for column in columns], "")]
-        verdicts = (
-            (line, row, _verdict([o for _, o in by_line[line]], flagged) if line in by_line else "")
-            for line, row in zip(grid.lines, grid.rows, strict=True)
-            if any(cell != "" for cell in row)
-        )
-        for _, alike in groupby(
-            verdicts, key=lambda r: r[2].translate(dict.fromkeys(range(48, 58)))
-        ):
-            run = list(alike)
-            cut = range(ends, len(run) - ends) if len(run) > 2 * ends + 1 else range(0)
-            for n, (line, row, verdict) in enumerate(run):
-                if n not in cut:
-                    marks = {e.column: _mark(o, flagged) for e, o in by_line.get(line, ())}
-                    cells = [(text_of(cell_at(row, c)), marks.get(c, "")) for c in columns]
-                    rows.append(_Row(str(line), cells, verdict))
-                elif n == cut[0]:
-                    rows.append(_Row("", [], f"{len(cut):,} more like these"))
-        yield grid, rows
-
-
-def _plotted(reading: Reading) -> list[tuple[date, float]]:
-    return sorted(
-        {p.period: p.value for p in reading.points if p.period and p.value is not None}.items()
-    )
+_MOST_HTML_ROWS = 2000
+_MOST_PLOTTED_POINTS = 2000
+_MOST_DOTS = 60
+# The area of the plot inside its axes, in pixels.
+_PLOT_LEFT = 60
+_PLOT_WIDTH = 350
+_PLOT_BOTTOM = 180
+_PLOT_HEIGHT = 170
 
 
 def as_text(reading: Reading, findings: Sequence[Finding]) -> str:
-    from rich.cells import cell_len, set_cell_size
-
+    """Return a reading's marked sheets and a line of bars, short enough for a terminal."""
     lines = []
-    for grid, rows in _sheets(reading, findings, ends=2, width=4):
-        if len(rows) > 40:
-            middle = [row for row in rows[12:-12] if row.verdict.startswith(DOUBTFUL)][:20]
-            rows = [*rows[:12], *middle, _Row("", [], "and so on"), *rows[-12:]]
-        texts = [
-            [
-                _BRACKETS.get(mark, "{}").format(_cut(printable(text), 12)) if text else ""
-                for text, mark in row.cells
-            ]
-            for row in rows
-        ]
-        widths = [max(cell_len(row[c]) for row in texts if row) for c in range(len(texts[0]))]
-        lines += [f"Sheet {printable(grid.name)}"] * bool(grid.name)
-        for row, cells in zip(rows, texts, strict=True):
-            padded = " ".join(map(set_cell_size, cells, widths)) if cells else "..."
-            lines.append(f"{row.line:>4} {padded} {row.verdict}".rstrip())
+    for excerpt in excerpts(reading, findings, rows_at_each_end=2, most_columns=4):
+        if excerpt.sheet_name:
+            lines.append(f"Sheet {printable(excerpt.sheet_name)}")
+        lines += _text_table(_fit_to_terminal(excerpt.rows))
     lines.append("     [used] (skipped) ?doubtful?")
-    if len(points := _plotted(reading)) > 1:
-        low, high = min(v for _, v in points), max(v for _, v in points)
-        step = -(-len(points) // 60)
-        bars = ("▁▂▃▄▅▆▇█"[round(7 * (v - low) / (high - low or 1))] for _, v in points[::step])
-        lines += [
-            f"     {''.join(bars)}",
-            f"     {points[0][0]} to {points[-1][0]}, from {low:g} up to {high:g}",
-        ]
+    lines += _text_plot(_values_by_period(reading))
     return "\n".join(lines) + "\n"
 
 
-def _cut(text: str, most: int) -> str:
-    return text if len(text) <= most else f"{text[: most - 1]}…"
-
-
 def as_html(reading: Reading, findings: Sequence[Finding]) -> str:
-    tables = ""
-    for grid, rows in _sheets(reading, findings, ends=100, width=5):
-        body = f"<caption>{escape(grid.name)}</caption>"
-        for row in rows[:_MOST_ROWS]:
-            cells = "".join(
-                f'<td class="{mark}">{escape(_cut(text, 24))}</td>' for text, mark in row.cells
-            )
-            body += f'<tr><th>{row.line}</th><td class="gap">{escape(row.verdict)}</td>{cells}</tr>'
-        tables += f"<table>{body}</table>"
-    key = " ".join(f'<span class="{mark}">{mark}</span>' for mark in _BRACKETS)
-    return f'<p>{key}</p><div class="read"><div class="sheet">{tables}</div>{_plot(reading)}</div>'
+    """Return a reading's marked sheets and a plot, as part of a page of the data docs."""
+    sheets = excerpts(reading, findings, rows_at_each_end=100, most_columns=5)
+    tables = "".join(map(_html_table, sheets))
+    key = " ".join(f'<span class="{status}">{status}</span>' for status in CellStatus)
+    plot = _svg_plot(_values_by_period(reading))
+    return f'<p>{key}</p><div class="read"><div class="sheet">{tables}</div>{plot}</div>'
 
 
-def _plot(reading: Reading) -> str:
-    points = _plotted(reading)
-    if not points:
-        return ""
-    (first, _), (last, _) = points[0], points[-1]
-    low, high = min(v for _, v in points), max(v for _, v in points)
-    places = [
-        (
-            60 + 350 * (day - first).days / ((last - first).days or 1),
-            180 - 170 * (value - low) / (high - low or 1),
-        )
-        for day, value in points[:: len(points) // _MOST_ROWS + 1]
+def _values_by_period(reading: Reading) -> dict[date, float]:
+    """Return the values that could be read, oldest first."""
+    values = {
+        point.period: point.value
+        for point in reading.points
+        if point.period and point.value is not None
+    }
+    return dict(sorted(values.items()))
+
+
+def _shortened(text: str, most_characters: int) -> str:
+    return text if len(text) <= most_characters else f"{text[: most_characters - 1]}…"
+
+
+def _fit_to_terminal(rows: list[MarkedRow]) -> list[MarkedRow]:
+    if len(rows) <= _MOST_TEXT_ROWS:
+        return rows
+    ends = _TEXT_ROWS_AT_EACH_END
+    doubtful = [row for row in rows[ends:-ends] if row.status is CellStatus.DOUBTFUL]
+    gap = MarkedRow("", [], "and so on")
+    return [*rows[:ends], *doubtful[:_MOST_DOUBTFUL_TEXT_ROWS], gap, *rows[-ends:]]
+
+
+def _text_table(rows: list[MarkedRow]) -> list[str]:
+    texts_by_row = [[_bracketed(cell) for cell in row.cells] for row in rows]
+    widths = [
+        max(cell_len(texts[column]) for texts in texts_by_row if texts)
+        for column in range(len(texts_by_row[0]))
     ]
-    line = " ".join(f"{x:.1f},{y:.1f}" for x, y in places)
-    dots = "".join(
-        f'<circle cx="{x:.1f}" cy="{y:.1f}" r="2.5"/>'
-        for x, y in places[: 60 * (len(places) <= 60)]
-    )
+    lines = []
+    for row, texts in zip(rows, texts_by_row, strict=True):
+        cells = " ".join(map(set_cell_size, texts, widths)) if texts else "..."
+        lines.append(f"{row.line:>4} {cells} {row.verdict}".rstrip())
+    return lines
+
+
+def _bracketed(cell: MarkedCell) -> str:
+    text = _shortened(printable(cell.text), most_characters=12)
+    return _BRACKETS[cell.status].format(text) if cell.text and cell.status else text
+
+
+def _text_plot(values_by_period: dict[date, float]) -> list[str]:
+    values = list(values_by_period.values())
+    if len(values) < 2:
+        return []
+    low = min(values)
+    high = max(values)
+    step = math.ceil(len(values) / _MOST_BARS)
+    tallest = len(_BARS) - 1
+    bars = [_BARS[round(tallest * (value - low) / (high - low or 1))] for value in values[::step]]
+    return [
+        f"     {''.join(bars)}",
+        f"     {min(values_by_period)} to {max(values_by_period)}, from {low:g} up to {high:g}",
+    ]
+
+
+def _html_table(excerpt: SheetExcerpt) -> str:
+    body = f"<caption>{escape(excerpt.sheet_name)}</caption>"
+    for row in excerpt.rows[:_MOST_HTML_ROWS]:
+        body += f'<tr><th>{row.line}</th><td class="gap">{escape(row.verdict)}</td>'
+        for cell in row.cells:
+            text = escape(_shortened(cell.text, most_characters=24))
+            body += f'<td class="{cell.status or ""}">{text}</td>'
+        body += "</tr>"
+    return f"<table>{body}</table>"
+
+
+def _svg_plot(values_by_period: dict[date, float]) -> str:
+    if not values_by_period:
+        return ""
+    first = min(values_by_period)
+    last = max(values_by_period)
+    low = min(values_by_period.values())
+    high = max(values_by_period.values())
+    step = len(values_by_period) // _MOST_PLOTTED_POINTS + 1
+    coordinates = []
+    for period, value in list(values_by_period.items())[::step]:
+        x = _PLOT_LEFT + _PLOT_WIDTH * (period - first).days / ((last - first).days or 1)
+        y = _PLOT_BOTTOM - _PLOT_HEIGHT * (value - low) / (high - low or 1)
+        coordinates.append((x, y))
+    line = " ".join(f"{x:.1f},{y:.1f}" for x, y in coordinates)
+    dots = ""
+    if len(coordinates) <= _MOST_DOTS:
+        dots = "".join(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="2.5"/>' for x, y in coordinates)
     return f"""<svg width="420" height="210" viewBox="0 0 420 210" role="img">
 <title>The series as read</title><path d="M56 6V184H414" fill="none" stroke="#b8c1cc"/>
 <polyline points="{line}" fill="none" stroke="#1b7a43" stroke-width="1.5"/>

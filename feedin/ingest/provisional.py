@@ -1,106 +1,180 @@
-"""Which figures a file marks as not final."""
+"""Which figures a file marks as not final: by a footnote, a flag, a heading or a sentence."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import lru_cache
+from typing import NamedTuple
 
-from feedin.grids import numbers, spans
-from feedin.grids.grid import MARK, Grid, cell_at, folded, plain, text_of
+from feedin.grids import numbers
+from feedin.grids.grid import FOOTNOTE_MARK, Grid, cell_at, folded, normalised, text_of
+from feedin.grids.long_periods import years_in_titles
 from feedin.grids.month_names import MONTHS, WORD
-from feedin.ingest.shapes.column import DatedColumn, Entry
+from feedin.ingest.reading import Point
+from feedin.ingest.shapes.column import DatedColumn
+from feedin.ingest.shapes.dated_cell import DatedCell
+from feedin.ingest.shapes.read_log import ReadLog
 
-_WORDS = re.compile(
+_PROVISIONAL_WORD = re.compile(
     r"\b(?:prov(?:isional)?|prelim(?:inary)?|est(?:imated?|imates)?|forecasts?)\b"
     r"|subject to revision|තාවකාලික|தற்காலிக"
 )
-_LETTERS = {"p", "e", "f"}
-_FOOTNOTE = re.compile(r"(?:^|[ ;,])[(\[]?([a-z\d]|[*#\u2020\u2021]+)(?:[)\]]|(?<!\w)|\b)[ :=.-]*")
-_FLAG_HEADING = re.compile(rf"{numbers.REMARKS.pattern}|.*(?:flag|footnote|status).*")
+# Where no footnote explains them, these mean what they do for Eurostat.
+_PROVISIONAL_FLAGS = {"p", "e", "f"}
+# The mark that opens a footnote, such as "(a) " or "** ".
+_FOOTNOTE_OPENING = re.compile(
+    r"(?:^|[ ;,])[(\[]?(?P<mark>[a-z\d]|[*#\u2020\u2021]+)(?:[)\]]|(?<!\w)|\b)[ :=.-]*"
+)
+_LEAD_IN_WORDS = re.compile(r"^(?:(?:figures?|data|values?|are|is|revised|and) )*")
+_RANGE_OF_PERIODS = re.compile(r"\b(?:from|since|after|onwards?|to)\b|\w ?- ?\w")
+_STATUS_HEADING = re.compile(rf"{numbers.REMARKS.pattern}|.*(?:flag|footnote|status).*")
+# Notes are looked for in so many rows at the top and the bottom of a sheet, and columns.
+_TOP_ROWS = 30
+_BOTTOM_ROWS = 400
+_COLUMNS = 50
+_MOST_CELLS_IN_NOTE = 3
+
+
+class ProvisionalMarks:
+    """Says which figures of one column are provisional."""
+
+    def __init__(self, column: DatedColumn) -> None:
+        # A column may go on over several sheets, each with its own notes.
+        self._notes_by_grid_id: dict[int, _SheetNotes] = {}
+        self._status_columns = [
+            position
+            for heading, position in column.columns_by_heading.items()
+            if _STATUS_HEADING.fullmatch(folded(heading))
+        ]
+        marked_titles = [
+            title for title in column.titles if title.endswith(")") and not years_in_titles([title])
+        ]
+        # These hold for every figure of the column.
+        self._heading_marks = {
+            mark for text in column.all_headings + marked_titles for mark in _marks_in(text)
+        }
+
+    def is_provisional(self, cell: DatedCell, period: date) -> bool:
+        """Return whether a figure's cell, date, row, heading or sheet says that it is not final."""
+        notes = self._notes_of(cell.grid)
+        statuses = [text_of(cell_at(cell.row, column)).lower() for column in self._status_columns]
+        marks = set(self._heading_marks)
+        for text in (cell.raw_value, cell.raw_date):
+            if isinstance(text, str):
+                marks.update(_marks_in(text))
+        for status in statuses:
+            # In a column of its own, a mark needs no brackets.
+            marks.update(_marks_in(f"({status})"))
+        return (
+            any(notes.means_provisional(mark) for mark in marks)
+            or any(_PROVISIONAL_WORD.search(status) for status in statuses)
+            or notes.covers(cell.line, period)
+        )
+
+    def add_notes(self, points: Sequence[Point], log: ReadLog) -> None:
+        """Note how many points are provisional. If none is, quote any line that says some are."""
+        periods = [point.period for point in points if point.provisional and point.period]
+        if periods:
+            log.note(
+                f"{len(periods)} figure(s) are marked provisional, the newest of {max(periods)}"
+            )
+            return
+        for notes in self._notes_by_grid_id.values():
+            for line, text in notes.not_understood:
+                log.note_line(
+                    line, f"speaks of provisional figures: {text[:90]}", kind="provisional"
+                )
+
+    def _notes_of(self, grid: Grid) -> "_SheetNotes":
+        if id(grid) not in self._notes_by_grid_id:
+            self._notes_by_grid_id[id(grid)] = _read_sheet_notes(grid)
+        return self._notes_by_grid_id[id(grid)]
+
+
+class _NamedPeriods(NamedTuple):
+    """The years and months in a sentence such as "February 2024 is provisional"."""
+
+    years: set[int]
+    # Empty where the whole of the years is meant.
+    months: set[int]
+
+    def include(self, period: date) -> bool:
+        return period.year in self.years and (not self.months or period.month in self.months)
 
 
 @dataclass
-class _Said:
+class _SheetNotes:
     """What a sheet's lines of words say: of marks, of the rows below them, and of periods."""
 
-    meanings: dict[str, bool] = field(default_factory=dict)
-    from_line: int | None = None
-    periods: list[tuple[set[int], set[int]]] = field(default_factory=list)
-    unplaced: list[str] = field(default_factory=list)
+    # For each mark that has a footnote, whether that says provisional.
+    footnotes: dict[str, bool] = field(default_factory=dict)
+    # The first line that is only a word such as Forecast. It heads all the rows below it.
+    subheading_line: int | None = None
+    named_periods: list[_NamedPeriods] = field(default_factory=list)
+    # The number and text of each line that speaks of provisional figures, without saying which.
+    not_understood: list[tuple[int, str]] = field(default_factory=list)
 
     def take(self, line: int, text: str) -> None:
-        footnotes = dict(_footnotes(text))
-        self.meanings |= footnotes
-        if _WORDS.fullmatch(text.strip("():. ")):
-            self.from_line = self.from_line or line
+        """Take a line of `normalised` words as footnotes, a subheading or a sentence."""
+        footnotes = dict(_footnotes_in(text))
+        self.footnotes |= footnotes
+        if _PROVISIONAL_WORD.fullmatch(text.strip("():. ")):
+            self.subheading_line = self.subheading_line or line
         elif re.search("provisional|preliminary", text) and not footnotes:
             months = {MONTHS[word] for word in re.findall(WORD, text) if word in MONTHS}
             years = {int(year) for year in re.findall(r"\b(?:19|20)\d\d\b", text)}
-            if years and not re.search(r"\b(?:from|since|after|onwards?|to)\b|\w ?- ?\w", text):
-                self.periods.append((years, months))
+            if years and not _RANGE_OF_PERIODS.search(text):
+                self.named_periods.append(_NamedPeriods(years, months))
             else:
-                self.unplaced.append(f"line {line} speaks of provisional figures: {text[:90]}")
+                self.not_understood.append((line, text))
+
+    def means_provisional(self, mark: str) -> bool:
+        if mark in self.footnotes:
+            return self.footnotes[mark]
+        return mark in _PROVISIONAL_FLAGS or bool(_PROVISIONAL_WORD.search(mark))
+
+    def covers(self, line: int, period: date) -> bool:
+        if self.subheading_line and line > self.subheading_line:
+            return True
+        return any(named.include(period) for named in self.named_periods)
 
 
-class Marks:
-    """A footnote says what a mark means. With none, p, e and f mean what they do for Eurostat."""
+def _read_sheet_notes(grid: Grid) -> _SheetNotes:
+    notes = _SheetNotes()
+    height = len(grid.rows)
+    top = range(min(height, _TOP_ROWS))
+    bottom = range(max(_TOP_ROWS, height - _BOTTOM_ROWS), height)
+    for n in [*top, *bottom]:
+        cells = [cell for cell in grid.rows[n][:_COLUMNS] if cell != ""]
+        # Only the first cell of a note may be a number: the footnote's own.
+        if 1 <= len(cells) <= _MOST_CELLS_IN_NOTE and not any(map(numbers.is_number, cells[1:])):
+            text = normalised(" ".join(map(text_of, cells)))
+            notes.take(grid.lines[n], re.sub(r"^(?:notes?|flags?)[:.]? ?", "", text))
+    return notes
 
-    def __init__(self, column: DatedColumn) -> None:
-        self._said: dict[int, _Said] = {}
-        beside = column.beside.items()
-        self._beside = [c for text, c in beside if _FLAG_HEADING.fullmatch(folded(text))]
-        titles = (t for t in column.context if t.endswith(")") and not spans.years_in([t]))
-        self._headings = [*column.groups, *titles]
 
-    @property
-    def unplaced(self) -> list[str]:
-        return [note for said in self._said.values() for note in said.unplaced]
-
-    def say_provisional(self, entry: Entry, period: date) -> bool:
-        if (said := self._said.get(id(entry.grid))) is None:
-            said = self._said[id(entry.grid)] = _read(entry.grid)
-        remarks = [text_of(cell_at(entry.row, c)).lower() for c in self._beside]
-        cells = (entry.cell, entry.when, *(f"({text})" for text in remarks), *self._headings)
-        marks = {mark for cell in cells if isinstance(cell, str) for mark in _marks(cell)}
-        return (
-            any(said.meanings.get(mark, mark in _LETTERS or _WORDS.search(mark)) for mark in marks)
-            or any(map(_WORDS.search, remarks))
-            or entry.line > (said.from_line or entry.line)
-            or any(
-                period.year in ys and period.month in (ms or {period.month})
-                for ys, ms in said.periods
-            )
-        )
+def _footnotes_in(text: str) -> Iterator[tuple[str, bool]]:
+    """Yield each mark that a line explains, and whether it means provisional."""
+    for opening in _FOOTNOTE_OPENING.finditer(text):
+        explanation = text[opening.end() :]
+        if _PROVISIONAL_WORD.match(_LEAD_IN_WORDS.sub("", explanation)):
+            yield opening["mark"], True
+        elif opening.start() == 0 and explanation[:1].isalpha():
+            yield opening["mark"], False
 
 
 @lru_cache(maxsize=10_000)
-def _marks(text: str) -> tuple[str, ...]:
+def _marks_in(text: str) -> tuple[str, ...]:
+    """Return a cell's footnote marks and flags, without brackets: "11.75 (a, b)" has a and b."""
     if text[-1:].isdecimal() and text.isascii() and not re.search(r"[(\[*]", text):
+        # A bare number or date, as nearly all cells are.
         return ()
-    text = plain(text)
-    flags = numbers.FLAGS.search(text) if numbers.is_number(text) else None
-    found = [*MARK.findall(text), *re.findall(r"\(\d\)", text)]
-    letters = [*flags[0].strip()] if flags else []
-    return (*letters, *(m for mark in found for m in re.findall(r"[^\s.,()\[\]]+", mark)))
-
-
-def _read(grid: Grid) -> _Said:
-    said, count = _Said(), len(grid.rows)
-    for n in (*range(min(count, 30)), *range(max(30, count - 400), count)):
-        cells = [cell for cell in grid.rows[n][:50] if cell != ""]
-        if 0 < len(cells) < 4 and not any(map(numbers.is_number, cells[1:])):
-            text = plain(" ".join(map(text_of, cells)))
-            said.take(grid.lines[n], re.sub(r"^(?:notes?|flags?)[:.]? ?", "", text))
-    return said
-
-
-def _footnotes(text: str) -> Iterator[tuple[str, bool]]:
-    for found in _FOOTNOTE.finditer(text):
-        rest = re.sub(
-            r"^(?:(?:figures?|data|values?|are|is|revised|and) )*", "", text[found.end() :]
-        )
-        if _WORDS.match(rest):
-            yield found[1], True
-        elif found.start() == 0 and text[found.end() :][:1].isalpha():
-            yield found[1], False
+    text = normalised(text)
+    marks: list[str] = []
+    if numbers.is_number(text) and (flags := numbers.STATUS_FLAGS.search(text)):
+        # Each letter is a flag.
+        marks += list(flags[0].strip())
+    for bracketed in FOOTNOTE_MARK.findall(text) + re.findall(r"\(\d\)", text):
+        marks += re.findall(r"[^\s.,()\[\]]+", bracketed)
+    return tuple(marks)

@@ -1,4 +1,4 @@
-"""Rows that give the same period, and notes that say the same thing."""
+"""Rows of a file that give the same period."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -6,80 +6,90 @@ from datetime import date
 
 from feedin.errors import FeedinError
 from feedin.grids import dates
-from feedin.grids.grid import Cell
+from feedin.grids.grid import Row
 from feedin.ingest.reading import Point
+from feedin.ingest.shapes.read_log import ReadLog
 
 # Past this, the file is the wrong one, and listing each fault would help nobody.
 MAX_FAULTY_ROWS = 2000
-_CLOCK = re.compile(r"\((0?[1-9]|1[01])(?:[.:](\d\d))? ?([ap])\.?m\.?\)$", re.IGNORECASE)
+# Such as "(9.00 PM)". Twelve o'clock is left out, since people write both noon and midnight so.
+_TIME_OF_DAY = re.compile(
+    r"\((?P<hour>0?[1-9]|1[01])(?:[.:](?P<minute>\d\d))? ?(?P<half>[ap])\.?m\.?\)$", re.IGNORECASE
+)
+# The minute of a row that has no time, which sorts before every time that can be read.
+_NO_TIME = 0
 
 
-def without_repeats(points: Sequence[Point], notes: list[str]) -> tuple[Point, ...]:
-    """A row given twice counts once. Two different values both stay, for validation to refuse."""
-    first: dict[tuple[object, ...], Point] = {}
+def without_repeats(points: Sequence[Point], log: ReadLog) -> list[Point]:
+    """Return the points with a row that is given twice counted once.
+
+    Two different values for a period both stay, for validation to refuse.
+    """
+    first_by_content: dict[tuple[object, ...], Point] = {}
     for point in points:
-        key = (point.period or point.address, point.value, point.known_on, point.text)
-        earlier = first.setdefault(key, point)
-        if earlier is not point:
-            notes.append(f"line {point.line} repeats line {earlier.line}, for {point.period}")
-    sound = {(p.period, p.known_on) for p in first.values() if p.period and p.value is not None}
-    if len(first) - len(sound) > MAX_FAULTY_ROWS:
+        content = (point.period or point.address, point.value, point.known_on, point.text)
+        first = first_by_content.setdefault(content, point)
+        if first is not point:
+            kind = "repeat" if point.period else "undated repeat"
+            log.note_line(point.line, f"repeats line {first.line}, for {point.period}", kind=kind)
+    distinct = list(first_by_content.values())
+    periods_read = {
+        (point.period, point.known_on)
+        for point in distinct
+        if point.period and point.value is not None
+    }
+    if len(distinct) - len(periods_read) > MAX_FAULTY_ROWS:
         raise FeedinError(
             f"more than {MAX_FAULTY_ROWS:,} rows lack a date or a number, or give a date a second "
             "value. If it holds several series, add --where COLUMN=VALUE."
         )
-    return tuple(first.values())
+    return distinct
 
 
 def last_of_each_day(
-    points: Sequence[Point], rows: Mapping[int, Sequence[Cell]], notes: list[str]
+    points: Sequence[Point], row_by_line: Mapping[int, Row], log: ReadLog
 ) -> list[Point]:
-    """A price revised twice in a day ends it at the later value, where the file shows which.
+    """Return the points without a price that was revised later on the same day.
 
-    A row with no time is not always the day's first: it counts so only if the order agrees.
+    Where the file does not show which of two prices is the later, both stay.
     """
     days = [point.period for point in points if point.period]
-    oldest_first = list(points if days == sorted(days) else reversed(points))
-    in_order = days in (sorted(days), sorted(days, reverse=True)) and len(set(days)) > 1
-    by_day: dict[date, list[Point]] = {}
-    for point in oldest_first:
+    is_oldest_first = days == sorted(days)
+    is_newest_first = days == sorted(days, reverse=True)
+    # With only one day, it is both.
+    order_is_known = is_oldest_first != is_newest_first
+    points_by_day: dict[date, list[Point]] = {}
+    for point in points if is_oldest_first else reversed(points):
         if point.period and point.value is not None:
-            by_day.setdefault(point.period, []).append(point)
-    replaced = set()
-    for day, rivals in by_day.items():
-        if len({point.value for point in rivals}) == 1:
+            points_by_day.setdefault(point.period, []).append(point)
+
+    superseded = set()
+    for day, same_day in points_by_day.items():
+        if len({point.value for point in same_day}) == 1:
             continue
-        times = [_minute(rows[point.line]) for point in rivals]
-        if len(set(times)) == len(times) and (all(times) or (in_order and times == sorted(times))):
-            last = rivals[times.index(max(times))]
-            for point in (point for point in rivals if point is not last):
-                replaced.add(point)
-                notes.append(f"line {point.line} gives way to line {last.line}, later on {day}")
-    return [point for point in points if point not in replaced]
+        minutes = [_minute_of_day(row_by_line[point.line]) for point in same_day]
+        if len(set(minutes)) < len(minutes):
+            continue
+        # A row with no time counts as the day's first only if the order of the rows agrees.
+        if _NO_TIME in minutes and not (order_is_known and minutes == sorted(minutes)):
+            continue
+        last = same_day[minutes.index(max(minutes))]
+        for point in same_day:
+            if point is not last:
+                superseded.add(point)
+                log.note_line(
+                    point.line, f"gives way to line {last.line}, later on {day}", kind="superseded"
+                )
+    return [point for point in points if point not in superseded]
 
 
-def _minute(row: Sequence[Cell]) -> int:
-    """Of the day, from a date such as `17.10.2022 (9.00 PM)`; else 0. Twelve o'clock is unsure."""
+def _minute_of_day(row: Row) -> int:
+    """Return the minutes after midnight of a row's date such as "17.10.2022 (9.00 PM)"."""
     for cell in row:
-        if isinstance(cell, str) and (found := _CLOCK.search(cell)) and dates.readings(cell):
-            return (int(found[1]) + 12 * (found[3].lower() == "p")) * 60 + int(found[2] or 0)
-    return 0
-
-
-def in_short(notes: Sequence[str]) -> tuple[str, ...]:
-    """Three or more notes of a kind become one."""
-    kinds: dict[str | tuple[str], list[str]] = {}
-    for note in notes:
-        found = re.match(r"line \d+([^:]*|: .*)(?::|$)", re.sub("'.*'", "", note))
-        kind = (re.sub(r"[\d.-]+", "", found[1]),) if found else note
-        kinds.setdefault(kind, []).append(note)
-    short: list[str] = []
-    for kind, alike in kinds.items():
-        if len(alike) < 3 or isinstance(kind, str):
-            short += dict.fromkeys(alike)
-        else:
-            lines = [int(re.findall(r"\d+", note)[0]) for note in alike]
-            short.append(
-                f"{len(alike)} lines, from {min(lines)} to {max(lines)}, are like this: {alike[0]}"
-            )
-    return tuple(short)
+        time = _TIME_OF_DAY.search(cell) if isinstance(cell, str) else None
+        if time and dates.is_date(cell):
+            hour = int(time["hour"])
+            if time["half"].lower() == "p":
+                hour += 12
+            return hour * 60 + int(time["minute"] or 0)
+    return _NO_TIME

@@ -1,114 +1,182 @@
-"""Divides a list's rows into headings and the rows under them. A sheet may stack several."""
+"""Divides a list into blocks: headings, and the rows under them. A sheet may stack several."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from feedin.catalogue import Catalogue
 from feedin.grids import dates, numbers
-from feedin.grids.grid import Cell, cell_at, folded, text_of
-from feedin.ingest.shapes.calendar import DATE_HEADINGS, Calendar, Rows
-from feedin.ingest.shapes.column import is_summary
-from feedin.ingest.shapes.headings import NOTE, REMARK, numbers_the_columns
-from feedin.ingest.shapes.naming import Naming
+from feedin.grids.grid import Cell, Rows, cell_at, folded, text_of
+from feedin.ingest.shapes.date_columns import DateColumns
+from feedin.ingest.shapes.headings import (
+    DATE_HEADINGS,
+    NOT_A_TITLE,
+    NOTE_OPENING,
+    is_row_of_column_numbers,
+    mentions_summary,
+)
+from feedin.ingest.shapes.naming import series_named
+
+# A digit that is no part of an index's base, such as "2021 = 100".
+DIGIT_OUTSIDE_BASE = re.compile(r"\d(?!.*= ?100)")
+
+
+@dataclass(frozen=True)
+class DatedList:
+    """The rows of a table with a date on each row, and what dates them."""
+
+    rows: Rows
+    date_columns: DateColumns
+    # For each row, the cell or text that gives its date, or None.
+    raw_dates: Sequence[Cell | None]
 
 
 @dataclass
-class RowGroup:
+class Block:
+    """One table of a list, as positions in the list's rows."""
+
+    # Its titles and headings. The last row is usually the columns' own headings.
     head: list[int] = field(default_factory=list)
+    # Its dated rows, and any undated ones among or below them.
     body: list[int] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
-class Stack:
-    rows: Rows
-    whens: Sequence[Cell | None]
-    calendar: Calendar
-    naming: Naming
+class BlockSplitter:
+    """Decides, for each run of undated rows in a list, whether it begins a new block."""
 
-    def blocks(self) -> list[RowGroup]:
-        blocks, undated = [RowGroup()], list[int]()
-        for n, when in enumerate(self.whens):
-            if when is None:
-                numbering = any(map(self._is_heading, undated[-1:])) and numbers_the_columns(
-                    self.rows[n]
-                )
-                undated += [n] if any(cell != "" for cell in self.rows[n]) and not numbering else []
+    table: DatedList
+    catalogue: Catalogue
+
+    def blocks(self) -> list[Block]:
+        """Return the blocks that have a dated row, from the top down."""
+        raw_dates = self.table.raw_dates
+        blocks = [Block()]
+        undated: list[int] = []
+        for n, raw_date in enumerate(raw_dates):
+            if raw_date is None:
+                if not self._is_ignored(n, undated):
+                    undated.append(n)
                 continue
             if undated and not blocks[-1].body:
-                blocks[-1] = self._first(undated)
+                blocks[-1] = self._first_block(undated)
             elif undated:
-                blocks += self._interrupt(blocks[-1], undated, when)
+                self._continue_or_begin(blocks, undated, next_date=raw_date)
             undated = []
             blocks[-1].body.append(n)
         blocks[-1].body += undated
-        return [block for block in blocks if any(self.whens[n] is not None for n in block.body)]
+        return [block for block in blocks if any(raw_dates[n] is not None for n in block.body)]
 
-    def _has_numbers(self, n: int) -> bool:
-        """In figures, or in a row of words that is meant as one: it has a date and digits."""
-        row = self.rows[n]
-        if any(numbers.is_number(cell) or numbers.is_error(cell) for cell in row):
+    def _is_ignored(self, n: int, undated_above: list[int]) -> bool:
+        """Return whether a row is blank, or only numbers the columns under their headings."""
+        row = self.table.rows[n]
+        if all(cell == "" for cell in row):
             return True
-        others = (text_of(cell) for c, cell in enumerate(row) if c not in self.calendar.columns)
-        dated = n > 0 and dates.mentioned(cell_at(row, self.calendar.date))
-        return dated and any(re.search(r"\d(?!.*= ?100)", text) for text in others)
-
-    def _is_heading(self, n: int) -> bool:
-        others = (cell for c, cell in enumerate(self.rows[n]) if c not in self.calendar.columns)
-        return not self._has_numbers(n) and not all(map(numbers.is_missing, others))
-
-    def _first(self, undated: list[int]) -> RowGroup:
-        """Rows of figures below the last heading are data that lack a date."""
-        unheaded = undated[0] if cell_at(self.rows[undated[0]], self.calendar.date) == "" else -1
-        end = max(filter(self._is_heading, undated), default=unheaded)
-        return RowGroup([n for n in undated if n <= end], [n for n in undated if n > end])
-
-    def _interrupt(self, block: RowGroup, undated: list[int], when: Cell) -> list[RowGroup]:
-        """The block that these rows begin, if they begin one."""
-        heads = [n for n in undated if self._is_heading(n)]
-        titles = [n for n in undated if not self._has_numbers(n) and self._named([n])]
-        # Where only a title names the series, any other title ends it.
-        entitled = self._named(block.head[:-1]) - self._named(block.head[-1:])
-        others = [n for n in undated if entitled and self._is_title(n)]
-        titles += others
-        marks = sorted({*heads, *titles})
-        start = max(
-            (n for n in undated if marks and n < marks[0] and self._has_numbers(n)), default=-1
-        )
-        head = [n for n in undated if marks and start < n <= marks[-1]]
-        if not head or not (others or self._differs(block, head, when)):
-            block.body += undated
-            return []
-        block.body += [n for n in undated if n <= start]
-        # Under a title alone, the columns keep their headings.
-        kept = [] if heads or self._named(block.head[-1:]) else block.head[-1:]
-        return [RowGroup(head + kept, [n for n in undated if n > head[-1]])]
-
-    def _is_title(self, n: int) -> bool:
-        cells = [text_of(cell) for cell in self.rows[n] if cell != ""]
-        words = re.sub(r"(?:19|20)\d\d", "", cells[0]).strip()
-        remark = (
-            not words or REMARK.fullmatch(words) or NOTE.match(words.lower()) or is_summary(cells)
-        )
-        return len(cells) == 1 and not (remark or self._has_numbers(n) or self._named([n]))
-
-    def _named(self, rows: list[int]) -> frozenset[str]:
-        return self.naming(cell for n in rows for cell in self.rows[n])
-
-    def _differs(self, block: RowGroup, head: list[int], when: Cell) -> bool:
-        """The same headings again are only a new page, and a remark is only a remark."""
-        old, new = (
-            [[folded(c) for c in self.rows[n]] for n in rows] for rows in (block.head, head)
-        )
-        if all(row in old for row in new):
+        if not undated_above:
             return False
-        if self._named(head) - self._named(block.head):
+        return self._is_heading(undated_above[-1]) and is_row_of_column_numbers(row)
+
+    def _first_block(self, undated: list[int]) -> Block:
+        """Part the rows above the first date. Those below the last heading lack their dates."""
+        headings = [n for n in undated if self._is_heading(n)]
+        if headings:
+            head_length = undated.index(headings[-1]) + 1
+        elif cell_at(self.table.rows[undated[0]], self.table.date_columns.main) == "":
+            # Headings that are numbers, with nothing over the dates.
+            head_length = 1
+        else:
+            head_length = 0
+        return Block(head=undated[:head_length], body=undated[head_length:])
+
+    def _continue_or_begin(self, blocks: list[Block], undated: list[int], next_date: Cell) -> None:
+        """Add a run of undated rows to the last block, or begin a new block with them."""
+        block = blocks[-1]
+        headings = [n for n in undated if self._is_heading(n)]
+        series_titles = [n for n in undated if not self._has_figures(n) and self._series_in([n])]
+        other_titles = []
+        if self._series_in(block.head[:-1]) - self._series_in(block.head[-1:]):
+            # Where only a title names the series, any other title ends it.
+            other_titles = [n for n in undated if self._is_other_title(n)]
+
+        head = self._rows_of_head(undated, sure_rows=headings + series_titles + other_titles)
+        if not head or not (other_titles or self._heads_another_table(block, head, next_date)):
+            block.body += undated
+            return
+        block.body += [n for n in undated if n < head[0]]
+        body = [n for n in undated if n > head[-1]]
+        if not headings and not self._series_in(block.head[-1:]):
+            # Under a title alone, the columns keep their headings.
+            head += block.head[-1:]
+        blocks.append(Block(head, body))
+
+    def _rows_of_head(self, undated: list[int], sure_rows: list[int]) -> list[int]:
+        """Return the rows up to the last sure one, from just after any figures above the first."""
+        if not sure_rows:
+            return []
+        first_sure = min(sure_rows)
+        last_sure = max(sure_rows)
+        figures_above = [n for n in undated if n < first_sure and self._has_figures(n)]
+        start = figures_above[-1] + 1 if figures_above else 0
+        return [n for n in undated if start <= n <= last_sure]
+
+    def _heads_another_table(self, block: Block, head: list[int], next_date: Cell) -> bool:
+        """The same headings again are only a new page, and a remark is only a remark."""
+        old_rows = [self._folded_row(n) for n in block.head]
+        new_rows = [self._folded_row(n) for n in head]
+        if all(row in old_rows for row in new_rows):
+            return False
+        if self._series_in(head) - self._series_in(block.head):
             return True
         if not self._is_heading(head[-1]):
             return False
-        if any(self.whens[n] == when for n in block.body):
+        dates_start_again = any(self.table.raw_dates[n] == next_date for n in block.body)
+        if dates_start_again:
             return True
-        last, label = old[-1] if old else [], cell_at(new[-1], self.calendar.date)
-        alike = label in DATE_HEADINGS or any(
-            a == b != "" for a, b in zip(last, new[-1], strict=False)
+
+        old_headings = old_rows[-1] if old_rows else []
+        new_headings = new_rows[-1]
+        if new_headings == old_headings:
+            return False
+        over_dates = cell_at(new_headings, self.table.date_columns.main)
+        shares_a_heading = any(
+            old != "" and old == new for old, new in zip(old_headings, new_headings, strict=False)
         )
-        return new[-1] != last and (alike or bool(self._named(head[-1:]) and label))
+        if shares_a_heading or over_dates in DATE_HEADINGS:
+            return True
+        return over_dates != "" and bool(self._series_in(head[-1:]))
+
+    def _has_figures(self, n: int) -> bool:
+        """Return whether a row has a number, or words meant as one: they have a date and digits."""
+        row = self.table.rows[n]
+        date_columns = self.table.date_columns
+        if any(numbers.is_number(cell) or numbers.is_error(cell) for cell in row):
+            return True
+        if n == 0 or not dates.mentions_date(cell_at(row, date_columns.main)):
+            return False
+        return any(
+            DIGIT_OUTSIDE_BASE.search(text_of(cell)) for cell in date_columns.other_cells(row)
+        )
+
+    def _is_heading(self, n: int) -> bool:
+        """Return whether a row has words, and no figures, over the columns of figures."""
+        if self._has_figures(n):
+            return False
+        cells = self.table.date_columns.other_cells(self.table.rows[n])
+        return not all(map(numbers.is_missing, cells))
+
+    def _is_other_title(self, n: int) -> bool:
+        """Return whether a row is one cell that titles something, but names no known series."""
+        texts = [text_of(cell) for cell in self.table.rows[n] if cell != ""]
+        if len(texts) != 1:
+            return False
+        words = re.sub(r"(?:19|20)\d\d", "", texts[0]).strip()
+        if not words or NOT_A_TITLE.fullmatch(words) or NOTE_OPENING.match(words.lower()):
+            return False
+        return not (mentions_summary(texts) or self._has_figures(n) or self._series_in([n]))
+
+    def _series_in(self, positions: list[int]) -> frozenset[str]:
+        cells = (cell for n in positions for cell in self.table.rows[n])
+        return series_named(self.catalogue, cells)
+
+    def _folded_row(self, n: int) -> list[str]:
+        return [folded(cell) for cell in self.table.rows[n]]

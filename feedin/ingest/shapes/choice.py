@@ -1,234 +1,254 @@
 """Picks the one column that holds a series. It never guesses between two."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 
 from feedin.catalogue import Catalogue, Series
 from feedin.errors import FeedinError
-from feedin.grids import dates, numbers, spans
-from feedin.grids.grid import Grid, folded, text_of
+from feedin.grids.grid import folded, text_of
 from feedin.ingest.shapes import wording
-from feedin.ingest.shapes.calendar import ASIDE, MONTH_HEADINGS, sampled
-from feedin.ingest.shapes.column import MAX_CHOICES, Account, DatedColumn, joined
-from feedin.ingest.shapes.headings import rowless_columns
-from feedin.ingest.shapes.identity import refuse_other_heading
-from feedin.ingest.shapes.lists import dates_across, dates_down
-from feedin.ingest.shapes.matrices import matrices
-from feedin.ingest.shapes.naming import Naming, names, series_named
+from feedin.ingest.shapes.column import MAX_CHOICES, DatedColumn, chained, with_numbers
+from feedin.ingest.shapes.headings import BASE_HEADING
+from feedin.ingest.shapes.naming import is_name_of, names_series, series_named
+from feedin.ingest.shapes.other_series import refuse_heading_of_other_series
 from feedin.store.ledger import ReadOptions
 
-_COUNTERS = {"no", "sn", "sno", "serial", "serialno", "id", "row", "unnamed0", "indexlevel0"}
-_PLAIN = ("value", "obsvalue")
+# The `folded` headings of a column of row numbers, and of a table's one column of values.
+_ROW_NUMBER_HEADINGS = {"no", "sn", "sno", "serial", "serialno", "id", "row"}
+_PANDAS_INDEX_HEADINGS = {"unnamed0", "indexlevel0"}
+_VALUE_HEADINGS = {"value", "obsvalue"}
+_ROW_NUMBERS_CHECKED = 50
 
 
 class UnclearError(FeedinError):
-    """No heading settles it. `picks` are the options that would give each possible column."""
+    """No heading settles which column holds the series.
+
+    `picks` has, for each possible column, the read options that would choose it.
+    """
 
     def __init__(self, message: str, picks: Sequence[dict[str, str]] = ()) -> None:
         super().__init__(message)
         self.picks = picks
 
 
-def dated_columns(
-    grids: Sequence[Grid], catalogue: Catalogue, options: ReadOptions
-) -> list[DatedColumn]:
-    """Every column of figures or blanks, from whichever shape reads the most dates in each grid."""
-    naming = partial(series_named, catalogue)
-    found: list[DatedColumn] = []
-    for grid in grids:
-        try:
-            found += _best_shape(grid, options, naming)
-        except FeedinError:
-            if not grid.hidden:
-                raise
-    if not filled(found):
-        _refuse_undated(grids)
-    if not found:
-        raise FeedinError(
-            "no figures with dates were found in it. Give each figure a date, or a year and a "
-            "month, in a column or row of their own; `feedin template` writes such a sheet."
-        )
-    return found
-
-
-def _refuse_undated(grids: Sequence[Grid]) -> None:
-    """Says why, where the figures are for longer periods or their months have no year."""
-    rows = [row for grid in grids for row in sampled(grid.rows)]
-    cells = [cell for row in rows for cell in row[:200] if cell != ""]
-    if not any(numbers.is_number(cell) and not spans.year_of(cell) for cell in cells):
-        return
-    if sum(bool(dates.month_named(cell)) for cell in cells) > 1:
-        raise FeedinError(
-            "no figures with dates were found in it: its months have no year. Add --year."
-        )
-    kinds = {spans.kind_of(cell): text_of(cell) for cell in reversed(cells)}
-    figures = sum(any(numbers.is_number(c) and not spans.year_of(c) for c in row) for row in rows)
-    if any(folded(cell) in MONTH_HEADINGS for cell in cells) and figures > sum(
-        map(bool, map(spans.kind_of, cells))
-    ):
-        return
-    for kind in (kind for kind in ("quarterly", "half-yearly", "yearly") if kind in kinds):
-        year = spans.year_of(kinds[kind])
-        named = "the financial year " if year and year.split else ""
-        raise FeedinError(
-            f"its figures are {kind}, such as that of {named}{kinds[kind]}, "
-            "and a figure for each month is needed. Get the monthly table."
-        )
-
-
-def _best_shape(grid: Grid, options: ReadOptions, naming: Naming) -> list[DatedColumn]:
-    def reach(columns: list[DatedColumn]) -> int:
-        return sum(entry.when != "" for entry in filled(columns)[0].entries(Account()))
-
-    shapes: list[Callable[[], list[DatedColumn]]] = [
-        lambda: matrices(grid),
-        lambda: dates_down(grid, options, naming),
-        lambda: dates_across(grid, options, naming),
-    ]
-    found, doubts = [], []
-    for number, shape in enumerate(shapes):
-        try:
-            found.append([column for column in shape() if column.has_numbers or column.is_blank])
-        except FeedinError as doubt:
-            # Turned on its side, a list of named months seems to have dates in every column.
-            named = (dates.month_named(cell) for row in grid.rows[:50] for cell in row[:3])
-            doubts += [doubt] * (number < 2 or sum(map(bool, named)) < 3)
-    readable = [columns for columns in found if filled(columns)]
-    # A title's year is the weakest evidence, and does not outweigh another shape's doubt.
-    readable = [c for c in readable if not c[0].titled_year] or ([] if doubts else readable)
-    if doubts and not readable:
-        raise doubts[0]
-    if not readable:
-        return next(filter(None, found), None) or rowless_columns(grid)
-    return readable[0] if len(readable) == 1 else max(readable, key=reach)
-
-
-def filled(columns: list[DatedColumn]) -> list[DatedColumn]:
-    return [column for column in columns if column.has_numbers]
-
-
-def _searches(
-    series: Series, columns: list[DatedColumn], catalogue: Catalogue
-) -> Iterator[list[DatedColumn]]:
-    """From the surest sign to the weakest."""
-    yield [c for c in columns if any(folded(text) == folded(series.name) for text in c.headings)]
-    for pattern in series.labels:
-        yield [c for c in columns if re.search(pattern, " ".join(c.headings), re.IGNORECASE)]
-        yield [c for c in columns if re.search(pattern, c.label, re.IGNORECASE)]
-    titled = (c for c in columns if any(names(series, text) for text in c.context))
-    yield [c for c in titled if series_named(catalogue, c.headings + c.context) == {series.name}]
-
-
-def named_column(
-    series: Series, columns: list[DatedColumn], catalogue: Catalogue
-) -> DatedColumn | None:
-    """A blank column is the answer where no figures are named as surely."""
-    doubtful, blank = False, None
-    for surest, named in enumerate(_searches(series, columns, catalogue)):
-        found = [c for c in named if not surest or not wording.doubt(series, c)]
-        figures = _continued(_without_extras(filled(found)))
-        if len(figures) == 1:
-            return figures[0]
-        doubtful = doubtful or bool(figures)
-        blank = blank or (found[0] if found and not doubtful else None)
-        # A blank row may be only the title of the rows below it.
-        if blank and not blank.place.startswith("row"):
-            break
-    return None if doubtful else blank
-
-
-def _continued(columns: list[DatedColumn]) -> list[DatedColumn]:
-    """Like columns of a sheet for each year are one."""
-    if len(columns) < 2 or not all(c.titled_year and c.label == columns[0].label for c in columns):
-        return columns
-    whens = [{entry.when for entry in column.entries(Account())} for column in columns]
-    if len(set().union(*whens)) < sum(map(len, whens)):
-        return columns
-    return [replace(columns[0], entries=partial(joined, [column.entries for column in columns]))]
-
-
-def has_strange_heading(column: DatedColumn, series: Series, catalogue: Catalogue) -> bool:
-    heading = folded(" ".join(column.headings))
-    return heading not in ("", *_PLAIN) and not named_column(series, [column], catalogue)
-
-
-def _without_extras(columns: list[DatedColumn]) -> list[DatedColumn]:
-    def counts_rows(column: DatedColumn) -> bool:
-        cells = [text_of(entry.cell) for entry in column.entries(Account())[:50]]
-        running = cells in ([str(n + start) for n in range(len(cells))] for start in (0, 1))
-        return running and (not column.headings or folded(column.label) in _COUNTERS)
-
-    if len(columns) > MAX_CHOICES:
-        return columns
-    if len(columns) > 1:
-        columns = [
-            c for c in columns if not counts_rows(c) and not ASIDE.fullmatch(folded(c.label))
-        ]
-    one_table = len({id(column.grid) for column in columns}) == 1
-    plain = [c for c in columns if one_table and folded(" ".join(c.headings)) in _PLAIN]
-    return plain if len(plain) == 1 else columns
-
-
-def choose(
+def choose_column(
     columns: list[DatedColumn],
     series: Series,
     catalogue: Catalogue,
     options: ReadOptions,
     *,
-    named: bool,
+    must_be_named: bool,
 ) -> DatedColumn:
-    """With `named`, a lone column is not enough: its heading must name the series."""
+    """Return the column that --pick gives, or that names the series, or that stands alone.
+
+    With `must_be_named`, standing alone is not enough.
+    """
     if options.pick is not None:
-        return _picked(columns, options.pick)
-    shown = [column for column in columns if options.hidden == "read" or not column.hidden]
-    if found := named_column(series, shown, catalogue):
-        return found
-    figures = _continued(_without_extras(filled(shown)))
-    if not figures and filled(columns):
-        raise FeedinError(f"its figures are hidden. {_choices(filled(columns))}")
-    if named and not figures:
+        return _picked_column(columns, options.pick)
+    visible = [column for column in columns if options.hidden == "read" or not column.hidden]
+    if named := named_column(series, visible, catalogue):
+        return named
+
+    candidates = _candidates(visible)
+    if not candidates and with_numbers(columns):
+        raise FeedinError(f"its figures are hidden. {_how_to_pick(with_numbers(columns))}")
+    if not candidates and must_be_named:
         raise FeedinError(f"it has no figures, and no heading names {series.name}.")
-    column = (figures or shown or columns)[0]
-    if len(figures) < 2 and not named:
-        refuse_other_heading(column, series, catalogue)
-        if not (wording.doubt(series, column) or wording.other_subject(series, column)):
-            return column
-    loose = [c for found in _searches(series, figures, catalogue) for c in found]
-    doubts = (
-        wording.doubt(series, c) or wording.other_subject(series, c)
-        for c in loose or figures[: len(figures) == 1]
-    )
-    cause = "".join(f": {doubt}" for doubt in [*filter(None, doubts)][:1])
-    listed = [*figures, *(c for c in filled(columns) if c not in shown)]
-    raise UnclearError(
-        f"cannot tell which figures are {series.name}{cause}. {_choices(listed)}",
-        [{"pick": c.place} | ({"sheet": c.grid.name} if c.grid.name else {}) for c in figures],
-    )
+    if len(candidates) <= 1 and not must_be_named:
+        # With no figures at all, a blank column gives an empty answer.
+        lone = (candidates or visible or columns)[0]
+        refuse_heading_of_other_series(lone, series, catalogue)
+        if _objection(series, lone) is None:
+            return lone
+    hidden = [column for column in with_numbers(columns) if column not in visible]
+    raise _unclear_error(series, catalogue, candidates, hidden)
 
 
-def _picked(columns: list[DatedColumn], pick: str) -> DatedColumn:
-    key = folded(pick)
-    tests: list[Callable[[DatedColumn], bool]] = [
-        lambda c: pick.strip().lower() in (text.lower() for text in (c.label, *c.headings)),
-        lambda c: key in map(folded, (c.label, *c.headings)),
-        lambda c: key in (folded(c.place), folded(c.place).removeprefix("column")),
-        lambda c: key in folded(" ".join([*c.context, c.label])),
+def named_column(
+    series: Series, columns: list[DatedColumn], catalogue: Catalogue
+) -> DatedColumn | None:
+    """Return the one column whose heading or title names the series, if there is one.
+
+    A blank column is the answer where no figures are named as surely.
+    """
+    several_are_named = False
+    blank = None
+    for matches in _clear_matches(series, columns, catalogue):
+        candidates = _candidates(matches)
+        if len(candidates) == 1:
+            return candidates[0]
+        if candidates:
+            several_are_named = True
+        if matches and blank is None and not several_are_named:
+            blank = matches[0]
+        # A blank row may be only the title of the rows below it, so the search goes on.
+        if blank and not blank.is_row:
+            break
+    return None if several_are_named else blank
+
+
+def has_unexpected_heading(column: DatedColumn, series: Series, catalogue: Catalogue) -> bool:
+    """Return whether a column has a heading that is neither "Value" nor a name of the series."""
+    heading = folded(" ".join(column.headings))
+    if not heading or heading in _VALUE_HEADINGS:
+        return False
+    return named_column(series, [column], catalogue) is None
+
+
+def _exact_matches(series: Series, columns: list[DatedColumn]) -> list[DatedColumn]:
+    return [
+        column for column in columns if any(is_name_of(series, text) for text in column.headings)
     ]
-    for test in tests:
-        matching = [column for column in columns if key and test(column)]
-        matching = [column for column in matching if not column.hidden] or matching
-        found = _continued(filled(matching)) or matching[:1]
-        if len(found) == 1:
-            return found[0]
-        if found:
-            raise FeedinError(f"several columns match --pick '{pick}'. {_choices(found)}")
-    raise FeedinError(f"no figures are headed '{pick}'. {_choices(filled(columns) or columns)}")
 
 
-def _choices(columns: list[DatedColumn]) -> str:
-    several = len({id(column.grid) for column in columns}) > 1
-    listed = "".join(f"\n  {column.described}" for column in columns[:MAX_CHOICES])
-    more = f"\n  and {len(columns) - MAX_CHOICES} more" if len(columns) > MAX_CHOICES else ""
-    return f"Add --pick with a heading or place{', or --sheet' if several else ''}:{listed}{more}"
+def _loose_matches(
+    series: Series, columns: list[DatedColumn], catalogue: Catalogue
+) -> Iterator[list[DatedColumn]]:
+    """Yield the columns that match by each of the series' labels, and then by a title."""
+    for pattern in series.labels:
+        label = re.compile(pattern, re.IGNORECASE)
+        yield [column for column in columns if label.search(" ".join(column.headings))]
+        yield [column for column in columns if label.search(column.label)]
+    yield [
+        column
+        for column in columns
+        if any(names_series(series, title) for title in column.titles)
+        and series_named(catalogue, column.headings + column.titles) == {series.name}
+    ]
+
+
+def _clear_matches(
+    series: Series, columns: list[DatedColumn], catalogue: Catalogue
+) -> Iterator[list[DatedColumn]]:
+    """Yield the columns that name the series and nothing more, from the surest sign down."""
+    yield _exact_matches(series, columns)
+    for matches in _loose_matches(series, columns, catalogue):
+        yield [column for column in matches if wording.doubt_about_name(series, column) is None]
+
+
+def _candidates(columns: list[DatedColumn]) -> list[DatedColumn]:
+    """Return the columns whose figures could be a series."""
+    return _join_yearly_parts(_without_side_columns(with_numbers(columns)))
+
+
+def _without_side_columns(columns: list[DatedColumn]) -> list[DatedColumn]:
+    """Leave out row numbers and base years, and all else beside a column headed Value."""
+    if len(columns) <= 1 or len(columns) > MAX_CHOICES:
+        return columns
+    columns = [
+        column
+        for column in columns
+        if not _numbers_the_rows(column) and not BASE_HEADING.fullmatch(folded(column.label))
+    ]
+    values = [column for column in columns if folded(" ".join(column.headings)) in _VALUE_HEADINGS]
+    return values if len(values) == 1 and _count_grids(columns) == 1 else columns
+
+
+def _numbers_the_rows(column: DatedColumn) -> bool:
+    if (
+        column.headings
+        and folded(column.label) not in _ROW_NUMBER_HEADINGS | _PANDAS_INDEX_HEADINGS
+    ):
+        return False
+    texts = [text_of(cell.raw_value) for cell in column.peek()[:_ROW_NUMBERS_CHECKED]]
+    from_zero = [str(n) for n in range(len(texts))]
+    from_one = [str(n + 1) for n in range(len(texts))]
+    return texts in (from_zero, from_one)
+
+
+def _join_yearly_parts(columns: list[DatedColumn]) -> list[DatedColumn]:
+    """Return one column in place of like ones that each hold a year, as with a sheet for each."""
+    if len(columns) < 2:
+        return columns
+    first = columns[0]
+    if not all(column.year_from_title and column.label == first.label for column in columns):
+        return columns
+    dates_seen = set[object]()
+    for column in columns:
+        raw_dates = {cell.raw_date for cell in column.peek()}
+        if not dates_seen.isdisjoint(raw_dates):
+            return columns
+        dates_seen |= raw_dates
+    return [replace(first, read_cells=chained([column.read_cells for column in columns]))]
+
+
+def _objection(series: Series, column: DatedColumn) -> str | None:
+    return wording.doubt_about_name(series, column) or wording.doubt_about_title(series, column)
+
+
+def _unclear_error(
+    series: Series, catalogue: Catalogue, candidates: list[DatedColumn], hidden: list[DatedColumn]
+) -> UnclearError:
+    """Return the error that lists the columns, with the reason why the likeliest was not taken."""
+    near_misses = _exact_matches(series, candidates)
+    for matches in _loose_matches(series, candidates, catalogue):
+        near_misses += matches
+    if not near_misses and len(candidates) == 1:
+        near_misses = candidates
+    message = f"cannot tell which figures are {series.name}"
+    for column in near_misses:
+        if objection := _objection(series, column):
+            message += f": {objection}"
+            break
+    picks = [_options_that_pick(column) for column in candidates]
+    return UnclearError(f"{message}. {_how_to_pick(candidates + hidden)}", picks)
+
+
+def _options_that_pick(column: DatedColumn) -> dict[str, str]:
+    options = {"pick": column.place}
+    if column.grid.name:
+        options["sheet"] = column.grid.name
+    return options
+
+
+def _picked_column(columns: list[DatedColumn], pick: str) -> DatedColumn:
+    for matches in _pick_matches(columns, pick):
+        if not matches:
+            continue
+        visible = [column for column in matches if not column.hidden]
+        preferred = visible or matches
+        with_figures = _join_yearly_parts(with_numbers(preferred))
+        if len(with_figures) > 1:
+            raise FeedinError(
+                f"several columns match --pick '{pick}'. {_how_to_pick(with_figures)}"
+            )
+        return with_figures[0] if with_figures else preferred[0]
+    raise FeedinError(
+        f"no figures are headed '{pick}'. {_how_to_pick(with_numbers(columns) or columns)}"
+    )
+
+
+def _pick_matches(columns: list[DatedColumn], pick: str) -> Iterator[list[DatedColumn]]:
+    """Yield the columns that --pick could mean, from the strictest reading of it to the loosest."""
+    key = folded(pick)
+    if not key:
+        return
+
+    def names(column: DatedColumn) -> list[str]:
+        return [column.label, *column.headings]
+
+    def places(column: DatedColumn) -> list[str]:
+        return [folded(column.place), folded(column.place).removeprefix("column")]
+
+    def all_words(column: DatedColumn) -> str:
+        return folded(" ".join([*column.titles, column.label]))
+
+    yield [column for column in columns if pick.strip().lower() in map(str.lower, names(column))]
+    yield [column for column in columns if key in map(folded, names(column))]
+    yield [column for column in columns if key in places(column)]
+    yield [column for column in columns if key in all_words(column)]
+
+
+def _how_to_pick(columns: list[DatedColumn]) -> str:
+    advice = "Add --pick with a heading or place"
+    if _count_grids(columns) > 1:
+        advice += ", or --sheet"
+    choices = [column.description for column in columns[:MAX_CHOICES]]
+    if len(columns) > MAX_CHOICES:
+        choices.append(f"and {len(columns) - MAX_CHOICES} more")
+    return "\n  ".join([f"{advice}:", *choices])
+
+
+def _count_grids(columns: list[DatedColumn]) -> int:
+    return len({id(column.grid) for column in columns})

@@ -1,92 +1,71 @@
 """What every shape of table is reduced to: a headed run of dated cells."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
-from feedin.grids.grid import Cell, Grid, letters, text_of
+from feedin.grids.grid import Grid, row_text
+from feedin.ingest.shapes.dated_cell import DatedCell
+from feedin.ingest.shapes.read_log import ReadLog
 
+# The most columns or values that a message offers to choose from.
 MAX_CHOICES = 40
-# BLS calls a year's average M13.
-_SUMMARY = re.compile(r"\b(?:averages?|avg|annual|mean|total|year(?:ly)?|quarter|q[1-4]|sum|m13)\b")
-WEEK = re.compile(r"(?<![a-z])week(?:.?end(?:ed|ing)?)?(?![a-z])", re.IGNORECASE)
+
+CellReader = Callable[[ReadLog], list[DatedCell]]
+# The name under which `feedin.risk.scenario_file` imports it.
+shown = row_text
 
 
-class Entry(NamedTuple):
-    """`when` is the text or cell that gives the date; `row` is shown if something is unreadable."""
-
-    grid: Grid
-    line: int
-    column: int
-    when: Cell
-    cell: Cell
-    row: Sequence[Cell]
-
-    @property
-    def address(self) -> str:
-        return f"{letters(self.column)}{self.line}"
-
-    @property
-    def is_hidden(self) -> bool:
-        return self.line in self.grid.hidden_lines or self.column in self.grid.hidden_columns
-
-
-@dataclass
-class Account:
-    """What a reading has to say, and why each cell that it passed over was left out."""
-
-    notes: list[str] = field(default_factory=list)
-    skipped: list[tuple[Entry, str]] = field(default_factory=list)
-
-    def skip(self, entry: Entry, reason: str, *, quietly: bool = False) -> None:
-        self.skipped.append((entry, reason))
-        if not quietly:
-            self.notes.append(f"line {entry.line} is left out as {reason}: {shown(entry.row)}")
-
-
-EntryReader = Callable[[Account], list[Entry]]
-
-
-def joined(readers: Sequence[EntryReader], account: Account) -> list[Entry]:
-    return [entry for read in readers for entry in read(account)]
-
-
-@dataclass
+@dataclass(kw_only=True)
 class DatedColumn:
-    """`headings` stand over the column itself; `groups` add those that span it."""
+    """A run of figures that could be a series. In the grid it is a column, a row or a matrix."""
 
     grid: Grid
+    # As messages and --pick name it: "column B", "row 4", or for a matrix "from row 7".
     place: str
+    is_row: bool = False
+    # The texts that stand directly over it.
     headings: list[str]
-    groups: list[str]
-    # The sheet's name and the titles.
-    context: list[str]
-    # Built on demand: a wide sheet has many columns and only one is read.
-    entries: EntryReader
+    # Those, and the merged headings that span it, from the top down.
+    all_headings: list[str]
+    # The sheet's name and the table's titles.
+    titles: list[str]
+    # Returns its cells. They are built on demand: a wide sheet has many columns, and one is read.
+    read_cells: CellReader
     has_numbers: bool
-    # Other columns of the same rows, by heading, for telling the series of a long table apart.
-    beside: dict[str, int] = field(default_factory=dict)
+    # The position of each column of its table but the dates, by heading. One may name the series.
+    columns_by_heading: dict[str, int] = field(default_factory=dict)
     date_heading: str = ""
-    # Headed, with nothing under its headings.
+    # It has a heading, and nothing under it.
     is_blank: bool = False
     hidden: bool = False
     # Its year comes from a title or the sheet's name, so the next sheet may continue it.
-    titled_year: bool = False
+    year_from_title: bool = False
 
     @property
     def label(self) -> str:
-        return " ".join(self.groups) or " ".join(self.context[-1:]) or self.place
+        """Its headings as one text. Without any, its nearest title, or else its place."""
+        if self.all_headings:
+            return " ".join(self.all_headings)
+        return self.titles[-1] if self.titles else self.place
 
     @property
-    def described(self) -> str:
-        sheet = f" in sheet '{self.grid.name}'" if self.grid.name else ""
-        return f"'{self.label[:70]}' ({'hidden ' * self.hidden}{self.place}{sheet})"
+    def description(self) -> str:
+        """How messages name it: "'AWPR' (column C in sheet 'Rates')"."""
+        place = f"hidden {self.place}" if self.hidden else self.place
+        if self.grid.name:
+            place += f" in sheet '{self.grid.name}'"
+        return f"'{self.label[:70]}' ({place})"
+
+    def peek(self) -> list[DatedCell]:
+        """Return its cells without logging anything, to judge a column that may not be read."""
+        return self.read_cells(ReadLog())
 
 
-def shown(row: Sequence[Cell]) -> str:
-    return " | ".join(text_of(cell) for cell in row[:12] if cell != "")[:120]
+def chained(readers: Sequence[CellReader]) -> CellReader:
+    """Return a reader of the cells of several parts of one column, each after the other."""
+    return lambda log: [cell for read in readers for cell in read(log)]
 
 
-def is_summary(row: Sequence[Cell]) -> bool:
-    return any(isinstance(cell, str) and _SUMMARY.search(cell.lower()) for cell in row)
+def with_numbers(columns: Sequence[DatedColumn]) -> list[DatedColumn]:
+    """Return the columns that hold at least one number."""
+    return [column for column in columns if column.has_numbers]

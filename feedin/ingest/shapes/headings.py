@@ -1,72 +1,82 @@
-"""Headings that could be taken for something else: rows of numbers, and tables without rows."""
+"""Recognises the words around a table's figures: headings of dates, remarks, notes and totals."""
 
 import re
-from collections.abc import Sequence
-from itertools import takewhile
 
 from feedin.grids import numbers
-from feedin.grids.grid import Cell, Grid, cell_at, folded, letters, text_of
-from feedin.ingest.shapes.calendar import DATE_HEADINGS
-from feedin.ingest.shapes.column import DatedColumn, Entry
+from feedin.grids.grid import Row, folded, text_of
+from feedin.ingest.shapes.dated_cell import DatedCell
 
-# Lines that title nothing: a status, a new page, or an index's base.
-REMARK = re.compile(
+
+def _folded_set(headings: str) -> frozenset[str]:
+    return frozenset(map(folded, headings.split()))
+
+
+# Compare these with `folded` text. They are in English, Sinhala and Tamil.
+MONTH_HEADINGS = _folded_set("month months yearmonth monthyear මාසය மாதம்")
+YEAR_HEADINGS = _folded_set("year yyyy වර්ෂය වසර ஆண்டு வருடம்")
+DATE_HEADINGS = MONTH_HEADINGS | _folded_set(
+    "date dates day period time timeperiod observationdate effectivedate දිනය திகதி தேதி"
+)
+# The `folded` heading of an index's base period, which is not the period of any figure.
+BASE_HEADING = re.compile(r"base(?:year|period|month|date|yr)?|(?:index|weight)base|yearofbase")
+
+# A heading over the dates of a weekly table, such as "Week ending".
+WEEK_HEADING = re.compile(r"(?<![a-z])week(?:.?end(?:ed|ing)?)?(?![a-z])", re.IGNORECASE)
+# A line that titles nothing: a status, a new page, or an index's base.
+NOT_A_TITLE = re.compile(
     r"\W*(?:provisional|preliminary|revised|estimate[sd]?|forecasts?|cont(?:inue)?d|year|page \d+"
     r"|(?:(?:base|year|index)\W*)*[\d/]* ?= ?100)\W*",
     re.IGNORECASE,
 )
-NOTE = re.compile(
+# How a note under a table starts, in lower case: "source: ", "(a) ", "* revised", "1 provisional".
+NOTE_OPENING = re.compile(
     r"\W*(?:sources?|notes?|n\.?b)\b|[(\[]\w{1,2}[)\]]|[*#\u2020\u2021]+[ a-z]|\d [a-z]{4}"
 )
-_WEEK_END = re.compile("(?:end(?:of)?)?week(?:end(?:ed|ing)?)?")
+# The US Bureau of Labor Statistics calls a year's average M13.
+_SUMMARY_WORD = re.compile(
+    r"\b(?:averages?|avg|annual|mean|total|year(?:ly)?|quarter|q[1-4]|sum|m13)\b"
+)
 _COLUMN_NUMBER = re.compile(r"[-(\[\u2212]?(\d{1,3})[)\]]?")
 
 
-def numbers_the_columns(row: Sequence[Cell]) -> bool:
-    """1, 2, 3 or (1), (2), (3), which a spreadsheet stores as -1, -2, -3. Some may be skipped."""
-    cells = {c: text_of(cell) for c, cell in enumerate(row) if cell != ""}
-    found = [int(m[1]) for text in cells.values() if (m := _COLUMN_NUMBER.fullmatch(text))]
-    if not found or len(found) < len(cells):
+def mentions_summary(row: Row) -> bool:
+    """Return whether any cell has a word such as Average, Total or Q1."""
+    return any(isinstance(cell, str) and _SUMMARY_WORD.search(cell.lower()) for cell in row)
+
+
+def is_row_of_column_numbers(row: Row) -> bool:
+    """Return whether a row only numbers the columns, as statistical tables do.
+
+    It reads 1, 2, 3 or (1), (2), (3), which a spreadsheet stores as -1, -2, -3. Some may be
+    skipped.
+    """
+    texts = {column: text_of(cell) for column, cell in enumerate(row) if cell != ""}
+    column_numbers = []
+    for text in texts.values():
+        match = _COLUMN_NUMBER.fullmatch(text)
+        if not match:
+            return False
+        column_numbers.append(int(match[1]))
+    if not column_numbers or len(set(column_numbers)) < len(column_numbers):
         return False
-    marked = not any(text.isdecimal() for text in cells.values())
-    # A column added later may take the next free number, so only marked ones may be out of order.
-    in_order = marked or (len(found) > 1 and found == sorted(set(found)))
-    starts = 0 < found[0] <= (min(cells) + 1 if marked else min(min(cells) + 1, 2))
-    return in_order and starts and len(set(found)) == len(found) >= max(found) / 3
 
-
-def is_base_figure(entry: Entry) -> bool:
-    """An undated 100, alone on its row."""
-    cells = [c for c in entry.row if c != "" and not folded(c).startswith("base")]
-    return entry.when == "" and {numbers.readings(cell)[0] for cell in cells} == {100}
-
-
-def rowless_columns(grid: Grid) -> list[DatedColumn]:
-    """The columns of a table that has its headings and at most a line such as "No records"."""
-    if len(grid.rows) > 50:
-        return []
-    rows = [row for row in grid.rows if not numbers_the_columns(row)]
-    places = (
-        (n, c)
-        for n, row in enumerate(rows)
-        for c, cell in enumerate(row)
-        if folded(cell) in DATE_HEADINGS or _WEEK_END.fullmatch(folded(cell))
+    first_number = column_numbers[0]
+    starts_in_place = 0 < first_number <= min(texts) + 1
+    skips_too_many = len(column_numbers) < max(column_numbers) / 3
+    if skips_too_many or not starts_in_place:
+        return False
+    if not any(text.isdecimal() for text in texts.values()):
+        # All are bracketed. They need not be in order: a new column may take the next free number.
+        return True
+    # Bare numbers could be figures, so more is asked of them.
+    return (
+        first_number <= 2 and len(column_numbers) > 1 and column_numbers == sorted(column_numbers)
     )
-    top, when = next(places, (-1, 0))
-    if top < 0 or any(numbers.is_number(cell) for row in rows for cell in row):
-        return []
-    heads = list(takewhile(lambda row: cell_at(row, when) in ("", rows[top][when]), rows[top:]))
-    rest = {text_of(cell) for row in rows[top + len(heads) :] for cell in row} - {""}
-    if len(rest) > 1 or any(re.search(r"\d", text) for text in rest):
-        return []
-    headings = {
-        c: [text_of(cell_at(row, c)) for row in heads if cell_at(row, c) != ""]
-        for c in range(max(map(len, heads)))
-    }
-    return [
-        DatedColumn(
-            grid, f"column {letters(c)}", texts, texts, [], lambda _: [], False, is_blank=True
-        )
-        for c, texts in headings.items()
-        if texts and c != when
-    ]
+
+
+def is_index_base(cell: DatedCell) -> bool:
+    """Return whether a cell is an undated 100, alone on its row but for the word Base."""
+    if cell.has_date:
+        return False
+    others = [other for other in cell.row if other != "" and not folded(other).startswith("base")]
+    return {numbers.value_with_point(other) for other in others} == {100}

@@ -1,219 +1,215 @@
-"""Tables of years by months, either way round."""
+"""Matrices: tables of years by months, either way round."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping
 from functools import partial
-from itertools import pairwise
 from typing import NamedTuple
 
 from feedin.errors import FeedinError
-from feedin.grids import dates, numbers, spans
-from feedin.grids.grid import Cell, Grid, cell_at, folded, text_of
-from feedin.grids.shorthand import with_cents
-from feedin.grids.spans import Year
-from feedin.ingest.shapes.calendar import ASIDE, MONTH_HEADINGS, month_cell
-from feedin.ingest.shapes.column import Account, DatedColumn, Entry, is_summary, shown
-from feedin.ingest.shapes.headings import REMARK, numbers_the_columns
+from feedin.grids import dates, numbers
+from feedin.grids.grid import Cell, Grid, Row, cell_at, row_text, text_of
+from feedin.grids.long_periods import MonthOfYear, Year, calendar_years, year_of
+from feedin.grids.shorthand import join_cents
+from feedin.ingest.shapes.column import DatedColumn
+from feedin.ingest.shapes.dated_cell import DatedCell, month_text
+from feedin.ingest.shapes.headings import NOT_A_TITLE, is_row_of_column_numbers, mentions_summary
+from feedin.ingest.shapes.matrix_headings import MatrixHeading, MonthOrYear
+from feedin.ingest.shapes.read_log import ReadLog, SkipReason
 
-Row = Sequence[Cell]
-Label = tuple[str, ...]
+_ROWS_SEARCHED_FOR_HEADING = 100
 
-
-class _Found(NamedTuple):
-    entry: Entry
-    when: tuple[Year, int] | None
-    # The cells that date it, with any footnote marks.
-    marked: Row
+# The texts that say what a figure is: its matrix's title, its row's item, and its column's item.
+_Label = tuple[str, ...]
 
 
-@dataclass
-class _Heading:
-    row: Row
-    # The month or the year of each column.
-    periods: Mapping[int, int | Year]
-    of_months: bool
-    # Where a period has several columns, what each holds.
-    items: dict[int, str] = field(default_factory=dict)
+class _MatrixCell(NamedTuple):
+    """A cell whose month is known, but not yet its calendar year."""
 
-    @classmethod
-    def read(cls, row: Row) -> "_Heading | None":
-        months = {c: month for c, cell in enumerate(row) if (month := dates.month_named(cell))}
-        numbered = {c: n for c, cell in enumerate(row) if (n := dates.whole_number(cell, 1, 12))}
-        if list(numbered.values()) == list(range(1, 13)):
-            months = numbered
-        if len(set(months.values())) == len(months) > 1:
-            return cls(row, months, of_months=True)
-        years = {c: year for c, cell in enumerate(row) if (year := spans.year_of(cell))}
-        steps = {b.first - a.first for a, b in pairwise(dict.fromkeys(years.values()))}
-        if not steps or months or 0 in years or len({y.split for y in years.values()}) > 1:
-            return None
-        # Index levels can look like years, so they must run on, or stand beside the word Month.
-        likely = steps in ({1}, {-1}) or folded(row[min(years) - 1]) in MONTH_HEADINGS
-        return cls(row, years, of_months=False) if likely else None
-
-    def stub(self, row: Row) -> Row:
-        return row[: min(self.periods)]
-
-    def key_in(self, row: Row) -> int | Year | None:
-        read = spans.year_of if self.of_months else dates.month_named
-        aside = [c for c, cell in enumerate(self.stub(self.row)) if ASIDE.fullmatch(folded(cell))]
-        keys = {read(cell) for c, cell in enumerate(self.stub(row)) if c not in aside} - {None}
-        return keys.pop() if len(keys) == 1 else None
-
-    def has_figures(self, row: Row) -> bool:
-        cells = (cell_at(row, column) for column in self.periods)
-        return bool(self.key_in(row)) or any(
-            numbers.is_number(c) or numbers.is_error(c) for c in cells
-        )
-
-    def group_by(self, above: Row) -> None:
-        """Years that repeat take the name above them, which a merged cell holds only once."""
-        if len(set(self.periods.values())) < len(self.periods):
-            for column in self.periods:
-                left = [cell for cell in above[min(self.periods) : column + 1] if cell != ""]
-                self.items[column] = text_of(left[-1]) if left else ""
-
-    def divide_by(self, below: Row) -> bool:
-        """Whether `below` gives each period several columns, which it then does."""
-        first = min(self.periods)
-        items = {c: text_of(below[c]) for c in range(first, len(below)) if below[c] != ""}
-        owners = {c: self.periods[max(p for p in self.periods if p <= c)] for c in items}
-        owners = {
-            c: p for c, p in owners.items() if c in self.periods or cell_at(self.row, c) == ""
-        }
-        if len(set(owners.values())) == len(owners):
-            return False
-        self.periods, self.items = owners, items
-        return True
-
-    def strays(self, row: Row) -> list[int]:
-        """Figures under no period: a misspelt month's, or half of a number split at its comma."""
-        misspelt = (c for c, cell in enumerate(self.row) if dates.month_named(text_of(cell)[:3]))
-        return [
-            c
-            for c in range(min([*self.periods, *misspelt]), len(row))
-            if c not in self.periods
-            and numbers.is_number(row[c])
-            and (c < max(self.periods) or cell_at(self.row, c) == "")
-            and not is_summary([cell_at(self.row, c)])
-        ]
+    cell: DatedCell
+    month: MonthOfYear | None
+    # The cells that give its year and month, with any footnote marks.
+    source_cells: Row
 
 
-def matrices(grid: Grid) -> list[DatedColumn]:
-    """One column for each title or item: a bulletin stacks a matrix for each of its indices."""
-    if not any(_Heading.read(row) for row in grid.rows[:100]):
+def columns_of_matrices(grid: Grid) -> list[DatedColumn]:
+    """Return a `DatedColumn` for each title or item of the matrices in a grid.
+
+    There may be many: a bulletin stacks a matrix for each of its indices.
+    """
+    if not any(MatrixHeading.from_row(row) for row in grid.rows[:_ROWS_SEARCHED_FOR_HEADING]):
         return []
-    walk, rows = _Walk(grid), with_cents(grid.rows)
-    for row, line, above in zip(rows, grid.lines, [[], *rows], strict=False):
-        walk.take(row, line, above)
-    found = {label: _dated(cells) for label, cells in walk.found.items()}
-    for entries in found.values():
-        _refuse_split_years(entries)
-    return [
-        DatedColumn(
-            grid,
-            f"from row {entries[0].line}",
-            list(label),
-            list(label),
-            [*filter(None, [grid.name]), *(text for text in label if text in walk.titles)],
-            partial(_accounted, entries, walk.account),
-            any(numbers.is_number(entry.cell) for entry in entries),
-            hidden=grid.hidden or all(entry.is_hidden for entry in entries),
+    scan = _MatrixScan(grid)
+    row_above: Row = []
+    for row, line in zip(join_cents(grid.rows), grid.lines, strict=True):
+        scan.take(row, line, row_above)
+        row_above = row
+
+    years_by_label = {
+        label: calendar_years([cell.month for cell in cells if cell.month])
+        for label, cells in scan.cells_by_label.items()
+    }
+    columns = []
+    for label, matrix_cells in scan.cells_by_label.items():
+        years = years_by_label[label]
+        _refuse_months_out_of_order(matrix_cells, years)
+        cells = [_with_date(matrix_cell, years) for matrix_cell in matrix_cells]
+        if not any(cell.has_date for cell in cells):
+            continue
+        titles = [text for text in label if text in scan.all_titles]
+        columns.append(
+            DatedColumn(
+                grid=grid,
+                place=f"from row {cells[0].line}",
+                headings=list(label),
+                all_headings=list(label),
+                titles=[grid.name, *titles] if grid.name else titles,
+                read_cells=partial(_read_scanned_cells, cells, scan.log),
+                has_numbers=any(numbers.is_number(cell.raw_value) for cell in cells),
+                hidden=grid.hidden or all(cell.is_hidden for cell in cells),
+            )
         )
-        for label, entries in found.items()
-        if any(entry.when for entry in entries)
-    ]
+    return columns
 
 
-@dataclass
-class _Walk:
-    """Goes down a sheet, keeping the heading, title, item and year that hold at each row."""
+class _MatrixScan:
+    """Goes down a sheet, keeping the heading, title, item and period that hold at each row."""
 
-    grid: Grid
-    found: dict[Label, list[_Found]] = field(default_factory=dict)
-    account: Account = field(default_factory=Account)
-    titles: set[str] = field(default_factory=set)
-    heading: _Heading | None = None
-    title: Label = ()
-    # The last line of text, which becomes the title if figures follow.
-    waiting: Label = ()
-    item: dict[int, str] = field(default_factory=dict)
-    # The row's year, or its month where the years run across.
-    key: int | Year | None = None
+    def __init__(self, grid: Grid) -> None:
+        self.cells_by_label: dict[_Label, list[_MatrixCell]] = {}
+        self.all_titles: set[str] = set()
+        self.log = ReadLog()
+        self._grid = grid
+        self._heading: MatrixHeading | None = None
+        self._title: str | None = None
+        # The last line of text, which becomes the title if figures follow.
+        self._next_title: str | None = None
+        # The words that last labelled a row, by column.
+        self._row_item: dict[int, str] = {}
+        # The row's year, or its month where the years run across.
+        self._row_period: MonthOrYear | None = None
 
-    def take(self, row: Row, line: int, above: Row) -> None:
-        if self.heading and self.key is None and numbers_the_columns(row):
+    def take(self, row: Row, line: int, row_above: Row) -> None:
+        """Take the sheet's next row as a heading, a row of figures or a title."""
+        heading = self._heading
+        if heading and self._row_period is None and is_row_of_column_numbers(row):
             return
-        if heading := _Heading.read(row):
-            self._begin(heading, line, above)
-        elif self.heading and self.heading.has_figures(row):
-            self._figures(self.heading, row, line)
-        elif self.heading and self.key is None and self.heading.divide_by(row):
+        if new_heading := MatrixHeading.from_row(row):
+            self._begin_matrix(new_heading, line, row_above)
             return
-        elif shown(row) and not REMARK.fullmatch(shown(row)):
-            self.waiting = (shown(row),)
-            self.titles.add(shown(row))
-
-    def _begin(self, heading: _Heading, line: int, above: Row) -> None:
-        heading.group_by(above)
-        self.title = () if any(heading.items.values()) else self.waiting or self.title
-        self.heading, self.waiting, self.item, self.key = heading, (), {}, None
-        first = min(heading.periods)
-        others = [c for at, c in enumerate(heading.row) if at > first and at not in heading.periods]
-        if shown(others):
-            self.account.notes.append(f"line {line}: the columns {shown(others)} are left out")
-
-    def _figures(self, heading: _Heading, row: Row, line: int) -> None:
-        stub, key = heading.stub(row), heading.key_in(row)
-        if is_summary(stub) and not key:
-            self.account.skip(Entry(self.grid, line, min(heading.periods), "", "", row), "a total")
+        if heading and heading.is_row_of_figures(row):
+            self._take_figures(heading, row, line)
             return
-        filled = {c: cell for c, cell in enumerate(stub) if cell != ""}
-        words = {
-            c: text_of(cell)
-            for c, cell in filled.items()
-            if not (spans.year_of(cell) or dates.month_named(cell) or numbers.is_number(cell))
+        if heading and self._row_period is None and heading.take_items_from_below(row):
+            return
+        text = row_text(row)
+        if text and not NOT_A_TITLE.fullmatch(text):
+            self._next_title = text
+            self.all_titles.add(text)
+
+    def _begin_matrix(self, heading: MatrixHeading, line: int, row_above: Row) -> None:
+        heading.take_items_from_above(row_above)
+        if any(heading.items.values()):
+            # The line above names the columns, so it is no title.
+            self._title = None
+        elif self._next_title:
+            self._title = self._next_title
+        self._heading = heading
+        self._next_title = None
+        self._row_item = {}
+        self._row_period = None
+        other_headings = [
+            cell
+            for column, cell in enumerate(heading.row)
+            if column > heading.first_column and column not in heading.periods
+        ]
+        if listed := row_text(other_headings):
+            self.log.remark_on_line(line, f"the columns {listed} are left out")
+
+    def _take_figures(self, heading: MatrixHeading, row: Row, line: int) -> None:
+        row_labels = heading.labels_of(row)
+        period = heading.period_of(row)
+        if period is None and mentions_summary(row_labels):
+            total = self._cell(line, heading.first_column, value="", row=row)
+            self.log.skip(total, SkipReason.TOTAL)
+            return
+        self._enter_row(row_labels, period)
+
+        row_label = tuple(self._row_item.values())
+        if self._title:
+            row_label = (self._title, *row_label)
+        for column, column_period in heading.periods.items():
+            column_item = heading.items.get(column)
+            label = (*row_label, column_item) if column_item else row_label
+            value = cell_at(row, column)
+            cell = self._cell(line, column, value, row=[*row_labels, value])
+            source_cells = (*row_labels, cell_at(heading.row, column))
+            self.cells_by_label.setdefault(label, []).append(
+                _MatrixCell(cell, _month(self._row_period, column_period), source_cells)
+            )
+        # Strays go, undated, under the last column's label. So they stop the file.
+        for column in heading.stray_columns(row):
+            stray = self._cell(line, column, row[column], row=row)
+            self.cells_by_label[label].append(_MatrixCell(stray, month=None, source_cells=()))
+
+    def _enter_row(self, row_labels: Row, period: MonthOrYear | None) -> None:
+        filled = {column: cell for column, cell in enumerate(row_labels) if cell != ""}
+        item = {
+            column: text_of(cell)
+            for column, cell in filled.items()
+            if not (year_of(cell) or dates.month_named(cell) or numbers.is_number(cell))
         }
         # A year given once holds for the other items listed under it.
-        next_item = words != self.item and filled.keys() == words.keys() == self.item.keys()
-        self.key = key or (self.key if next_item and not self.waiting else None)
-        self.title, self.waiting, self.item = self.waiting or self.title, (), words or self.item
-        for column, period in heading.periods.items():
-            year, month = (self.key, period) if heading.of_months else (period, self.key)
-            label = (*self.title, *self.item.values(), *filter(None, [heading.items.get(column)]))
-            cell = cell_at(row, column)
-            entry = Entry(self.grid, line, column, "", cell, [*stub, cell])
-            when = (year, month) if isinstance(year, Year) and isinstance(month, int) else None
-            marked = (*stub, cell_at(heading.row, column))
-            self.found.setdefault(label, []).append(_Found(entry, when, marked))
-        strays = (Entry(self.grid, line, c, "", row[c], row) for c in heading.strays(row))
-        self.found[label] += [_Found(entry, None, ()) for entry in strays]
+        is_next_item = (
+            item != self._row_item
+            and filled.keys() == item.keys() == self._row_item.keys()
+            and not self._next_title
+        )
+        if period or not is_next_item:
+            self._row_period = period
+        if item:
+            self._row_item = item
+        if self._next_title:
+            self._title = self._next_title
+            self._next_title = None
+
+    def _cell(self, line: int, column: int, value: Cell, row: Row) -> DatedCell:
+        return DatedCell(self._grid, line, column, raw_date="", raw_value=value, row=row)
 
 
-def _dated(found: list[_Found]) -> list[Entry]:
-    years = spans.calendar_years([cell.when for cell in found if cell.when])
-    return [
-        entry._replace(when=month_cell(years[when], when[1], *marked)) if when else entry
-        for entry, when, marked in found
-    ]
+def _month(row_period: MonthOrYear | None, column_period: MonthOrYear) -> MonthOfYear | None:
+    if isinstance(row_period, Year) and isinstance(column_period, int):
+        return MonthOfYear(row_period, column_period)
+    if isinstance(column_period, Year) and isinstance(row_period, int):
+        return MonthOfYear(column_period, row_period)
+    return None
 
 
-def _refuse_split_years(entries: list[Entry]) -> None:
-    by_year: dict[str, dict[str, None]] = {}
-    for entry in entries:
-        if entry.when and not numbers.is_missing(entry.cell):
-            by_year.setdefault(str(entry.when)[:4], {})[str(entry.when)[:7]] = None
-    for year, months in by_year.items():
-        order = list(months)
-        wraps = [month[5:] for month in order] == ["12", "01"]
-        if wraps or order not in (sorted(order), sorted(order, reverse=True)):
+def _with_date(matrix_cell: _MatrixCell, years: Mapping[MonthOfYear, int]) -> DatedCell:
+    cell, month_of_year, source_cells = matrix_cell
+    if month_of_year is None:
+        return cell
+    return cell._replace(
+        raw_date=month_text(years[month_of_year], month_of_year.month, source_cells)
+    )
+
+
+def _refuse_months_out_of_order(
+    matrix_cells: list[_MatrixCell], years: Mapping[MonthOfYear, int]
+) -> None:
+    """Refuse a year such as "2023: Nov, Dec, Jan", which may be a financial year."""
+    months_by_year: dict[int, list[int]] = {}
+    for cell, month_of_year, _ in matrix_cells:
+        if month_of_year and not numbers.is_missing(cell.raw_value):
+            months = months_by_year.setdefault(years[month_of_year], [])
+            if month_of_year.month not in months:
+                months.append(month_of_year.month)
+    for year, months in months_by_year.items():
+        if months == [12, 1] or months not in (sorted(months), sorted(months, reverse=True)):
             raise FeedinError(
                 f"the months of {year} are not in calendar order, so some may belong to another "
                 "year. Give each figure its own year."
             )
 
 
-def _accounted(entries: list[Entry], walked: Account, account: Account) -> list[Entry]:
-    account.notes += walked.notes
-    account.skipped += walked.skipped
-    return entries
+def _read_scanned_cells(cells: list[DatedCell], scan_log: ReadLog, log: ReadLog) -> list[DatedCell]:
+    log.extend(scan_log)
+    return cells
