@@ -23,39 +23,39 @@ def html(rows, table_id="data"):
     return f'<table><tr><td><table id="{table_id}">{body}</table></td></tr></table>'.encode()
 
 
-def _styled(sheets, per_cent):
-    for name, rows in sheets.items():
-        yield (
-            name,
-            [
-                (down, across, cell / 100, "0.00%")
-                if per_cent and isinstance(cell, float)
-                else (down, across, cell, "yyyy-mm-dd" if isinstance(cell, date) else "General")
-                for down, row in enumerate(rows)
-                for across, cell in enumerate(row)
-                if cell != ""
-            ],
-        )
+def _cells(rows, per_cent):
+    """Yield the row, column, value and number format of each filled cell."""
+    for row, cells in enumerate(rows):
+        for column, cell in enumerate(cells):
+            if per_cent and isinstance(cell, float):
+                yield row, column, cell / 100, "0.00%"
+            elif isinstance(cell, date):
+                yield row, column, cell, "yyyy-mm-dd"
+            elif cell != "":
+                yield row, column, cell, "General"
 
 
 def xlsx(sheets, per_cent=False, far_cell=None):
+    """Return a workbook of rows by sheet name. `far_cell` is a row and column to put a 1 in."""
     sink = io.BytesIO()
     with xlsxwriter.Workbook(sink, {"in_memory": True}) as book:
-        for name, cells in _styled(sheets, per_cent):
+        for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
-            for down, across, value, form in cells:
-                sheet.write(down, across, value, book.add_format({"num_format": form}))
+            for row, column, value, number_format in _cells(rows, per_cent):
+                sheet.write(row, column, value, book.add_format({"num_format": number_format}))
             if far_cell:
-                sheet.write(*far_cell, 1)
+                far_row, far_column = far_cell
+                sheet.write(far_row, far_column, 1)
     return sink.getvalue()
 
 
 def xls(sheets, per_cent=False):
-    book, sink = xlwt.Workbook(), io.BytesIO()
-    for name, cells in _styled(sheets, per_cent):
+    book = xlwt.Workbook()
+    for name, rows in sheets.items():
         sheet = book.add_sheet(name)
-        for down, across, value, form in cells:
-            sheet.write(down, across, value, xlwt.easyxf(num_format_str=form))
+        for row, column, value, number_format in _cells(rows, per_cent):
+            sheet.write(row, column, value, xlwt.easyxf(num_format_str=number_format))
+    sink = io.BytesIO()
     book.save(sink)
     return sink.getvalue()
 
@@ -77,7 +77,12 @@ def ods(sheets, per_cent=False):
         + "</table:table>"
         for name, rows in sheets.items()
     )
-    spaces = " ".join(
+    return ods_of_xml(tables)
+
+
+def ods_of_xml(tables):
+    """Return an ods workbook whose sheets are given as <table:table> elements."""
+    namespaces = " ".join(
         f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
         for name in ("office", "table", "text")
     )
@@ -87,27 +92,31 @@ def ods(sheets, per_cent=False):
         archive.writestr("META-INF/manifest.xml", "<manifest/>")
         archive.writestr(
             "content.xml",
-            f"<office:document-content {spaces}><office:body><office:spreadsheet>{tables}"
+            f"<office:document-content {namespaces}><office:body><office:spreadsheet>{tables}"
             "</office:spreadsheet></office:body></office:document-content>",
         )
     return sink.getvalue()
 
 
 def pdf(lines):
+    """Return a PDF of one page with these lines of text."""
+    # Slow to import, and most tests that use this module write no PDF.
     from pypdf import PdfWriter
     from pypdf.generic import DecodedStreamObject, DictionaryObject, NameObject
 
-    def named(**entries):
-        pairs = ((f"/{k}", NameObject(v) if isinstance(v, str) else v) for k, v in entries.items())
-        return DictionaryObject({NameObject(key): value for key, value in pairs})
+    def dictionary(**entries):
+        return DictionaryObject({NameObject(f"/{key}"): value for key, value in entries.items()})
 
-    writer, sink, text = PdfWriter(), io.BytesIO(), DecodedStreamObject()
+    writer = PdfWriter()
     page = writer.add_blank_page(600, 800)
-    font = named(Type="/Font", Subtype="/Type1", BaseFont="/Helvetica")
-    page[NameObject("/Resources")] = named(Font=named(F1=font))
-    text.set_data(
-        f"BT /F1 9 Tf 12 TL 40 780 Td {' '.join(f'({x}) Tj T*' for x in lines)} ET".encode()
+    font = dictionary(
+        Type=NameObject("/Font"), Subtype=NameObject("/Type1"), BaseFont=NameObject("/Helvetica")
     )
+    page[NameObject("/Resources")] = dictionary(Font=dictionary(F1=font))
+    drawn_lines = " ".join(f"({line}) Tj T*" for line in lines)
+    text = DecodedStreamObject()
+    text.set_data(f"BT /F1 9 Tf 12 TL 40 780 Td {drawn_lines} ET".encode())
     page.replace_contents(text)
+    sink = io.BytesIO()
     writer.write(sink)
     return sink.getvalue()

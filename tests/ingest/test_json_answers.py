@@ -1,3 +1,5 @@
+"""Publishers' answers in JSON."""
+
 import json
 
 import pytest
@@ -38,12 +40,12 @@ def test_a_price_repeated_on_one_day_counts_once(options):
     answer = prices(
         ("20240301", "", "300"), ("20240301", " (9.00 PM)", "300"), ("20240201", "", "290")
     )
-    found = reading(answer, "diesel", **options).points
-    assert [(str(p.period), p.value) for p in found] == [("2024-03-01", 300), ("2024-02-01", 290)]
+    points = reading(answer, "diesel", **options).points
+    assert [(str(p.period), p.value) for p in points] == [("2024-03-01", 300), ("2024-02-01", 290)]
 
 
 @pytest.mark.parametrize(
-    ("upper", "lower", "kept"),
+    ("upper", "lower", "values"),
     [
         (" (9.00 PM)", "", [310]),
         (" (6.00 AM)", " (9.00 PM)", [300]),
@@ -52,9 +54,9 @@ def test_a_price_repeated_on_one_day_counts_once(options):
         ("", "", [310, 300]),
     ],
 )
-def test_of_two_prices_in_a_day_the_later_holds_if_the_file_shows_which(upper, lower, kept):
+def test_of_two_prices_in_a_day_the_later_holds_if_the_file_shows_which(upper, lower, values):
     answer = prices(("20240301", upper, "310"), ("20240301", lower, "300"), ("20240201", "", "290"))
-    assert [point.value for point in reading(answer, "diesel").points] == [*kept, 290]
+    assert [point.value for point in reading(answer, "diesel").points] == [*values, 290]
 
 
 def test_bls_months_without_the_annual_average_or_the_missing():

@@ -6,6 +6,7 @@ from datetime import date
 
 import openpyxl
 import pytest
+import xlwt
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from openpyxl.cell.rich_text import CellRichText, TextBlock
@@ -20,15 +21,17 @@ from tests.programs import converted
 
 
 def book(rows, change=lambda _: None, **other_sheets):
-    made, sink = openpyxl.Workbook(), io.BytesIO()
+    """Return an xlsx workbook of these rows, after `change` has had its first sheet."""
+    workbook = openpyxl.Workbook()
     for row in rows:
-        made.active.append(row)
+        workbook.active.append(row)
     for name, more in other_sheets.items():
-        sheet = made.create_sheet(name)
+        sheet = workbook.create_sheet(name)
         for row in more:
             sheet.append(row)
-    change(made.active)
-    made.save(sink)
+    change(workbook.active)
+    sink = io.BytesIO()
+    workbook.save(sink)
     return sink.getvalue()
 
 
@@ -37,6 +40,7 @@ def raised(text, mark):
 
 
 def stopped_at(content, series="awpr", **options):
+    """Return the addresses of the cells that could not be read."""
     return [point.address for point in reading(content, series, **options).points if point.address]
 
 
@@ -55,7 +59,7 @@ def stopped_at(content, series="awpr", **options):
         "AWPR in 2023-24\nMonth,Rate\nJan,11.75\nDec,12.25\nNov,13.5",
         "AWPR\nMonth,2022/23,2023/24\nNov,,13.5\nDec,,12.25\nJan,,11.75",
         "Rates for 2023\nMonth,AWPR\nNov,13.5\nDec,12.25\nRates for 2024\nMonth,AWPR\nJan,11.75",
-        'Year,Month,AWPR\n2023,Nov,13.5\n",Dec,12.25\n2024,Jan,11.75'.replace('"', "-do-"),
+        "Year,Month,AWPR\n2023,Nov,13.5\n-do-,Dec,12.25\n2024,Jan,11.75",
         "ஆண்டு,மாதம்,AWPR\n2023,நவம்பர்,13.5\n2023,டிசம்பர்,12.25\n2024,ஜனவரி,11.75",
         "AWPR\nවර්ෂය,ජනවාරි,නොවැම්බර්,දෙසැම්බර්\n2023,,13.5,12.25\n2024,11.75,,",
         "Month,AWPR\n2023 නොවැම්බර් / November,13.5\n2023 (c) Dec,12.25 be\nJan* 2024,11.75 prov.",
@@ -198,12 +202,10 @@ def test_a_sheet_for_each_year():
     assert read("Month,AWPR\nJan,11.75", year=2024) == {"2024-01-01": 11.75}
 
 
-@pytest.fixture(scope="module", params=["xlsx", "xls", "ods"])
-def as_seen(request, tmp_path_factory):
-    """A workbook with all that only the eye sees, as LibreOffice saves it."""
-
+def book_with_hidden_merged_and_raised_cells():
     def change(sheet):
-        sheet.column_dimensions["B"].hidden = sheet.row_dimensions[5].hidden = True
+        sheet.column_dimensions["B"].hidden = True
+        sheet.row_dimensions[5].hidden = True
         sheet.parent["Draft"].sheet_state = "hidden"
         sheet.merge_cells("D2:D3")
 
@@ -215,18 +217,60 @@ def as_seen(request, tmp_path_factory):
         ["2024-02", 4, 99, 7],
         ["2 Provisional"],
     ]
-    folder = tmp_path_factory.mktemp("seen")
-    (folder / "a.xlsx").write_bytes(book(rows, change, Draft=[["Month", "AWPR"], ["2023-11", 5]]))
-    return converted(folder / "a.xlsx", request.param).read_bytes()
+    return book(rows, change, Draft=[["Month", "AWPR"], ["2023-11", 5]])
 
 
-def test_what_is_hidden_merged_or_raised(as_seen):
-    assert read(as_seen) == THREE
-    assert [point.provisional for point in reading(as_seen).points] == [False, False, True]
-    assert sum("hidden" in note for note in reading(as_seen).notes) == 3
-    assert stopped_at(as_seen, "awdr") == ["D3"]
-    assert read(as_seen, sheet="Draft") == {"2023-11-01": 5}
-    assert read(as_seen, pick="C", hidden="read")["2024-02-01"] == 99
+def assert_read_as_it_looks(content):
+    assert read(content) == THREE
+    assert [point.provisional for point in reading(content).points] == [False, False, True]
+    assert sum("hidden" in note for note in reading(content).notes) == 3
+    assert stopped_at(content, "awdr") == ["D3"]
+    assert read(content, sheet="Draft") == {"2023-11-01": 5}
+    assert read(content, pick="C", hidden="read")["2024-02-01"] == 99
+
+
+def test_what_is_hidden_merged_or_raised():
+    assert_read_as_it_looks(book_with_hidden_merged_and_raised_cells())
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])
+def test_what_is_hidden_merged_or_raised_as_libreoffice_saves_it(tmp_path, suffix):
+    path = tmp_path / "a.xlsx"
+    path.write_bytes(book_with_hidden_merged_and_raised_cells())
+    assert_read_as_it_looks(converted(path, suffix).read_bytes())
+
+
+def test_hidden_and_merged_cells_of_an_xls_workbook():
+    workbook = xlwt.Workbook()
+    sheet = workbook.add_sheet("Data")
+    for row, text in enumerate(["Month", "2024-01", "2024-02", "2024-03"]):
+        sheet.write(row, 0, text)
+    sheet.write(0, 1, "AWPR")
+    sheet.write_merge(1, 2, 1, 1, 9)
+    sheet.write(3, 1, 99)
+    sheet.row(3).hidden = True
+    sink = io.BytesIO()
+    workbook.save(sink)
+    assert read(sink.getvalue()) == {"2024-01-01": 9, "2024-02-01": None}
+
+
+def test_hidden_and_merged_cells_of_an_ods_workbook():
+    def cell(text, attributes=""):
+        opening = f'<table:table-cell office:value-type="string" {attributes}>'
+        return f"{opening}<text:p>{text}</text:p></table:table-cell>"
+
+    def row(cells, attributes=""):
+        return f"<table:table-row {attributes}>{cells}</table:table-row>"
+
+    rows = [
+        row(cell("Month") + cell("AWPR")),
+        row(cell("2024-01") + cell("9", 'table:number-rows-spanned="2"')),
+        row(cell("2024-02") + "<table:covered-table-cell/>"),
+        row(cell("2024-03") + cell("99"), 'table:visibility="collapse"'),
+    ]
+    content = documents.ods_of_xml(f'<table:table table:name="Data">{"".join(rows)}</table:table>')
+    assert read(content) == {"2024-01-01": 9, "2024-02-01": None}
 
 
 def test_years_of_hidden_history_are_read():
@@ -245,7 +289,10 @@ def test_years_of_hidden_history_are_read():
         ("Month,AWPR\n2024-01,9 (r)\n2024-02,9.1 (P)", [False, True]),
         ("Month,AWPR\n2024-01,9*\n2024-02,9.1**\n* Revised  ** Provisional", [False, True]),
         ("Month,AWPR,Status\n2024-01,9,Final\n2024-02,9.1,Provisional", [False, True]),
-        ("Year,Month,AWPR\n2023,Dec,9\n2024 (a),Jan,9\n,Feb,9\n(a) Provisional", [0, 1, 1]),
+        (
+            "Year,Month,AWPR\n2023,Dec,9\n2024 (a),Jan,9\n,Feb,9\n(a) Provisional",
+            [False, True, True],
+        ),
         ("Month,AWPR (e)\n2024-01,9\n(e) Of all commercial banks", [False]),
         ("Month,AWPR\n2024-01,9\nForecast\n2024-02,9.1", [False, True]),
         ("Month,AWPR\n2024-01,9\n2024-02,9.1\nNote: February 2024 is provisional", [False, True]),
@@ -264,15 +311,15 @@ def test_the_known_faults(real_data):
         pytest.skip("the files are not here")
     for case in json.loads((folder / "expected.json").read_text(encoding="utf-8")):
         try:
-            found = reading((folder / case["file"]).read_bytes(), case["series"])
-            said = " ".join(point.text for point in found.points)
+            result = reading((folder / case["file"]).read_bytes(), case["series"])
+            complaint = " ".join(point.text for point in result.points)
         except FeedinError as error:
-            said = str(error)
-        if said.strip():
-            assert case["expect"] != "values", said
-            assert any(word in said.lower() for word in case["words"]), said
+            complaint = str(error)
+        if complaint.strip():
+            assert case["expect"] != "values", complaint
+            assert any(word in complaint.lower() for word in case["words"]), complaint
         else:
-            assert {str(p.period): p.value for p in found.points} == case["values"], case["file"]
+            assert {str(p.period): p.value for p in result.points} == case["values"], case["file"]
 
 
 DATE_FORMS = ["%Y-%m-%d", "%y.%m.%d", "%d.%m.%y", "%m/%d/%y", "%d/%m/%Y", "%b-%y", "%Y (a) %b"]
@@ -295,55 +342,71 @@ def test_the_right_values_or_a_refusal(
     series = {add_months(date(2005, 1, 1), start + n): t / 10 for n, t in enumerate(tenths)}
     if dating == "title":
         series = {day: value for day, value in series.items() if day.year == min(series).year}
+    months = sorted(series, reverse=newest_first)
+    has_two_date_columns = dating in ("apart", "split")
 
-    def dated(month):
-        first = month.year - (month.month < 4)
-        return {
-            "apart": [month.year, f"{month:%B}"],
-            "title": [f"{month:%b}"],
-            "split": [f"{first}/{(first + 1) % 100:02d}", f"{month:%b}"],
-            "swapped": [date(month.year, 1, month.month)],
-            "day is year": [date(2026, month.month, month.year % 100)],
-        }.get(dating) or [f"{month_end(month) if last_day else month:{dating}}"]
+    def date_cells(month):
+        if dating == "apart":
+            return [month.year, f"{month:%B}"]
+        if dating == "title":
+            return [f"{month:%b}"]
+        if dating == "split":
+            first = month.year if month.month >= 4 else month.year - 1
+            return [f"{first}/{(first + 1) % 100:02d}", f"{month:%b}"]
+        if dating == "swapped":
+            return [date(month.year, 1, month.month)]
+        if dating == "day is year":
+            return [date(2026, month.month, month.year % 100)]
+        return [f"{month_end(month) if last_day else month:{dating}}"]
 
-    def line(label, month, cell):
-        return [label, *[1990] * ("base" in quirks), *dated(month), *[77.7] * rival, cell]
+    def row_of(label, base, dates, rival, figure):
+        cells = [label]
+        if "base" in quirks:
+            cells.append(base)
+        cells += dates
+        if "rival" in quirks:
+            cells.append(rival)
+        return [*cells, figure]
 
-    rival, body, above = "rival" in quirks, [], None
-    for n, (month, value) in enumerate(sorted(series.items(), reverse=newest_first)):
-        cell = f"{value} ep" if "flag" in quirks and n % 3 else value
-        cell = raised(str(value), "1") if "raised" in quirks and n % 2 else cell
-        cell = '"' if "ditto" in quirks and value == above else cell
-        cell = "=1+1" if "formula" in quirks and n == 3 else cell
-        body.append(line(None, month, cell))
-        above = value
-    extra = [quirk for quirk in ("average", "hidden") if quirk in quirks]
-    for n, quirk in enumerate(extra, start=1):
-        body.append(line("Average" * (quirk == "average"), add_months(max(series), n), 555.5))
-    stub = ["Year", "Month"] if dating in ("apart", "split") else ["Month"]
-    head = [None, *["Base year"] * ("base" in quirks), *stub, *["Steel sinks"] * rival, "Steel"]
+    def figure_cell(n):
+        value = series[months[n]]
+        if "formula" in quirks and n == 3:
+            return "=1+1"
+        if "ditto" in quirks and n > 0 and value == series[months[n - 1]]:
+            return '"'
+        if "raised" in quirks and n % 2:
+            return raised(str(value), "1")
+        return f"{value} ep" if "flag" in quirks and n % 3 else value
+
+    date_headings = ["Year", "Month"] if has_two_date_columns else ["Month"]
+    head = row_of(None, "Base year", date_headings, "Steel sinks", "Steel")
+    body = [row_of(None, 1990, date_cells(m), 77.7, figure_cell(n)) for n, m in enumerate(months)]
+    extra_rows = [quirk for quirk in ("average", "hidden") if quirk in quirks]
+    for n, quirk in enumerate(extra_rows, start=1):
+        label = "Average" if quirk == "average" else ""
+        body.append(row_of(label, 1990, date_cells(add_months(max(series), n)), 77.7, 555.5))
     table = [*zip(head, *body, strict=True)] if across else [head, *body]
 
     def change(sheet):
         def cell(row, column):
+            """Count from 1 in the upright table, which stands below the title."""
             return sheet.cell(column + 1, row) if across else sheet.cell(row + 1, column)
 
-        for row in range(2, len(body) + 2) if dating == "day is year" else ():
-            cell(row, len(head) - 1 - rival).number_format = "d-mmm"
+        if dating == "day is year":
+            for row in range(2, len(body) + 2):
+                cell(row, head.index("Month") + 1).number_format = "d-mmm"
         last = cell(len(body) + 1, 1)
-        place = (
-            sheet.column_dimensions[last.column_letter]
-            if across
-            else sheet.row_dimensions[last.row]
-        )
-        place.hidden = "hidden" in quirks
-        if "merged" in quirks and body[1:] and body[0][-1] == body[1][-1]:
+        if across:
+            sheet.column_dimensions[last.column_letter].hidden = "hidden" in quirks
+        else:
+            sheet.row_dimensions[last.row].hidden = "hidden" in quirks
+        if "merged" in quirks and len(body) > 1 and body[0][-1] == body[1][-1]:
             sheet.merge_cells(f"{cell(2, len(head)).coordinate}:{cell(3, len(head)).coordinate}")
 
     title = f"Price indices, {min(series).year}" if dating == "title" else "Price indices"
     try:
-        found = reading(book([[title], *table], change), "cida_steel")
+        result = reading(book([[title], *table], change), "cida_steel")
     except FeedinError:
         return
-    if not any(point.address for point in found.points):
-        assert {point.period: point.value for point in found.points} == series
+    if not any(point.address for point in result.points):
+        assert {point.period: point.value for point in result.points} == series

@@ -1,3 +1,5 @@
+"""A file that says it is another series is refused."""
+
 import pytest
 
 from feedin.errors import FeedinError

@@ -1,3 +1,5 @@
+"""The quirks of official tables, and answers captured from the publishers."""
+
 import csv
 
 import pytest
@@ -94,6 +96,15 @@ def test_like_notes_become_one():
     assert note.startswith("10 lines, from 3 to 21, ")
 
 
+def test_notes_of_different_kinds_stay_apart():
+    text = "date,value\n2024-01,9\n2024-01,9\nAverage,9\n2024-02,9\n2024-02,9"
+    assert reading(text).notes == (
+        "line 4 is left out as a total: Average | 9",
+        "line 3 repeats line 2, for 2024-01-01",
+        "line 6 repeats line 5, for 2024-02-01",
+    )
+
+
 @pytest.mark.parametrize(
     ("file", "series", "options", "count", "period", "value"),
     [
@@ -113,17 +124,18 @@ def test_like_notes_become_one():
     ],
 )
 def test_captures(real_data, file, series, options, count, period, value):
-    found = read((real_data / "captures" / file).read_bytes(), series, **options)
-    assert len(found) == count
-    assert round(found[f"{period}-01"[:10]], 4) == value
+    values = read((real_data / "captures" / file).read_bytes(), series, **options)
+    assert len(values) == count
+    day = f"{period}-01" if len(period) == len("2024-01") else period
+    assert round(values[day], 4) == value
 
 
 @pytest.mark.parametrize("series", ["awpr", "awdr", "awfdr", "tbill_12m"])
 def test_table_4_04_agrees_with_the_tidy_copy(real_data, series):
-    found = read((real_data / "captures/table4.04_20251106.xlsx").read_bytes(), series)
+    values = read((real_data / "captures/table4.04_20251106.xlsx").read_bytes(), series)
     _, *tidy = csv.reader((real_data / f"tidy/{series}.csv").read_text().splitlines())
-    assert len(found) == 273
-    assert found == pytest.approx({d: float(v) for d, v in tidy if d <= "2025-09-01"}, abs=0.00501)
+    assert len(values) == 273
+    assert values == pytest.approx({d: float(v) for d, v in tidy if d <= "2025-09-01"}, abs=0.00501)
 
 
 @pytest.mark.parametrize(
@@ -140,6 +152,7 @@ def test_captures_that_give_nothing(cli, real_data, file, series, says):
     assert not list(cli.home.glob("snapshots/*"))
 
 
+@pytest.mark.slow
 def test_the_diesel_capture_is_stored_at_once(cli, real_data):
     cli.ok("ingest", real_data / "captures/cpc-historical-prices-active.json")
     assert len(cli.series("diesel")) == 182

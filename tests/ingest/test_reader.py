@@ -1,3 +1,5 @@
+"""The formats and shapes that the reader takes, and the doubts that it refuses."""
+
 import io
 import json
 from datetime import date
@@ -22,11 +24,13 @@ THREE = {"2023-11-01": 13.5, "2023-12-01": 12.25, "2024-01-01": 11.75}
 
 
 def reading(content, series="awpr", **options):
+    """Return the `Reading` of a text or of a file's bytes."""
     content = content.encode() if isinstance(content, str) else content
     return read_series(content, "file", CATALOGUE[series], CATALOGUE, ReadOptions(**options))
 
 
 def read(content, series="awpr", **options):
+    """Return the values that are read, by ISO date."""
     return {str(p.period): p.value for p in reading(content, series, **options).points}
 
 
@@ -116,7 +120,6 @@ def test_other_formats():
             "month first .*line 3.* day first .*line 2",
         ),
         ("date;value\n2024-01;9,5\n2024-02;9.5", "awpr", "mixes a decimal point"),
-        ("date;value\n2024-01;1,234", "awpr", None),
         ("date;value\n2024-01;45,001", "awpr", "--decimal point or --decimal comma"),
         ("date,a,b\n2024-01,1,2", "awpr", r"(?s)--pick.*'a' \(column B\).*'b' \(column C\)"),
         ("date,awdr\n2024-01,9", "awpr", "which is awdr, not awpr"),
@@ -137,12 +140,13 @@ def test_other_formats():
     ],
 )
 def test_doubt_is_refused_with_the_option_that_settles_it(text, series, says):
-    if says is None:
-        # Only 1.234 is a plausible interest rate.
-        assert read(text, series) == {"2024-01-01": 1.234}
-    else:
-        with pytest.raises(FeedinError, match=says):
-            read(text, series)
+    with pytest.raises(FeedinError, match=says):
+        read(text, series)
+
+
+def test_plausibility_settles_the_decimal_mark():
+    # Only 1.234 is a plausible interest rate.
+    assert read("date;value\n2024-01;1,234") == {"2024-01-01": 1.234}
 
 
 def test_the_options_settle_it():
@@ -199,15 +203,17 @@ def test_a_doubtful_row_is_left_for_validation_to_refuse(text, line):
     assert {p.line for p in points if p.period is None or p.value is None} == {line}
 
 
-@pytest.mark.parametrize(("result", "faults"), [("#REF!", 1), ("", 1), ("#N/A", 0)])
-def test_a_formula_without_a_result_is_not_a_blank(result, faults):
+@pytest.mark.parametrize(
+    ("result", "values"), [("#REF!", [11.5, None]), ("", [11.5, None]), ("#N/A", [11.5])]
+)
+def test_a_formula_without_a_result_is_not_a_blank(result, values):
     sink = io.BytesIO()
     with xlsxwriter.Workbook(sink) as book:
         sheet = book.add_worksheet()
         sheet.write_column(0, 0, ["date", "2024-01", "2024-02"])
         sheet.write_column(0, 1, ["awpr", 11.5])
         sheet.write_formula(2, 1, "=C9", None, result)
-    assert [p.value for p in reading(sink.getvalue()).points] == [11.5] + [None] * faults
+    assert [p.value for p in reading(sink.getvalue()).points] == values
 
 
 def test_a_day_column_and_a_bulletin_of_one_month():
@@ -262,7 +268,8 @@ def test_random_series_in_random_forms(
     start, cents, shape, date_form, separator, marks, suffix, titled, shouting, container
 ):
     series = {add_months(date(2005, 1, 1), start + n): c / 100 for n, c in enumerate(cents)}
-    swap = str.maketrans({".": marks[0], ",": marks[1]})
+    decimal_mark, thousands_mark = marks
+    swap = str.maketrans({".": decimal_mark, ",": thousands_mark})
     cells = {day: f"{value:,.2f}".translate(swap) + suffix for day, value in series.items()}
     dated = [[f"{day:{date_form}}", cell] for day, cell in cells.items()]
     years = sorted({day.year for day in cells})
@@ -294,12 +301,17 @@ def test_random_series_in_random_forms(
     assert read(content, "cida_steel") == {str(day): value for day, value in series.items()}
 
 
-@pytest.mark.parametrize("heading", ["Spot", "value", "USD", "usd_lkr"])
-def test_a_heading_that_does_not_name_the_series_is_shown(heading):
-    notes = reading(f"date,{heading}\n2022-05,372\n2022-06,375", "usd_lkr").notes
-    assert notes == ("read from 'Spot' (column B), which does not name usd_lkr",) * (
-        heading == "Spot"
-    )
+@pytest.mark.parametrize(
+    ("heading", "notes"),
+    [
+        ("Spot", ("read from 'Spot' (column B), which does not name usd_lkr",)),
+        ("value", ()),
+        ("USD", ()),
+        ("usd_lkr", ()),
+    ],
+)
+def test_a_heading_that_does_not_name_the_series_is_shown(heading, notes):
+    assert reading(f"date,{heading}\n2022-05,372\n2022-06,375", "usd_lkr").notes == notes
 
 
 def test_a_lone_first_of_the_month_says_how_it_was_read():
