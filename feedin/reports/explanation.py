@@ -1,10 +1,21 @@
-"""A figure's derivation, read from the recorded run of the calculation that made it."""
+"""The rows of `feedin explain`: a figure's derivation, read from a recorded run of its formulas.
 
+The rows form a tree, in reading order. A row's `kind` is one of:
+
+- `rate`: a payable rate, or a contract's rate in a month
+- `step`: a step in pricing a contract
+- `equation`: a line of a method
+- `result`, `parameter`, `mean`, `constant`: an input, by where it came from
+- `month`: an index level that is not simply one observation
+- `observation`: a value in a delivered file
+- `repeat`: an equation or input that an earlier row derives
+"""
+
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from math import fsum
 from typing import Any
 
 from feedin.contracts.pricing import Price
@@ -16,9 +27,25 @@ from feedin.model.worksheet import Worksheet
 from feedin.records import Row
 from feedin.reports.formulas import named_operands, render
 
-COLUMNS = ("id", "parent", "depth", "kind", "name", "value", "unit", "meaning", "formula")
-DETAILS = ("with_values", "status", "source", "file", "line", "known_on", "snapshot")
-_SPOKEN = {
+COLUMNS = (
+    "id",
+    "parent",
+    "depth",
+    "kind",
+    "name",
+    "value",
+    "unit",
+    "meaning",
+    "formula",
+    "with_values",
+    "status",
+    "source",
+    "file",
+    "line",
+    "known_on",
+    "snapshot",
+)
+_FUNCTION_NAMES = {
     "where": "if",
     "maximum": "max",
     "minimum": "min",
@@ -28,219 +55,269 @@ _SPOKEN = {
 }
 
 
+class ExplanationRow(dict[str, Any]):
+    """A row of `COLUMNS`. Its attributes serve the first page, and stay out of JSON and CSV."""
+
+    # On a `mean` row: the series and the months.
+    mean: IndexMean | None = None
+    # On the row of a solved value: the name of the line that the solver brought to 0.
+    residual: str | None = None
+
+
+class Explanation:
+    """Collects the `rows` that derive some figures. What several steps use is derived once."""
+
+    def __init__(self, provenance_source: ProvenanceSource) -> None:
+        self.rows: list[Row] = []
+        self._worksheets: dict[Case, Worksheet] = {}
+        self._derived: set[object] = set()
+        self._use_provenance_source(provenance_source)
+
+    def of_rates(self, rates: Sequence[Rate]) -> "Explanation":
+        """Add a tree for each rate, with a branch for each of its parts. Returns self."""
+        for rate in rates:
+            name = f"{rate.schedule.period} {rate.label}"
+            root = self._add_row(None, "rate", name, rate.payable, rate.parts[0].unit)
+            root["meaning"] = "Payable rate: each part rounded half up"
+            root["formula"] = " + ".join(f"round_half_up({output.name})" for output in rate.outputs)
+            for output in rate.outputs:
+                self._add_output(output, root)
+        return self
+
+    def of_output(self, output: Output) -> "Explanation":
+        """Add a tree for one result of a calculation. Returns self."""
+        self._add_output(output, None)
+        return self
+
+    def of_price(self, name: str, price: Price, rate: Decimal | None, source: str) -> "Explanation":
+        """Add a tree for a contract's rate in one month, citing `source`. Returns self."""
+        unit = price.unit or ""
+        root = self._add_row(None, "rate", name, rate, unit)
+        root["source"] = source
+        root["meaning"] = price.status
+        if price.parts:
+            root["meaning"] = f"Contract year {price.contract_year}: the sum of its parts"
+        latest_at_depth = {0: root}
+        for step in price.working.steps:
+            parent = latest_at_depth[step.depth - 1]
+            kind = "mean" if isinstance(step.behind, IndexMean) else "step"
+            is_part_of_rate = step.depth == 1
+            if is_part_of_rate:
+                row = self._add_row(parent, kind, step.name, step.value, unit)
+            else:
+                row = self._add_row(parent, kind, step.name, float(step.value or 0), "ratio")
+            row["meaning"] = step.meaning or None
+            row["source"] = step.source or None
+            latest_at_depth[step.depth] = row
+            if step.behind and step.provenance_source:
+                # One step may rest on a publication, and the next on today's data.
+                self._use_provenance_source(step.provenance_source)
+                if isinstance(step.behind, IndexMean):
+                    self._derive_mean(step.behind, row)
+                else:
+                    row["unit"] = self._add_output(step.behind, row)["unit"]
+        return self
+
+    def _use_provenance_source(self, source: ProvenanceSource) -> None:
+        self._provenance_source = source
+        self._file_of_delivery = {
+            delivery.number: delivery.origin for delivery in source.deliveries
+        }
+
+    def _add_row(
+        self, parent: Row | None, kind: str, name: str, value: Any, unit: str
+    ) -> ExplanationRow:
+        row = ExplanationRow(dict.fromkeys(COLUMNS))
+        row.update(id=len(self.rows) + 1, depth=0, kind=kind, name=name, value=value, unit=unit)
+        if parent:
+            row.update(parent=parent["id"], depth=parent["depth"] + 1)
+        self.rows.append(row)
+        return row
+
+    def _is_first_use(self, key: object) -> bool:
+        is_first = key not in self._derived
+        self._derived.add(key)
+        return is_first
+
+    def _add_output(self, output: Output, parent: Row | None) -> Row:
+        if output.case not in self._worksheets:
+            self._worksheets[output.case] = output.case.run(traced=True)
+        node = self._worksheets[output.case].lines[output.name].content
+        return self._add_equation(output.case, node, parent)
+
+    def _add_equation(self, case: Case, node: Traced, parent: Row | None) -> Row:
+        worksheet = self._worksheets[case]
+        line = worksheet.lines[node.name]
+        if not self._is_first_use((case, "line", node.name)):
+            return self._add_row(parent, "repeat", node.name, _value_of(node), line.unit)
+        row = self._add_row(parent, "equation", node.name, _value_of(node), line.unit)
+        row["meaning"] = line.meaning
+        begins_a_calculation = parent is None or parent["kind"] in ("rate", "result")
+        if begins_a_calculation:
+            row["source"] = f"{case.label}. {case.method.publication}"
+        if node.name in worksheet.residuals:
+            row.residual = worksheet.residuals[node.name]
+            row["formula"] = f"solved so that {row.residual} is 0"
+            operands = [worksheet.lines[row.residual].content]
+        else:
+            expression = node.operands[0]
+            row["formula"] = render(expression, _TextDialect(with_values=False))
+            row["with_values"] = render(expression, _TextDialect(with_values=True))
+            operands = named_operands(node)
+        for operand in operands:
+            if operand.operation == "line":
+                self._add_equation(case, operand, row)
+            elif operand.operation == "input":
+                self._add_input(case, operand, row)
+        return row
+
+    def _add_input(self, case: Case, node: Traced, parent: Row) -> None:
+        quantity = case.method.quantities[node.name]
+        source = case.inputs.get(node.name)
+
+        def add_row(kind: str) -> ExplanationRow:
+            return self._add_row(parent, kind, node.name, _value_of(node), quantity.unit)
+
+        if not self._is_first_use((case, "input", node.name)):
+            add_row("repeat")
+        elif isinstance(source, Output):
+            row = add_row("result")
+            row["meaning"] = quantity.meaning
+            self._add_output(source, row)
+        elif isinstance(source, IndexMean):
+            self._derive_mean(source, add_row("mean"))
+        elif isinstance(source, Parameter):
+            since = "" if source.start == date.min else f", from {source.start}"
+            add_row("parameter").update(
+                meaning=quantity.meaning,
+                status=source.status,
+                source=source.source,
+                file=f"{source.file}{since}",
+            )
+        else:
+            reason = source.reason if isinstance(source, Fixed) else "The method's default"
+            add_row("constant").update(meaning=quantity.meaning, source=reason)
+
+    def _derive_mean(self, mean: IndexMean, row: ExplanationRow) -> None:
+        """Describe a mean in its row, and add its months below that."""
+        row.mean = mean
+        row["meaning"] = f"Mean of {mean.series}, {span_of(mean)}"
+        if mean.asked:
+            row.update(_irregular_mean_columns(mean))
+        if mean.moved_by:
+            row["status"] = f"what-if: {mean.moved_by} is moved from what is stored below"
+        elif mean.series != mean.wanted:
+            row["status"] = f"stand-in for {mean.wanted}"
+        if not self._is_first_use((mean.series, mean.span, mean.levels)):
+            row["meaning"] += " (observations above)"
+            return
+        for month, level in zip(mean.months, mean.levels, strict=True):
+            self._add_month(mean, month, level, row)
+
+    def _add_month(self, mean: IndexMean, month: date, level: float, mean_row: Row) -> None:
+        """Add a month's observations, under a `month` row unless the level is simply observed."""
+        observations = self._provenance_source.behind(mean.series, month)
+        fill_rule = dict(mean.filled).get(month)
+        is_simply_observed = (
+            len(observations) == 1
+            and not fill_rule
+            and observations[0]["series"] == mean.series
+            and observations[0]["frequency"] == "monthly"
+        )
+        parent = mean_row
+        if not is_simply_observed:
+            unit = self._provenance_source.unit_of(mean.series)
+            parent = self._add_row(mean_row, "month", f"{mean.series} {month:%Y-%m}", level, unit)
+            parent["with_values"] = _level_formula(observations)
+            if fill_rule:
+                parent["status"] = f"never published: rule '{fill_rule}'"
+        for observation in observations:
+            self._add_observation(observation, parent, provisional=month in mean.provisional)
+
+    def _add_observation(self, observation: Row, parent: Row, *, provisional: bool) -> None:
+        name = f"{observation['series']} {observation['period']}"
+        unit = self._provenance_source.unit_of(observation["series"])
+        row = self._add_row(parent, "observation", name, observation["value"], unit)
+        row.update(
+            file=self._file_of_delivery[observation["delivery"]],
+            line=observation["line"],
+            known_on=observation["known_on"],
+            snapshot=observation["snapshot"],
+        )
+        if observation["role"] != "value":
+            row["meaning"] = f"Link month, {observation['role']}"
+        if self._provenance_source.sample:
+            row["status"] = "sample"
+        elif provisional:
+            row["status"] = "provisional"
+
+
+def span_of(mean: IndexMean) -> str:
+    """Return a mean's first and last month, such as "2023-01 to 2023-03"."""
+    return f"{mean.span[0]:%Y-%m} to {mean.span[-1]:%Y-%m}"
+
+
 @dataclass(frozen=True)
-class _Words:
+class _TextDialect:
+    """Writes a formula for people: with names, or with the values of all but yearly lines."""
+
     with_values: bool
 
     def name(self, node: Traced) -> str:
-        return (
-            self.number(node.value.item())
-            if self.with_values and node.value.ndim < 2
-            else node.name
-        )
+        if self.with_values and not _is_yearly(node):
+            return self.number(node.value.item())
+        return node.name
 
     def number(self, value: float) -> str:
         return f"{value:.10g}" if abs(value) >= 1e6 else f"{value:.7g}"
 
     def call(self, node: Traced) -> str:
         operands = ", ".join(render(operand, self) for operand in node.operands)
-        return f"{_SPOKEN.get(node.operation, node.operation)}({operands})"
+        return f"{_FUNCTION_NAMES.get(node.operation, node.operation)}({operands})"
 
 
-def _value(node: Traced) -> Any:
-    values = [None if value != value else float(value) for value in node.value.ravel().tolist()]
-    return values if node.value.ndim == 2 else values[0]
+def _is_yearly(node: Traced) -> bool:
+    return node.value.ndim == 2
 
 
-def _sparse_mean(mean: IndexMean) -> tuple[str, str, str]:
-    """The rule for an irregular series, its figures, and the coverage that was needed."""
-    groups = [f"mean({', '.join(f'{v:.7g}' for v in group.values())})" for group in mean.groups]
-    values = f"mean({', '.join(groups)})" if groups[1:] else groups[0]
-    return (
-        f"mean of the {'years, each the mean of its ' if groups[1:] else ''}months with a figure",
-        values + (" / 100" if mean.per_cent else ""),
-        f"Irregular series: {len(mean.months)} of {len(mean.span)} months have a figure. "
-        f"It needs one in {'each year of ' if groups[1:] else ''}the span.",
-    )
+def _value_of(node: Traced) -> Any:
+    """Return a float, or a list of them for a yearly line. NaN becomes None."""
+    values = [None if math.isnan(value) else float(value) for value in node.value.ravel().tolist()]
+    return values if _is_yearly(node) else values[0]
 
 
-class Explanation:
-    """Rows in tree order. What several steps use is derived once, and is a `repeat` after that."""
+def _irregular_mean_columns(mean: IndexMean) -> Row:
+    """Return the averaging rule of an irregular series, its figures, and the coverage it needs."""
+    yearly_means = [
+        f"mean({', '.join(f'{level:.7g}' for level in year.values())})" for year in mean.groups
+    ]
+    if len(yearly_means) > 1:
+        formula = "mean of the years, each the mean of its months with a figure"
+        with_values = f"mean({', '.join(yearly_means)})"
+        needs = "It needs one in each year of the span."
+    else:
+        formula = "mean of the months with a figure"
+        with_values = yearly_means[0]
+        needs = "It needs one in the span."
+    coverage = f"{len(mean.months)} of {len(mean.span)} months have a figure."
+    return {
+        "formula": formula,
+        "with_values": f"{with_values} / 100" if mean.per_cent else with_values,
+        "source": f"Irregular series: {coverage} {needs}",
+    }
 
-    def __init__(self, snapshot: ProvenanceSource) -> None:
-        self.rows: list[Row] = []
-        self._sheets: dict[Case, Worksheet] = {}
-        self._seen: set[object] = set()
-        self._rest_on(snapshot)
 
-    def of_rates(self, rates: Sequence[Rate]) -> "Explanation":
-        for rate in rates:
-            root = self._add(
-                None,
-                "rate",
-                f"{rate.schedule.period} {rate.label}",
-                rate.payable,
-                rate.parts[0].unit,
-            )
-            root["meaning"] = "Payable rate: each part rounded half up"
-            root["formula"] = " + ".join(f"round_half_up({output.name})" for output in rate.outputs)
-            for output in rate.outputs:
-                self.of_output(output, root)
-        return self
-
-    def of_price(self, name: str, price: Price, rate: Decimal | None, source: str) -> "Explanation":
-        """A contract's rate. Each of its figures is derived on the grounds that it came from."""
-        unit, meaning = (
-            price.unit or "",
-            f"Contract year {price.contract_year}: the sum of its parts",
-        )
-        root = self._add(None, "rate", name, rate, unit, source=source)
-        root["meaning"] = meaning if price.parts else price.status
-        parents = [root]
-        for step in price.working.steps:
-            del parents[step.depth :]
-            kind = "mean" if isinstance(step.behind, IndexMean) else "step"
-            value = step.value if step.depth == 1 else float(step.value or 0)
-            facts = {"meaning": step.meaning or None, "source": step.source or None}
-            parents.append(
-                self._add(
-                    parents[-1],
-                    kind,
-                    step.name,
-                    value,
-                    unit if step.depth == 1 else "ratio",
-                    **facts,
-                )
-            )
-            if step.behind and step.provenance_source:
-                self._rest_on(step.provenance_source)
-                if isinstance(step.behind, IndexMean):
-                    self._mean(step.behind, parents[-1])
-                else:
-                    figure = len(self.rows)
-                    self.of_output(step.behind, parents[-1])
-                    parents[-1]["unit"] = self.rows[figure]["unit"]
-        return self
-
-    def _rest_on(self, snapshot: ProvenanceSource) -> None:
-        self._snapshot = snapshot
-        self._origins = {delivery.number: delivery.origin for delivery in snapshot.deliveries}
-
-    def of_output(self, output: Output, parent: Row | None = None) -> "Explanation":
-        if output.case not in self._sheets:
-            self._sheets[output.case] = output.case.run(traced=True)
-        self._line(output.case, self._sheets[output.case].lines[output.name].content, parent)
-        return self
-
-    def _add(
-        self, parent: Row | None, kind: str, name: str, value: Any, unit: str, **more: Any
-    ) -> Row:
-        place = {
-            "id": len(self.rows) + 1,
-            "parent": parent and parent["id"],
-            "depth": parent["depth"] + 1 if parent else 0,
-        }
-        facts = {"kind": kind, "name": name, "value": value, "unit": unit}
-        self.rows.append(dict.fromkeys((*COLUMNS, *DETAILS)) | place | facts | more)
-        return self.rows[-1]
-
-    def _is_new(self, key: object) -> bool:
-        new = key not in self._seen
-        self._seen.add(key)
-        return new
-
-    def _line(self, case: Case, node: Traced, parent: Row | None) -> None:
-        sheet = self._sheets[case]
-        line = sheet.lines[node.name]
-        if not self._is_new((case, "line", node.name)):
-            self._add(parent, "repeat", node.name, _value(node), line.unit)
-            return
-        row = self._add(
-            parent, "equation", node.name, _value(node), line.unit, meaning=line.meaning
-        )
-        if parent is None or parent["kind"] in ("rate", "result"):
-            row["source"] = f"{case.label}. {case.method.publication}"
-        operands = named_operands(node)
-        if node.name in sheet.residuals:
-            row["formula"] = f"solved so that {sheet.residuals[node.name]} is 0"
-            operands = [sheet.lines[sheet.residuals[node.name]].content]
-        else:
-            row["formula"], row["with_values"] = (
-                render(node.operands[0], _Words(v)) for v in (False, True)
-            )
-        for operand in operands:
-            if operand.operation == "line":
-                self._line(case, operand, row)
-            elif operand.operation == "input":
-                self._input(case, operand, row)
-
-    def _input(self, case: Case, node: Traced, parent: Row) -> None:
-        quantity, source = case.method.quantities[node.name], case.inputs.get(node.name)
-        shown = (node.name, _value(node), quantity.unit)
-        if not self._is_new((case, "input", node.name)):
-            self._add(parent, "repeat", *shown)
-        elif isinstance(source, Output):
-            self.of_output(source, self._add(parent, "result", *shown, meaning=quantity.meaning))
-        elif isinstance(source, IndexMean):
-            self._mean(source, self._add(parent, "mean", *shown))
-        elif isinstance(source, Parameter):
-            since = "" if source.start == date.min else f", from {source.start}"
-            cited = {
-                "status": source.status,
-                "source": source.source,
-                "file": f"{source.file}{since}",
-            }
-            self._add(parent, "parameter", *shown, meaning=quantity.meaning, **cited)
-        else:
-            reason = source.reason if isinstance(source, Fixed) else "The method's default"
-            self._add(parent, "constant", *shown, meaning=quantity.meaning, source=reason)
-
-    def _mean(self, mean: IndexMean, row: Row) -> None:
-        row["meaning"] = f"Mean of {mean.series}, {mean.span[0]:%Y-%m} to {mean.span[-1]:%Y-%m}"
-        if mean.asked:
-            row["formula"], row["with_values"], row["source"] = _sparse_mean(mean)
-        if mean.series != mean.wanted:
-            row["status"] = f"stand-in for {mean.wanted}"
-        unit = self._snapshot.unit_of(mean.series)
-        if mean.moved_by:
-            row["status"] = f"what-if: {mean.moved_by} is moved from what is stored below"
-        if not self._is_new((mean.series, mean.span, mean.levels)):
-            row["meaning"] += " (observations above)"
-            return
-        for month, level in zip(mean.months, mean.levels, strict=True):
-            behind = self._snapshot.behind(mean.series, month)
-            own, parent = [o for o in behind if o["role"] == "value"], row
-            if (
-                len(behind) > 1
-                or month in dict(mean.filled)
-                or own[0]["series"] != mean.series
-                or own[0]["frequency"] != "monthly"
-            ):
-                parent = self._add(row, "month", f"{mean.series} {month:%Y-%m}", level, unit)
-                if rule := dict(mean.filled).get(month):
-                    parent["status"] = f"never published: rule '{rule}'"
-                terms = " + ".join(f"{o['weight']:g} * {o['value']:.10g}" for o in own)
-                weights = fsum(o["weight"] for o in own)
-                links = "".join(
-                    f" {'*' if o['role'] == 'new base' else '/'} {o['value']:.10g}"
-                    for o in behind[len(own) :]
-                )
-                parent["with_values"] = (
-                    f"({terms}) / {weights:g}" if weights > 1 else f"{own[0]['value']:.10g}"
-                ) + links
-            for o in behind:
-                self._add(
-                    parent,
-                    "observation",
-                    f"{o['series']} {o['period']}",
-                    o["value"],
-                    self._snapshot.unit_of(o["series"]),
-                    meaning=None if o["role"] == "value" else f"Link month, {o['role']}",
-                    status="sample"
-                    if self._snapshot.sample
-                    else "provisional"
-                    if month in mean.provisional
-                    else None,
-                    file=self._origins[o["delivery"]],
-                    **{name: o[name] for name in ("line", "known_on", "snapshot")},
-                )
+def _level_formula(observations: Sequence[Row]) -> str:
+    """Return a month's level as arithmetic: a weighted mean, then any links to a newer base."""
+    values = [row for row in observations if row["role"] == "value"]
+    links = [row for row in observations if row["role"] != "value"]
+    total_weight = math.fsum(row["weight"] for row in values)
+    if total_weight > 1:
+        terms = " + ".join(f"{row['weight']:g} * {row['value']:.10g}" for row in values)
+        formula = f"({terms}) / {total_weight:g}"
+    else:
+        formula = f"{values[0]['value']:.10g}"
+    for link in links:
+        operator = "*" if link["role"] == "new base" else "/"
+        formula += f" {operator} {link['value']:.10g}"
+    return formula

@@ -1,66 +1,88 @@
 """An explanation's first page: the figure, its main steps, and what it rests on, in words."""
 
-import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from feedin.methods.schedules import TOTAL, Rate
+from feedin.model.case import IndexMean
+from feedin.periods import Months
 from feedin.plain_text import printable
 from feedin.records import Row
 from feedin.reports import words
+from feedin.reports.explanation import ExplanationRow, span_of
 from feedin.reports.figures import in_unit, is_number
 from feedin.reports.sections import Section, Shown
 
 MOST_ROWS = 10
-DEEPER = "Go deeper with --step NAME, --depth 3, or --full for all of it."
-_MEAN = re.compile(r"Mean of (\S+), (\S+ to \S+)")
+# In choosing the main steps, one in another unit than the answer's counts as this much deeper.
+_EXTRA_DEPTH_OF_RATE_OR_PRICE = 2
+_EXTRA_DEPTH_OF_OTHER_UNIT = 8
+
+
+class _UsedMean(NamedTuple):
+    mean: IndexMean
+    value_text: str
 
 
 def title_of(rate: Rate) -> str:
+    """Return a rate in words, such as "Rooftop solar, 0 to 20 kW, 2024Q1, years 1 to 20"."""
     key = rate.key
-    parts = (
-        words.heading(key["technology"]),
-        words.band(str(key["band"])) * (key["band"] != "all"),
-        words.spoken(key["option"]) * (key["option"] != "standard"),
-        words.spoken(rate.component) * (rate.component != TOTAL),
-        f"{key['hours']} hours" * (key["hours"] != "all"),
-        f"{rate.schedule.period}, years {key['first_year']} to {key['last_year']}",
-    )
-    return ", ".join(filter(None, parts))
+    phrases = [words.heading(key["technology"])]
+    if key["band"] != "all":
+        phrases.append(words.band(str(key["band"])))
+    if key["option"] != "standard":
+        phrases.append(words.spoken(key["option"]))
+    if rate.component != TOTAL:
+        phrases.append(words.spoken(rate.component))
+    if key["hours"] != "all":
+        phrases.append(f"{key['hours']} hours")
+    phrases.append(f"{rate.schedule.period}, years {key['first_year']} to {key['last_year']}")
+    return ", ".join(phrases)
 
 
 def first_page(rows: list[Row], titles: Sequence[str] = (), standing: str = "") -> Shown:
+    """Return a one-screen summary: the answer, its main steps, its series and its parameters.
+
+    Args:
+        rows: The rows of an `Explanation`, as it made them.
+        titles: What to call each figure that is explained. By default, its row's name.
+        standing: A sentence that says whether the figure is an estimate or is published.
+    """
+    steps = _main_steps(rows)
+    means_by_series = _means_by_series(rows)
+    tables = [
+        [{"Main steps": _description(r), "value": _value(r), "--step": r["name"]} for r in steps],
+        [_series_line(series, means) for series, means in means_by_series.items()],
+        _parameter_table(rows, steps),
+    ]
+    page: list[Section | str] = [*_opening_lines(rows, titles, standing)]
+    for table in tables:
+        if table:
+            filled_columns = [name for name in table[0] if any(line[name] for line in table)]
+            page += ["", Section(table[:MOST_ROWS], filled_columns)]
+        if len(table) > MOST_ROWS:
+            page.append(f"and {len(table) - MOST_ROWS} more")
+    page.append("")
+    if any(_stands_in(means) for means in means_by_series.values()):
+        page.append("* Stands in for a series that is missing.")
+    page.append("Go deeper with --step NAME, --depth 3, or --full for all of it.")
+    return page
+
+
+def _opening_lines(rows: list[Row], titles: Sequence[str], standing: str) -> list[str]:
     roots = [row for row in rows if row["parent"] is None]
-    head = [
-        f"{title}: {_value(row)}"
-        for title, row in zip(titles or [row["name"] for row in roots], roots, strict=True)
-    ]
-    cited = (row["source"] for row in rows if row["kind"] in ("rate", "equation") and row["source"])
-    shown: list[Section | str] = [*map(printable, filter(None, [*head, standing, *[*cited][:1]]))]
-    steps = [
-        {"Main steps": _said(r), "value": _value(r), "--step": r["name"]} for r in _steps(rows)
-    ]
-    given = _distinct(row for row in rows if row["kind"] == "parameter")
-    given.sort(key=lambda row: (row["status"] != "assumed", row["depth"]))
-    # A base cost is told by its name from the step that escalates it.
-    taken = {step["Main steps"].split(",")[0] for step in steps}
-    parameters = [
-        {
-            "Parameters": words.heading(row["name"]) if _said(row) in taken else _said(row),
-            "value": _value(row),
-            "status": row["status"],
-        }
-        for row in given
-    ]
-    series = list(_series(rows))
-    for table in filter(None, (steps, series, parameters)):
-        filled = [name for name in table[0] if any(row[name] for row in table)]
-        shown += ["", Section(table[:MOST_ROWS], filled)]
-        shown += [f"and {len(table) - MOST_ROWS} more"] * (len(table) > MOST_ROWS)
-    starred = any(row["Series"].endswith("*") for row in series)
-    return [*shown, "", *["* Stands in for a series that is missing."] * starred, DEEPER]
+    titles = titles or [root["name"] for root in roots]
+    lines = [f"{title}: {_value(root)}" for title, root in zip(titles, roots, strict=True)]
+    if standing:
+        lines.append(standing)
+    sources = [r["source"] for r in rows if r["kind"] in ("rate", "equation") and r["source"]]
+    if sources:
+        lines.append(sources[0])
+    return [printable(line) for line in lines]
 
 
-def _said(row: Row) -> str:
+def _description(row: Row) -> str:
     return str(row["meaning"] or words.heading(row["name"]))
 
 
@@ -69,50 +91,92 @@ def _value(row: Row) -> str:
 
 
 def _distinct(rows: Iterable[Row]) -> list[Row]:
-    found: dict[str, Row] = {}
+    """Return the first row of each name and value."""
+    first_rows: dict[tuple[str, str], Row] = {}
     for row in rows:
-        found.setdefault(f"{row['name']} {row['value']}", row)
-    return list(found.values())
+        first_rows.setdefault((row["name"], str(row["value"])), row)
+    return list(first_rows.values())
 
 
-def _steps(rows: list[Row]) -> list[Row]:
-    """The answer's parts, in its own unit; then the rates and prices nearest to it."""
-    by_id, unit = {row["id"]: row for row in rows}, rows[0]["unit"]
+def _main_steps(rows: list[Row]) -> list[Row]:
+    """Return the answer's parts, in its own unit; then the rates and prices nearest to it."""
+    by_id = {row["id"]: row for row in rows}
+    answer_unit = rows[0]["unit"]
 
-    def says_something(row: Row) -> bool:
-        above = by_id[row["parent"]]
-        residual = str(above["formula"]).startswith(f"solved so that {row['name']} ")
-        return is_number(row["value"]) and row["value"] not in (0, above["value"]) and not residual
+    def distance_from_answer(row: Row) -> int:
+        depth: int = row["depth"]
+        if row["unit"] == answer_unit:
+            return depth
+        if row["unit"] == "fraction" or str(row["unit"]).endswith("/kW"):
+            return depth + _EXTRA_DEPTH_OF_RATE_OR_PRICE
+        return depth + _EXTRA_DEPTH_OF_OTHER_UNIT
 
-    def distance(row: Row) -> int:
-        plain = row["unit"] == "fraction" or str(row["unit"]).endswith("/kW")
-        return int(row["depth"]) + (0 if row["unit"] == unit else 2 if plain else 8)
-
-    def is_own(row: Row) -> bool:
-        """Another calculation's result is one step. A few of its own would not add up to it."""
-        above = by_id.get(row["parent"])
-        return not above or (is_own(above) and not (above["kind"] == "result" and above["parent"]))
-
-    kinds = ("equation", "result", "step")
-    inner = (row for row in rows if row["parent"] and row["kind"] in kinds and is_own(row))
-    steps = _distinct(filter(says_something, inner))
-    nearest = sorted(steps, key=distance)[:MOST_ROWS]
-    return sorted(nearest, key=lambda row: (row["unit"] != unit, row["depth"], row["id"]))
+    candidates = _distinct(
+        row
+        for row in rows
+        if row["parent"]
+        and row["kind"] in ("equation", "result", "step")
+        and not _is_inside_another_calculation(row, by_id)
+        and _is_informative(row, by_id[row["parent"]])
+    )
+    nearest = sorted(candidates, key=distance_from_answer)[:MOST_ROWS]
+    return sorted(nearest, key=lambda row: (row["unit"] != answer_unit, row["depth"], row["id"]))
 
 
-def _series(rows: list[Row]) -> Iterator[Row]:
-    """Each series' newest mean, beside the earliest that is used."""
-    spans: dict[str, dict[str, Row]] = {}
-    for row in (row for row in rows if row["kind"] == "mean"):
-        if found := _MEAN.match(row["meaning"] or ""):
-            spans.setdefault(found[1], {})[found[2]] = row
-    for series, own in spans.items():
-        first, last = min(own), max(own, key=lambda span: span[-7:])
-        stands_in = any(str(row["status"]).startswith("stand-in") for row in own.values())
-        yield {
-            "Series": words.heading(series) + "*" * stands_in,
-            "mean": _value(own[last]),
-            "of": last,
-            "against": _value(own[first]) * (first != last),
-            "of ": first * (first != last),
-        }
+def _is_inside_another_calculation(row: Row, by_id: dict[int, Row]) -> bool:
+    """Another calculation's result is one step. A few of its own steps would not add up to it."""
+    while row["parent"]:
+        row = by_id[row["parent"]]
+        if row["kind"] == "result":
+            return True
+    return False
+
+
+def _is_informative(row: Row, parent: Row) -> bool:
+    """Return False for a list, a zero, a mere copy of the parent, or a solver's residual."""
+    if isinstance(parent, ExplanationRow) and parent.residual == row["name"]:
+        return False
+    return is_number(row["value"]) and row["value"] not in (0, parent["value"])
+
+
+def _parameter_table(rows: list[Row], steps: list[Row]) -> list[Row]:
+    """Return a line for each parameter: the assumed first, then those nearest to the answer."""
+    parameters = _distinct(row for row in rows if row["kind"] == "parameter")
+    parameters.sort(key=lambda row: (row["status"] != "assumed", row["depth"]))
+    step_subjects = {_description(step).split(",")[0] for step in steps}
+    table = []
+    for row in parameters:
+        label = _description(row)
+        # A base cost has the same meaning as the step that escalates it, so its name is used.
+        if label in step_subjects:
+            label = words.heading(row["name"])
+        table.append({"Parameters": label, "value": _value(row), "status": row["status"]})
+    return table
+
+
+def _means_by_series(rows: list[Row]) -> dict[str, list[_UsedMean]]:
+    """Return the means of each series, one for each span of months."""
+    by_span = defaultdict[str, dict[Months, _UsedMean]](dict)
+    for row in rows:
+        if isinstance(row, ExplanationRow) and row.mean:
+            by_span[row.mean.series][row.mean.span] = _UsedMean(row.mean, _value(row))
+    return {series: list(means.values()) for series, means in by_span.items()}
+
+
+def _stands_in(means: Sequence[_UsedMean]) -> bool:
+    return any(used.mean.series != used.mean.wanted for used in means)
+
+
+def _series_line(series: str, means: Sequence[_UsedMean]) -> Row:
+    """Return a series' newest mean, beside the earliest that is used."""
+    earliest = min(means, key=lambda used: (used.mean.span[0], used.mean.span[-1]))
+    newest = max(means, key=lambda used: used.mean.span[-1])
+    is_compared = earliest is not newest
+    return {
+        "Series": words.heading(series) + ("*" if _stands_in(means) else ""),
+        "mean": newest.value_text,
+        "of": span_of(newest.mean),
+        "against": earliest.value_text if is_compared else "",
+        # Two columns are headed "of". The space keeps their keys apart.
+        "of ": span_of(earliest.mean) if is_compared else "",
+    }

@@ -1,8 +1,12 @@
-"""One HTML file that opens offline: the warehouse, for someone who will not query it."""
+"""`feedin report`: one HTML file that opens offline, for someone who will not query the warehouse.
+
+This module gathers the rows and charts, and `templates/report.html` lays them out.
+"""
 
 import re
 from collections import Counter
-from functools import partial
+from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 import jinja2
@@ -32,174 +36,281 @@ from feedin.store.ledger import Ledger
 from feedin.store.workspace import WorkspaceFolder
 from feedin.version import VERSION
 
-CHARTED = ("usd_lkr", "ccpi", "us_ppi", "awpr", "tbill_12m", "diesel")
-_HAS_GAPS = "FROM duckdb_tables() WHERE table_name = 'estimate_gaps'"
-_AVERAGE_CASE = "FROM lcoe WHERE \"case\" = 'average' AND reading = 'corrected'"
+_CHARTED_SERIES = ("usd_lkr", "ccpi", "us_ppi", "awpr", "tbill_12m", "diesel")
+_MONTHS_CHARTED = 144
+_QUARTERS_BEFORE_OUTLOOK = 12
+
+
+@dataclass(frozen=True)
+class _WarehouseRows:
+    """What the report reads from the warehouse, by table."""
+
+    current_rates: list[Row]
+    tariffs_quarterly: list[Row]
+    outlook: list[Row]
+    estimate_gaps: list[Row]
+    # Only the average case, in the corrected reading.
+    lcoe: list[Row]
+    index_monthly: list[Row]
+    revisions: list[Row]
+    reconciliation: list[Row]
+    # Only the checks that did not pass.
+    quality_results: list[Row]
+
+
+@dataclass(frozen=True)
+class _HeadlineRows:
+    """The rows of the tariff that the report leads with. Only one of its bands is charted."""
+
+    unit: str
+    # The quarter under way, and every band's rate in it.
+    quarter: str | None
+    current_rates: list[Row]
+    later_quarters: list[Row]
+    charted_band: str | None
+    history: list[Row]
+    outlook: list[Row]
+
+
+@dataclass(frozen=True)
+class _QuarterlyChange:
+    """The change in the charted band's tariff since the previous quarter, split by driver."""
+
+    previous_quarter: Quarter
+    quarter: Quarter
+    previous_tariff: Decimal
+    tariff: Decimal
+    parts: dict[str, float]
 
 
 def write_report(workspace: WorkspaceFolder) -> bytes:
+    """Return the HTML report of a refreshed workspace, with its styles and scripts inside it."""
+    # Imported here because Plotly is slow to load, and every refresh imports this module.
     from plotly.offline import get_plotlyjs
 
-    with queries.reading(workspace) as connection:
-        rows = partial(rows_of, connection)
-        tariffs, lcoe = rows("FROM tariffs_quarterly"), rows(_AVERAGE_CASE)
-        monthly, revisions = (
-            rows("FROM index_monthly"),
-            rows("FROM revisions ORDER BY known_on DESC, period DESC"),
-        )
-        page: dict[str, Any] = {
-            "outlook": rows("FROM outlook"),
-            # A warehouse of an earlier release lacks it until its next refresh.
-            "gaps": rows("FROM estimate_gaps ORDER BY day DESC") if rows(_HAS_GAPS) else [],
-            "current": sorted(rows("FROM current_rates"), key=_by_size),
-            "reconciliation": rows("FROM reconciliation"),
-            "findings": rows(
-                "FROM quality_results WHERE outcome <> 'passed' "
-                "AND state <> 'withdrawn' ORDER BY outcome, delivery DESC"
-            ),
-        }
-    snapshot = load_snapshot(workspace, max((row["as_of"] for row in monthly), default=today()))
-    lead, shown = installed().lead.method.name, installed().headline
-    leading = [row for row in page["current"] if row["method"] == lead]
-    unit = f"{snapshot.parameters.currency(installed().lead.method)}/kWh"
-    quarter = leading[0]["period"] if leading else None
-    figures, ledger = _index_figures(snapshot.catalogue, monthly, revisions), Ledger.read(workspace)
-    page["current"] = [row for row in page["current"] if row["method"] and not row["revision"]]
-    page["offered"] = list(current_offer_rows(snapshot, ledger))
-    page["offers"] = [
-        row
-        for row in offer_rows(snapshot, ledger)
-        if row["offered_from"] <= snapshot.as_of <= (row["offered_to"] or snapshot.as_of)
-    ]
-    if any(row["estimate"] for row in page["gaps"]):
-        figures["gaps"] = charts.gaps(page["gaps"])
-    if tariffs:
-        page["band"] = tariffs[-1]["band"] if not leading else leading[0]["band"]
-        page["history"] = [row for row in tariffs if row["band"] == page["band"]]
-        page["coming"] = [row for row in tariffs if row["quarter"] > (quarter or "")]
-        figures["history"] = charts.history(page["history"], shown.components, unit)
-        if moved := _movement(snapshot, page["history"], quarter):
-            page["moved"], figures["waterfall"] = moved, charts.waterfall(moved["parts"], unit)
-        page["outlook"] = [row for row in page["outlook"] if row["band"] == page["band"]]
-        if page["outlook"]:
-            figures["fan"] = charts.fan(page["history"][-12:], page["outlook"], unit)
-        if swings := _swings(snapshot, page["history"][-1]):
-            figures["tornado"] = charts.tornado(swings, unit)
-    if lcoe:
-        figures["lcoe"] = charts.by_design(lcoe, "lcoe", ("Tariff", "tariff"), unit)
-        figures["irr"] = charts.by_design(lcoe, "equity_irr", ("Loan rate", "loan_rate"), "")
-        page["designs"] = [row for row in lcoe if row["quarter"] == quarter]
-    used = [page.get(name, []) for name in ("current", "history", "outlook", "designs")]
-    cautions = [row | {"sample": False} for own in used for row in own]
-    page["cautions"] = [
-        words.sentence(caveat.text)
-        for caveat in caveats(provenance_of_rows(cautions), count_rows=False)
-    ]
-    page["doubts"] = list(
-        dict.fromkeys(
-            s for row in page["offers"] for s in re.split(r"(?<=\.) ", row["warnings"]) if s
-        )
-    )
-    page["published"] = _latest_publication(ledger)
-    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    environment.filters |= {
-        "number": _number,
-        "spoken": words.spoken,
-        "heading": words.heading,
-        "band": words.band,
-    }
-    html = environment.from_string(template_text("report.html")).render(
-        **page,
-        leading=leading,
-        lead=lead,
-        title=shown.title,
-        unit=unit,
-        figures=figures,
-        charted=[name for name in CHARTED if name in figures],
-        titles={name: words.series_title(snapshot.catalogue, name) for name in CHARTED},
-        sample_notice=SAMPLE_NOTICE,
-        revisions=revisions,
-        series=series_status(snapshot, ledger),
-        counts=Counter(row["status"] for row in page["reconciliation"]),
+    warehouse = _read_warehouse(workspace)
+    as_of = max((row["as_of"] for row in warehouse.index_monthly), default=today())
+    snapshot = load_snapshot(workspace, as_of)
+    ledger = Ledger.read(workspace)
+    headline = _headline_rows(snapshot, warehouse)
+    change = _quarterly_change(snapshot, headline)
+    index_charts = _index_charts(snapshot.catalogue, warehouse)
+    offers = _offers_in_force(snapshot, ledger)
+    estimates = [row for row in warehouse.current_rates if row["method"] and not row["revision"]]
+    designs = [row for row in warehouse.lcoe if row["quarter"] == headline.quarter]
+    html = _template().render(
         as_of=snapshot.as_of,
-        sample=workspace.sample,
         version=VERSION,
+        sample=workspace.sample,
+        sample_notice=SAMPLE_NOTICE,
+        headline_title=installed().headline.title,
+        headline_method=installed().lead.method.name,
+        headline_offers=list(current_offer_rows(snapshot, ledger)),
+        offers=offers,
+        offer_doubts=_distinct_doubts(offers),
+        publication=_latest_publication(ledger),
+        caveats=_caveat_sentences([*estimates, *headline.history, *headline.outlook, *designs]),
+        gaps=warehouse.estimate_gaps,
+        headline=headline,
+        estimates=estimates,
+        change=change,
+        charted_series={
+            name: words.series_title(snapshot.catalogue, name) for name in index_charts
+        },
+        revisions=warehouse.revisions,
+        designs=designs,
+        series_status=series_status(snapshot, ledger),
+        findings=warehouse.quality_results,
+        reconciliation=warehouse.reconciliation,
+        reconciliation_counts=Counter(row["status"] for row in warehouse.reconciliation),
+        charts=index_charts | _tariff_charts(snapshot, warehouse, headline, change),
         style=Markup(template_text("report.css")),
         plotly=Markup(get_plotlyjs()),
     )
     return html.encode()
 
 
-def _by_size(row: Row) -> tuple[str, float]:
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment.filters |= {
+        "number": _formatted_number,
+        "spoken": words.spoken,
+        "heading": words.heading,
+        "band": words.band,
+    }
+    return environment.from_string(template_text("report.html"))
+
+
+def _formatted_number(value: Any, number_format: str) -> str:
+    return "none" if value is None else format(value, number_format)
+
+
+def _read_warehouse(workspace: WorkspaceFolder) -> _WarehouseRows:
+    with queries.reading(workspace) as connection:
+
+        def query(sql: str) -> list[Row]:
+            return rows_of(connection, sql)
+
+        # A warehouse of an earlier release lacks this table until its next refresh.
+        has_gaps = bool(query("FROM duckdb_tables() WHERE table_name = 'estimate_gaps'"))
+        return _WarehouseRows(
+            current_rates=sorted(query("FROM current_rates"), key=_technology_and_size),
+            tariffs_quarterly=query("FROM tariffs_quarterly"),
+            outlook=query("FROM outlook"),
+            estimate_gaps=query("FROM estimate_gaps ORDER BY day DESC") if has_gaps else [],
+            lcoe=query("FROM lcoe WHERE \"case\" = 'average' AND reading = 'corrected'"),
+            index_monthly=query("FROM index_monthly"),
+            revisions=query("FROM revisions ORDER BY known_on DESC, period DESC"),
+            reconciliation=query("FROM reconciliation"),
+            quality_results=query(
+                "FROM quality_results WHERE outcome <> 'passed' "
+                "AND state <> 'withdrawn' ORDER BY outcome, delivery DESC"
+            ),
+        )
+
+
+def _technology_and_size(row: Row) -> tuple[str, float]:
     return row["technology"], row.get("size_from_kw") or 0
 
 
+def _headline_rows(snapshot: InputSnapshot, warehouse: _WarehouseRows) -> _HeadlineRows:
+    method = installed().lead.method
+    tariffs = warehouse.tariffs_quarterly
+    current_rates = [row for row in warehouse.current_rates if row["method"] == method.name]
+    quarter = current_rates[0]["period"] if current_rates else None
+    band = None
+    if tariffs:
+        band = current_rates[0]["band"] if current_rates else tariffs[-1]["band"]
+    return _HeadlineRows(
+        unit=f"{snapshot.parameters.currency(method)}/kWh",
+        quarter=quarter,
+        current_rates=current_rates,
+        later_quarters=[row for row in tariffs if quarter and row["quarter"] > quarter],
+        charted_band=band,
+        history=[row for row in tariffs if row["band"] == band],
+        outlook=[row for row in warehouse.outlook if row["band"] == band],
+    )
+
+
+def _offers_in_force(snapshot: InputSnapshot, ledger: Ledger) -> list[Row]:
+    day = snapshot.as_of
+    return [
+        row
+        for row in offer_rows(snapshot, ledger)
+        if row["offered_from"] <= day <= (row["offered_to"] or day)
+    ]
+
+
+def _distinct_doubts(offers: list[Row]) -> list[str]:
+    """Return each sentence of the offers' doubts once.
+
+    The `offers` table holds all the doubts of a row in one cell, and the rows of one decision
+    share most of them. So each cell is split after its full stops.
+    """
+    sentences = (text for row in offers for text in re.split(r"(?<=\.) ", row["warnings"]))
+    return list(dict.fromkeys(text for text in sentences if text))
+
+
 def _latest_publication(ledger: Ledger) -> Row | None:
-    if not (standing := ledger.standing_publications):
+    if not ledger.standing_publications:
         return None
-    entry = max(standing, key=lambda entry: entry.number)
-    found = publications.load(ledger.workspace, entry)
+    entry = max(ledger.standing_publications, key=lambda entry: entry.number)
+    publication = publications.load(ledger.workspace, entry)
+    totals = [rate for rate in publication.rates if rate.in_force and rate.component == TOTAL]
     return {
         "name": f"{entry.period}, revision {entry.revision}",
-        "day": found.published_at.date(),
-        "start": entry.effective_from or first_day(parse_period(entry.period)),
+        "published_on": publication.published_at.date(),
+        "effective_from": entry.effective_from or first_day(parse_period(entry.period)),
         "fingerprint": publications.fingerprint(entry.digest),
-        "reason": found.reason,
-        "rates": [r.model_dump() for r in found.rates if r.in_force and r.component == TOTAL],
+        "reason": publication.reason,
+        "rates": [rate.model_dump() for rate in totals],
     }
 
 
-def _number(value: Any, form: str = ",.2f") -> str:
-    return "none" if value is None else format(value, form)
+def _caveat_sentences(rows: list[Row]) -> list[str]:
+    # Sample data has its own notice, at the top of the page.
+    provenance = provenance_of_rows(row | {"sample": False} for row in rows)
+    return [words.sentence(caveat.text) for caveat in caveats(provenance, count_rows=False)]
 
 
-def _index_figures(
-    catalogue: Catalogue, monthly: list[Row], revisions: list[Row]
-) -> dict[str, charts.Figure]:
-    figures = {}
-    revised = {(r["series"], r["period"].replace(day=1)) for r in revisions}
-    for name in CHARTED:
-        if levels := [row for row in monthly if row["series"] == name][-144:]:
+def _index_charts(catalogue: Catalogue, warehouse: _WarehouseRows) -> dict[str, charts.Chart]:
+    revised = {(row["series"], row["period"].replace(day=1)) for row in warehouse.revisions}
+    by_series = {}
+    for name in _CHARTED_SERIES:
+        months = [row for row in warehouse.index_monthly if row["series"] == name]
+        months = months[-_MONTHS_CHARTED:]
+        if months:
             # A revised month of a linked index is marked on the linked line.
-            marks = [
-                r | {"period": r["month"]}
-                for r in levels
-                if (r["source_series"], r["month"]) in revised
-            ]
-            figures[name] = charts.index(levels, marks, catalogue[levels[-1]["source_series"]].unit)
-    return figures
+            marked = [row for row in months if (row["source_series"], row["month"]) in revised]
+            unit = catalogue[months[-1]["source_series"]].unit
+            by_series[name] = charts.index_series(months, marked, unit)
+    return by_series
 
 
-def _movement(snapshot: InputSnapshot, history: list[Row], quarter: str | None) -> Row | None:
-    """None where today's data no longer give the warehouse's two rates."""
-    held = {row["quarter"]: row for row in history}
-    if quarter not in held:
+def _tariff_charts(
+    snapshot: InputSnapshot,
+    warehouse: _WarehouseRows,
+    headline: _HeadlineRows,
+    change: _QuarterlyChange | None,
+) -> dict[str, charts.Chart]:
+    """Return each chart for which there are data, by the id of its place in the template."""
+    by_id = {}
+    unit = headline.unit
+    if any(row["estimate"] for row in warehouse.estimate_gaps):
+        by_id["gaps"] = charts.estimate_gaps(warehouse.estimate_gaps)
+    if headline.history:
+        components = installed().headline.components
+        by_id["history"] = charts.tariff_history(headline.history, components, unit)
+        if headline.outlook:
+            recent = headline.history[-_QUARTERS_BEFORE_OUTLOOK:]
+            by_id["fan"] = charts.outlook_fan(recent, headline.outlook, unit)
+        if swings := _swings(snapshot, headline.history[-1]):
+            by_id["tornado"] = charts.tornado(swings, unit)
+    if change:
+        by_id["waterfall"] = charts.change_by_driver(change.parts, unit)
+    if warehouse.lcoe:
+        by_id["lcoe"] = charts.lcoe_by_design(warehouse.lcoe, unit)
+        by_id["irr"] = charts.equity_irr_by_design(warehouse.lcoe)
+    return by_id
+
+
+def _quarterly_change(snapshot: InputSnapshot, headline: _HeadlineRows) -> _QuarterlyChange | None:
+    """Return None unless today's data still give the two tariffs that the warehouse holds."""
+    stored = {row["quarter"]: row["tariff"] for row in headline.history}
+    if headline.quarter is None or headline.quarter not in stored:
         return None
-    now, lead = Quarter.parse(held[quarter]["quarter"]), installed().lead.method.name
+    quarter = Quarter.parse(headline.quarter)
+    previous = quarter.shifted(-1)
+    method = installed().lead.method.name
     try:
-        found = differences(*(rates_of(snapshot, q, lead) for q in (now.shifted(-1), now)))
-        change = next((d for d in found if d.after.schedule.band == history[0]["band"]), None)
-        ends = [held.get(str(q), {}).get("tariff") for q in (now.shifted(-1), now)]
-        if change is None or ends != [change.before.payable, change.after.payable]:
+        by_band = differences(
+            rates_of(snapshot, previous, method), rates_of(snapshot, quarter, method)
+        )
+        change = next((d for d in by_band if d.after.schedule.band == headline.charted_band), None)
+        if change is None:
             return None
-        return {
-            "first": now.shifted(-1),
-            "second": now,
-            "ends": ends,
-            "parts": change.parts(),
-        }
+        before, after = change.before.payable, change.after.payable
+        if before != stored.get(str(previous)) or after != stored[headline.quarter]:
+            return None
+        return _QuarterlyChange(previous, quarter, before, after, change.parts())
     except FeedinError:
         return None
 
 
-def _swings(snapshot: InputSnapshot, row: Row) -> list[Row]:
+def _swings(snapshot: InputSnapshot, stored: Row) -> list[Row]:
+    """Return a stored tariff with each main input 10% lower and higher.
+
+    The list is empty unless today's data still give that tariff.
+    """
+    headline = installed().headline
     try:
-        case = lead_schedule(snapshot, Quarter.parse(row["quarter"]), row["band"]).parts[0].case()
-        line, swung = installed().headline.line, installed().headline.swung
-        given: Row = case.given()
-        levels = {name: (0.9 * given[name], given[name], 1.1 * given[name]) for name in swung}
-        study = Study(case.method.name, given, Variations(), (line,))
-        is_current = case.sheet[line] == row[line]
-        return list(sensitivity.swings(study, levels)) if is_current else []
+        schedule = lead_schedule(snapshot, Quarter.parse(stored["quarter"]), stored["band"])
+        case = schedule.parts[0].case()
+        if case.sheet[headline.line] != stored[headline.line]:
+            return []
+        inputs: Row = case.given()
+        levels = {n: (0.9 * inputs[n], inputs[n], 1.1 * inputs[n]) for n in headline.swung}
+        study = Study(case.method.name, inputs, Variations(), (headline.line,))
+        return list(sensitivity.swings(study, levels))
     except FeedinError:
         return []

@@ -1,7 +1,8 @@
-"""A period's inputs, folded into runs of months."""
+"""Shows `feedin status --for PERIOD`: which months are in, and which assumptions matter most."""
 
 import re
-from itertools import groupby
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from feedin.estimates import readiness
 from feedin.inputs.snapshot import InputSnapshot
@@ -11,62 +12,88 @@ from feedin.reports.caveats import SAMPLE_NOTICE
 from feedin.reports.figures import per_cents
 from feedin.reports.sections import Section, Shown
 
-MOST_ASSUMED = 15
+_MOST_ASSUMED_SHOWN = 15
 
 
-def readiness_answer(snapshot: InputSnapshot, period: Period) -> tuple[list[Row], Shown, list[str]]:
+class ReadinessAnswer(NamedTuple):
+    """A row for each input month and assumed parameter, their display, and the notes below it."""
+
+    rows: list[Row]
+    shown: Shown
+    notes: list[str]
+
+
+def readiness_answer(snapshot: InputSnapshot, period: Period) -> ReadinessAnswer:
+    """Return whether a period can be computed, what it lacks, and what it still assumes."""
     months, assumed = readiness.readiness(snapshot, period)
     missing = [row for row in months if row["state"] == readiness.MISSING]
-    verdict = f"{period} can be computed."
-    if missing:
-        lacking = ", ".join(dict.fromkeys(row["series"] for row in missing))
-        due = max(row["due"] for row in missing)
-        verdict = f"{period} still lacks {lacking}. The last is usually due by {due}."
-    shown: list[Section | str] = [verdict, "", Section(_runs(months))]
-    publishers: dict[str, dict[str, None]] = {}
-    for row in months:
-        publishers.setdefault(row["publisher"], {})[row["series"]] = None
-    shown += [f"{', '.join(names)}: {who}" for who, names in publishers.items()]
-    notes = [SAMPLE_NOTICE] * snapshot.sample
+    parts: list[Section | str] = [_verdict(period, missing), "", _months_table(months)]
+    parts += _publisher_lines(months)
+    notes = [SAMPLE_NOTICE] if snapshot.sample else []
     if assumed:
-        several = len({row["method"] for row in assumed}) > 1
-        table = [
-            row | {"effect": row["effect"] and round(row["effect"], 2), "value": _value(row)}
-            for row in assumed[:MOST_ASSUMED]
-        ]
-        shown += [
-            "\nStill assumed, by the largest move of a rate",
-            Section(table, ["method"] * several + ["name", "value", "tried", "effect"]),
-        ]
-        notes += [f"--format csv lists all {len(assumed)}."] * (len(assumed) > MOST_ASSUMED)
-        notes += ["The effects take each missing month at the nearest known level."] * bool(missing)
-    blank = dict.fromkeys((*readiness.COLUMNS, *readiness.ASSUMED))
-    return [blank | row for row in (*months, *assumed)], shown, notes
+        parts += ["\nStill assumed, by the largest move of a rate", _assumed_table(assumed)]
+        if len(assumed) > _MOST_ASSUMED_SHOWN:
+            notes.append(f"--format csv lists all {len(assumed)}.")
+        if missing:
+            notes.append("The effects take each missing month at the nearest known level.")
+    blank_row = dict.fromkeys((*readiness.COLUMNS, *readiness.ASSUMED))
+    return ReadinessAnswer([blank_row | row for row in (*months, *assumed)], parts, notes)
 
 
-def _value(row: Row) -> str:
+def _verdict(period: Period, missing: list[Row]) -> str:
+    if not missing:
+        return f"{period} can be computed."
+    series = ", ".join(dict.fromkeys(row["series"] for row in missing))
+    due = max(row["due"] for row in missing)
+    return f"{period} still lacks {series}. The last is usually due by {due}."
+
+
+def _months_table(months: list[Row]) -> Section:
+    """Return a line for each run of consecutive months of a series that are in the same state."""
+    runs: list[list[Row]] = []
+    for row in months:
+        if runs and _continues(runs[-1][-1], row):
+            runs[-1].append(row)
+        else:
+            runs.append([row])
+    return Section([_line_of_run(first=run[0], last=run[-1]) for run in runs])
+
+
+def _continues(previous: Row, row: Row) -> bool:
+    is_next_month = months_between(parse_month(previous["month"]), parse_month(row["month"])) == 1
+    return is_next_month and all(previous[n] == row[n] for n in ("series", "state", "stand_in"))
+
+
+def _line_of_run(first: Row, last: Row) -> Row:
+    return {
+        "series": first["series"],
+        "months": first["month"] if first is last else f"{first['month']} to {last['month']}",
+        "state": first["state"],
+        "stand-in": first["stand_in"],
+        "usually due": None if first["state"] == readiness.HERE else last["due"],
+    }
+
+
+def _publisher_lines(months: list[Row]) -> Iterator[str]:
+    for publisher in dict.fromkeys(row["publisher"] for row in months):
+        series = dict.fromkeys(row["series"] for row in months if row["publisher"] == publisher)
+        yield f"{', '.join(series)}: {publisher}"
+
+
+def _assumed_table(assumed: list[Row]) -> Section:
+    columns = ["name", "value", "tried", "effect"]
+    if len({row["method"] for row in assumed}) > 1:
+        columns.insert(0, "method")
+    lines = []
+    for row in assumed[:_MOST_ASSUMED_SHOWN]:
+        effect = None if row["effect"] is None else round(row["effect"], 2)
+        lines.append(row | {"value": _assumed_value(row), "effect": effect})
+    return Section(lines, columns)
+
+
+def _assumed_value(row: Row) -> str:
+    """Return an assumed value, or its range over the bands, with fractions as per cents."""
+    # The row holds its value only as the text of the CSV, such as "0.16" or "0.16 to 0.2".
     if row["unit"] != "fraction" or not re.fullmatch(r"[-\d.e]+( to [-\d.e]+)?", row["value"]):
         return str(row["value"])
     return " to ".join(per_cents([float(end) for end in row["value"].split(" to ")]))
-
-
-def _runs(months: list[Row]) -> list[Row]:
-    def run_of(numbered: tuple[int, Row]) -> tuple[object, ...]:
-        n, row = numbered
-        since = months_between(parse_month(months[0]["month"]), parse_month(row["month"]))
-        return row["series"], row["state"], row["stand_in"], since - n
-
-    found = []
-    for _, run in groupby(enumerate(months), key=run_of):
-        rows = [row for _, row in run]
-        first, last = rows[0], rows[-1]
-        found.append(
-            {
-                "series": first["series"],
-                "months": " to ".join(dict.fromkeys([first["month"], last["month"]])),
-                "state": first["state"],
-                "stand-in": first["stand_in"],
-                "usually due": None if first["state"] == readiness.HERE else last["due"],
-            }
-        )
-    return found

@@ -1,4 +1,4 @@
-"""Rows as people read them: a table in a terminal, or in a notebook."""
+"""What people are shown of an answer: tables and prose, as text for a terminal or as HTML."""
 
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -9,74 +9,92 @@ from typing import Any
 from feedin.plain_text import printable
 from feedin.reports import figures, terminal
 
+# A longer table shows only its first and last rows.
 MOST_ROWS = 500
-_FIGURE = re.compile(r"-?[\d,]*\.?\d*%?")
+_NUMBER_OR_BLANK = re.compile(r"-?[\d,]*\.?\d*%?")
 
 
 @dataclass(frozen=True)
 class Section:
-    """A table of some of the rows' columns; by default, all of them.
-
-    Fractions are shown as per cents: those in the columns `fractions`, and those in the columns
-    `in_unit` of a row whose `unit` says so.
-    """
+    """A table to show: some rows, and how to write their columns."""
 
     rows: Sequence[Mapping[str, Any]]
+    # By default, all the columns of the first row.
     columns: Sequence[str] = ()
+    # Columns of fractions, which are shown as per cents.
     fractions: Collection[str] = ()
+    # Columns whose unit differs from row to row, and is named by the row's `unit`.
     in_unit: Sequence[str] = ()
 
-    def cells(self) -> Iterator[terminal.DisplayColumn]:
-        rows, names = self.rows, list(self.columns or (self.rows[0] if self.rows else ()))
+    def display_columns(self) -> Iterator[terminal.DisplayColumn]:
+        """Yield each column with its values written as text."""
+        rows = self.rows
+        names = list(self.columns or (rows[0] if rows else ()))
         if len(rows) > MOST_ROWS:
-            gap = dict.fromkeys(names) | {names[0]: "..."}
-            rows = [*rows[: MOST_ROWS // 2], gap, *rows[-MOST_ROWS // 2 :]]
-        own = [self._in_own_unit(row) for row in rows]
+            ellipsis_row = dict.fromkeys(names) | {names[0]: "..."}
+            half = MOST_ROWS // 2
+            rows = [*rows[:half], ellipsis_row, *rows[-half:]]
+        texts_by_row = [self._texts_in_rows_unit(row) for row in rows]
         for name in names:
             values = [row[name] for row in rows]
-            texts = (figures.per_cents if name in self.fractions else figures.column)(values)
-            texts = [said.get(name, text) for said, text in zip(own, texts, strict=True)]
-            numeric = any(map(figures.is_number, values)) or all(map(_FIGURE.fullmatch, texts))
-            yield terminal.DisplayColumn(printable(name), texts, numeric and any(texts))
+            texts = figures.per_cents(values) if name in self.fractions else figures.column(values)
+            texts = [
+                row_texts.get(name, text)
+                for row_texts, text in zip(texts_by_row, texts, strict=True)
+            ]
+            yield terminal.DisplayColumn(printable(name), texts, _is_numeric(values, texts))
 
-    def _in_own_unit(self, row: Mapping[str, Any]) -> dict[str, str]:
+    def _texts_in_rows_unit(self, row: Mapping[str, Any]) -> dict[str, str]:
+        """Return the cells, by column, that are written according to the row's own unit."""
+        if not self.in_unit:
+            return {}
         values = [row.get(name) for name in self.in_unit]
-        if self.in_unit and row.get("unit") == "fraction":
+        if row.get("unit") == "fraction":
+            # The per cent sign takes the place of the unit.
             return dict(zip(self.in_unit, figures.per_cents(values), strict=True)) | {"unit": ""}
-        years = row.get("unit") == "year"
         texts = figures.column(values)
-        return {
-            n: t.replace(",", "") if years else t for n, t in zip(self.in_unit, texts, strict=True)
-        }
+        if row.get("unit") == "year":
+            texts = [text.replace(",", "") for text in texts]
+        return dict(zip(self.in_unit, texts, strict=True))
 
 
 class Drawn(str):
     """Lines that are laid out already. Any other text is prose, and is wrapped."""
 
 
+# All that people are shown of one answer, in order.
 Shown = Sequence[Section | str]
 
 
-def as_text(shown: Shown) -> str:
-    return "\n".join(map(_text, shown))
+def as_text(parts: Shown) -> str:
+    """Return tables and prose as text that fits the terminal."""
+    return "\n".join(_part_as_text(part) for part in parts)
 
 
-def _text(part: Section | str) -> str:
-    if isinstance(part, Section):
-        return terminal.table(list(part.cells()))
-    return part if isinstance(part, Drawn) else terminal.wrapped(part)
-
-
-def as_html(shown: Shown) -> str:
+def as_html(parts: Shown) -> str:
+    """Return tables and prose as HTML, for a notebook."""
     return "".join(
         f"<pre>{escape(part)}</pre>" if isinstance(part, str) else _html_table(part)
-        for part in shown
+        for part in parts
     )
+
+
+def _is_numeric(values: Sequence[Any], texts: Sequence[str]) -> bool:
+    """Return whether a column holds figures. Those of a summary may have arrived as text."""
+    if not any(texts):
+        return False
+    return any(map(figures.is_number, values)) or all(map(_NUMBER_OR_BLANK.fullmatch, texts))
+
+
+def _part_as_text(part: Section | str) -> str:
+    if isinstance(part, Section):
+        return terminal.table(list(part.display_columns()))
+    return part if isinstance(part, Drawn) else terminal.wrapped(part)
 
 
 def _html_table(section: Section) -> str:
     columns = []
-    for column in section.cells():
+    for column in section.display_columns():
         style = f'style="text-align: {"right" if column.numeric else "left"}"'
         cells = [f"<td {style}>{escape(text)}</td>" for text in column.texts]
         columns.append([f"<th {style}>{escape(column.name)}</th>", *cells])

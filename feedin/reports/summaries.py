@@ -1,161 +1,259 @@
-"""Long answers folded into the tables that people read."""
+"""Folds the rows of `diff`, `sweep`, `what-if` and `outlook` into the tables that people read."""
+
+from collections.abc import Iterator
 
 from feedin.records import Row
-from feedin.reports.figures import figure, per_cents
+from feedin.reports import words
+from feedin.reports.figures import HALF_A_CENT, figure, per_cents, without_negative_zero
 from feedin.reports.sections import Section, Shown
+
+# In a what-if of more rows than this for one method, the rates that do not move are only counted.
+_MOST_LISTED_IN_FULL = 12
+_SOBOL_COLUMNS = ("first_order", "total_order")
+_STRESS_PREFIX = "stress_"
 
 
 def of_differences(rows: list[Row], *, quarterly: bool) -> Shown:
-    table: dict[str, dict[str, object]] = {}
+    """Return the tables of `feedin diff`: each rate's change by driver, and the changed inputs."""
     totals = [row for row in rows if row["kind"] == "rate"]
-    # A few bands read best side by side.
-    banded = quarterly and len({row["band"] for row in totals}) == len(totals)
-    banded = banded and len({row["unit"] for row in totals}) == 1
-    for row in (row for row in rows if row["kind"] != "input"):
-        name = f"{row['band']} kW" if banded else row["rate"]
-        if row["kind"] == "rate":
-            table[name] = {"before": row["before"], "after": row["after"], "change": row["change"]}
-        else:
-            table[name][row["driver"]] = round(row["change"], 4)
-    measures = list(dict.fromkeys(measure for values in table.values() for measure in values))
-    table = {name: dict.fromkeys(measures, 0.0) | values for name, values in table.items()}
-    if banded:
-        changes = Section(
-            [
-                {totals[0]["unit"]: m, **{name: float(str(v[m])) for name, v in table.items()}}
-                for m in measures
-            ]
-        )
+    one_rate_per_band = len({row["band"] for row in totals}) == len(totals)
+    one_unit = len({row["unit"] for row in totals}) == 1
+    if quarterly and one_rate_per_band and one_unit:
+        changes = _bands_side_by_side(rows, totals[0]["unit"])
     else:
-        used = [m for m in measures if any(values[m] for values in table.values())]
-        changes = Section([{"rate": n, **v} for n, v in table.items()], ["rate", *used])
+        changes = _one_line_per_rate(rows)
     if inputs := [row for row in rows if row["kind"] == "input"]:
         return [changes, "\nChanged inputs", of_inputs(inputs)]
     return [changes, "\nNo input has changed."]
 
 
 def of_inputs(rows: list[Row]) -> Section:
+    """Return a table of changed inputs, each before and after, in its own unit."""
     return Section(rows, ("driver", "name", "before", "after"), in_unit=("before", "after"))
 
 
+def _measures_by(column: str, rows: list[Row]) -> dict[str, Row]:
+    """Return before, after, change and every driver's part, for each value of a column."""
+    by_name: dict[str, Row] = {}
+    for row in rows:
+        if row["kind"] == "rate":
+            by_name[row[column]] = {name: row[name] for name in ("before", "after", "change")}
+        elif row["kind"] != "input":
+            by_name[row[column]][row["driver"]] = round(row["change"], 4)
+    zeros = {measure: 0.0 for measures in by_name.values() for measure in measures}
+    return {name: zeros | measures for name, measures in by_name.items()}
+
+
+def _bands_side_by_side(rows: list[Row], unit: str) -> Section:
+    lines: dict[str, Row] = {}
+    for band, measures in _measures_by("band", rows).items():
+        for measure, value in measures.items():
+            line = lines.setdefault(measure, {unit: measure})
+            line[f"{band} kW"] = float(value)
+    return Section(list(lines.values()))
+
+
+def _one_line_per_rate(rows: list[Row]) -> Section:
+    lines = [{"rate": rate, **measures} for rate, measures in _measures_by("rate", rows).items()]
+    columns = list(lines[0]) if lines else ["rate"]
+    return Section(lines, [n for n in columns if n == "rate" or any(line[n] for line in lines)])
+
+
 def of_sweep(rows: list[Row], fractions: set[str]) -> Shown:
-    def said(name: str, value: object) -> str:
-        is_share = name in fractions and isinstance(value, float)
-        return per_cents([value])[0] if is_share else figure(value)
+    """Return the tables of `feedin sweep`: each output's statistics, then each input's effect.
 
-    def of(kind: str) -> list[Row]:
-        return [row for row in rows if row["kind"] == kind and row["statistic"] != "skipped"]
-
-    names = list(dict.fromkeys(row["output"] for row in of("summary")))
-    summary: dict[str, Row] = {}
-    for row in of("summary"):
-        cells = {row["statistic"]: said(row["output"], row["value"])}
-        for label, text in (cells | ({"p90 means": row["note"]} if "p90" in cells else {})).items():
-            summary.setdefault(label, {"": label, **dict.fromkeys(names)})[row["output"]] = text
-    lines = [
-        f"Unsolved in {row['value']:,} draws, which the figures above leave out: {row['note']}"
-        for row in of("unsolved")
-    ]
-    for row in of("chance"):
-        if row["statistic"] == "below" or of("unsolved"):
-            also = "" if row["statistic"] == "below" else ", or unsolved"
-            limit = said(row["output"], float(row["note"].rpartition(" ")[2]))
-            lines.append(f"Chance of {row['output']} < {limit}{also}: {row['value']:.2%}")
-    columns = ["output", "input", "low", "high", "at_low", "at_high"]
-    columns += ["first_order", "total_order"] * bool(of("sobol"))
-    effects: dict[tuple[str, str], Row] = {}
-    for row in of("tornado") + of("sobol"):
-        blank = dict.fromkeys(columns) | {"output": row["output"], "input": row["input"]}
-        effect = effects.setdefault((row["output"], row["input"]), blank)
-        name = row["input" if row["statistic"] in ("low", "high") else "output"]
-        effect[row["statistic"]] = (
-            round(row["value"], 3) if row["kind"] == "sobol" else said(name, row["value"])
-        )
+    `fractions` names the inputs and outputs to show as per cents.
+    """
+    rows = [row for row in rows if row["statistic"] != "skipped"]
     return [
-        Section(list(summary.values())),
-        *lines,
+        _sweep_statistics(_of_kind("summary", rows), fractions),
+        *_sweep_sentences(rows, fractions),
         "\nEach input from low to high with the rest at their middle, and its share of variance",
-        Section(list(effects.values()), columns, columns[6:]),
+        _sweep_effects(_of_kind("tornado", rows), _of_kind("sobol", rows), fractions),
     ]
 
 
-def of_what_if(rows: list[Row], cause: str) -> Shown:
-    """A table for each method. One scenario shows its causes; several stand side by side."""
-    from feedin.reports import words
+def _of_kind(kind: str, rows: list[Row]) -> list[Row]:
+    return [row for row in rows if row["kind"] == kind]
 
-    several, shown = len({row["scenario"] for row in rows}) > 1, list[Section | str]()
+
+def _sweep_value(name: str, value: object, fractions: set[str]) -> str:
+    if name in fractions and isinstance(value, float):
+        return per_cents([value])[0]
+    return figure(value)
+
+
+def _sweep_statistics(rows: list[Row], fractions: set[str]) -> Section:
+    """Return a line for each statistic, with a column for each output."""
+    blank_cells = dict.fromkeys(row["output"] for row in rows)
+    lines: dict[str, Row] = {}
+
+    def put(label: str, output: str, text: str) -> None:
+        lines.setdefault(label, {"": label, **blank_cells})[output] = text
+
+    for row in rows:
+        put(row["statistic"], row["output"], _sweep_value(row["output"], row["value"], fractions))
+        if row["statistic"] == "p90":
+            put("p90 means", row["output"], row["note"])
+    return Section(list(lines.values()))
+
+
+def _sweep_sentences(rows: list[Row], fractions: set[str]) -> Iterator[str]:
+    unsolved = _of_kind("unsolved", rows)
+    for row in unsolved:
+        draws = f"{row['value']:,} draws"
+        yield f"Unsolved in {draws}, which the figures above leave out: {row['note']}"
+    for row in _of_kind("chance", rows):
+        limit = _sweep_value(row["output"], _limit_of_chance(row), fractions)
+        if row["statistic"] == "below":
+            yield f"Chance of {row['output']} < {limit}: {row['value']:.2%}"
+        elif unsolved:
+            yield f"Chance of {row['output']} < {limit}, or unsolved: {row['value']:.2%}"
+
+
+def _limit_of_chance(row: Row) -> float:
+    """The released columns of a sweep hold the limit only in a note, as "equity_irr < 0.12"."""
+    return float(row["note"].rpartition(" < ")[2])
+
+
+def _sweep_effects(tornado: list[Row], sobol: list[Row], fractions: set[str]) -> Section:
+    """Return a line for each output and input."""
+    columns = ["output", "input", "low", "high", "at_low", "at_high"]
+    if sobol:
+        columns += _SOBOL_COLUMNS
+    lines: dict[tuple[str, str], Row] = {}
+    for row in tornado + sobol:
+        blank_line = dict.fromkeys(columns) | {"output": row["output"], "input": row["input"]}
+        line = lines.setdefault((row["output"], row["input"]), blank_line)
+        if row["kind"] == "sobol":
+            line[row["statistic"]] = round(row["value"], 3)
+        else:
+            quantity = row["input"] if row["statistic"] in ("low", "high") else row["output"]
+            line[row["statistic"]] = _sweep_value(quantity, row["value"], fractions)
+    return Section(list(lines.values()), columns, fractions=_SOBOL_COLUMNS)
+
+
+def of_what_if(rows: list[Row], cause_prefix: str) -> Shown:
+    """Return a what-if as a table for each method.
+
+    One scenario shows its causes, which are the columns whose names begin with `cause_prefix`.
+    Several scenarios stand side by side.
+    """
+    side_by_side = len({row["scenario"] for row in rows}) > 1
+    parts: list[Section | str] = []
     for method in dict.fromkeys(row["method"] for row in rows):
-        own = [row for row in rows if row["method"] == method]
-        causes = [n for n in own[0] if n.startswith(cause) and any(abs(r[n]) >= 0.005 for r in own)]
-        causes = [name for name in causes if name != f"{cause}rounding"]
-        table: dict[str, Row] = {}
-        moving = {row["label"] for row in own if row["change"]}
-        # Of a long table, what does not move is only counted.
-        still = {row["label"] for row in own if len(own) > 12} - moving
-        for row in (row for row in own if row["label"] not in still):
-            other = f", in {row['unit']}" * (row["unit"] != own[0]["unit"])
-            line = table.setdefault(
-                row["label"], {"": words.label(row, own) + other, "now": row["rate"]}
-            )
-            if several:
-                line[f"{row['scenario']} "] = f"{row['new_rate']} ({row['change']:+})"
-            else:
-                line |= {"new": row["new_rate"], "change": row["change"]}
-                line |= {
-                    n.removeprefix(cause): round(row[n], 2) + 0.0 for n in causes if causes[1:]
-                }
-        blank = dict.fromkeys(name for line in table.values() for name in line)
-        shown.append(f"{words.heading(method)}, in {own[0]['unit']}")
-        shown += [Section([blank | line for line in table.values()])] * bool(table)
-        shown += [*[f"{len(still)} rates do not move."] * bool(still), ""]
-    return shown[:-1]
+        method_rows = [row for row in rows if row["method"] == method]
+        if parts:
+            parts.append("")
+        parts.append(f"{words.heading(method)}, in {method_rows[0]['unit']}")
+        parts += _what_if_of_method(method_rows, cause_prefix, side_by_side=side_by_side)
+    return parts
+
+
+def _what_if_of_method(rows: list[Row], cause_prefix: str, *, side_by_side: bool) -> Shown:
+    only_counted = set()
+    if len(rows) > _MOST_LISTED_IN_FULL:
+        moving = {row["label"] for row in rows if row["change"]}
+        only_counted = {row["label"] for row in rows} - moving
+    causes = _causes_worth_showing(rows, cause_prefix)
+    lines: dict[str, Row] = {}
+    for row in rows:
+        if row["label"] in only_counted:
+            continue
+        label = words.label(row, rows)
+        if row["unit"] != rows[0]["unit"]:
+            label += f", in {row['unit']}"
+        line = lines.setdefault(row["label"], {"": label, "now": row["rate"]})
+        if side_by_side:
+            # The space keeps a scenario that is called "now" apart from that column.
+            line[f"{row['scenario']} "] = f"{row['new_rate']} ({row['change']:+})"
+        else:
+            line.update(new=row["new_rate"], change=row["change"])
+            for cause in causes:
+                line[cause] = without_negative_zero(round(row[cause_prefix + cause], 2))
+    parts: list[Section | str] = []
+    if lines:
+        blank_line = dict.fromkeys(name for line in lines.values() for name in line)
+        parts.append(Section([blank_line | line for line in lines.values()]))
+    if only_counted:
+        parts.append(f"{len(only_counted)} rates do not move.")
+    return parts
+
+
+def _causes_worth_showing(rows: list[Row], prefix: str) -> list[str]:
+    causes = [
+        column.removeprefix(prefix)
+        for column in rows[0]
+        if column.startswith(prefix)
+        and column != f"{prefix}rounding"
+        and any(abs(row[column]) >= HALF_A_CENT for row in rows)
+    ]
+    # A single cause would only repeat the change.
+    return causes if len(causes) > 1 else []
 
 
 def of_outlook(rows: list[Row]) -> Shown:
-    names = {"q10": "low", "median": "median", "q90": "high"}
-    names |= {n: f"as {n[-4:]}" for n in rows[0] if n.startswith("stress_") and rows[0][n]}
-    table = [
-        {"quarter": row["quarter"], "kW": row["band"]}
-        | {text: row[n] and round(row[n], 2) for n, text in names.items()}
-        for row in rows
-    ]
+    """Return the table of `feedin outlook`: the 80% range, and the rate in each stress year."""
+    headings = {"q10": "low", "median": "median", "q90": "high"}
+    for column, value in rows[0].items():
+        if column.startswith(_STRESS_PREFIX) and value:
+            headings[column] = f"as {column.removeprefix(_STRESS_PREFIX)}"
+    lines = []
+    for row in rows:
+        line = {"quarter": row["quarter"], "kW": row["band"]}
+        for column, heading in headings.items():
+            line[heading] = None if row[column] is None else round(row[column], 2)
+        lines.append(line)
     unit = f"{rows[0]['currency']}/kWh"
     return [
         f"A range meant to hold 80%, in {unit}; and the rate if a year came again",
-        Section(table),
+        Section(lines),
     ]
 
 
 def record_of_outlook(back_test: list[Row]) -> str:
-    """How often the range has held, which belongs beside every range."""
+    """Return a sentence on how often the outlook's range has held, to go beside every range."""
     if not back_test:
         return "The series are too short to test how often this range holds."
-    whole = next(row for row in back_test if row["forecasts"] == "all")
-    years = (row for row in back_test if row["forecasts"].startswith("for "))
+    overall = _overall(back_test)
+    # `forecasts` is a row's key: "all", a horizon, or a year such as "for 2022".
+    years = [row for row in back_test if row["forecasts"].startswith("for ")]
     worst = min(years, key=lambda row: row["coverage"])
     return (
-        f"It held {whole['coverage']:.0%} of {whole['count']} past outcomes, and at worst "
+        f"It held {overall['coverage']:.0%} of {overall['count']} past outcomes, and at worst "
         f"{worst['coverage']:.0%}, {worst['forecasts']}. It foresees no shock: see --back-test."
     )
 
 
 def of_back_test(rows: list[Row]) -> Shown:
-    def scored(row: Row, prefix: str) -> Row:
-        figures = {name: round(row[prefix + name], 1) for name in ("width", "score")}
-        return {"inside": f"{row[prefix + 'coverage']:.0%}"} | figures
-
-    whole = next(row for row in rows if row["forecasts"] == "all")
-    rivals = {"The outlook": "", "Without widening": "plain_", "No change": "no_change_"}
-    return [
-        f"The 80% range in {whole['count']} forecasts. Its width is in the rate's unit. The score "
-        "adds ten times any distance by which the outcome fell outside, so lower is better.",
-        Section([{"": name} | scored(whole, prefix) for name, prefix in rivals.items()]),
-        "",
-        Section(
-            [
-                {"forecasts": r["forecasts"], "count": r["count"]} | scored(r, "")
-                for r in rows
-                if r is not whole
-            ]
-        ),
+    """Return the outlook's back-test: against two simpler forecasts, then by horizon and year."""
+    overall = _overall(rows)
+    against_simpler = [
+        {"": "The outlook"} | _scores(overall),
+        {"": "Without widening"} | _scores(overall, prefix="plain_"),
+        {"": "No change"} | _scores(overall, prefix="no_change_"),
     ]
+    by_group = [
+        {"forecasts": row["forecasts"], "count": row["count"]} | _scores(row)
+        for row in rows
+        if row is not overall
+    ]
+    return [
+        f"The 80% range in {overall['count']} forecasts. Its width is in the rate's unit. The "
+        "score adds ten times any distance by which the outcome fell outside, so lower is better.",
+        Section(against_simpler),
+        "",
+        Section(by_group),
+    ]
+
+
+def _overall(back_test: list[Row]) -> Row:
+    return next(row for row in back_test if row["forecasts"] == "all")
+
+
+def _scores(row: Row, prefix: str = "") -> Row:
+    return {
+        "inside": f"{row[prefix + 'coverage']:.0%}",
+        "width": round(row[prefix + "width"], 1),
+        "score": round(row[prefix + "score"], 1),
+    }

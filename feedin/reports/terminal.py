@@ -1,4 +1,7 @@
-"""Fits tables and prose to the terminal's width. No figure is ever cut."""
+"""Fits tables and prose to the terminal's width. No figure is ever cut.
+
+All widths are in terminal cells, of which a Chinese or Japanese character takes two.
+"""
 
 import shutil
 import sys
@@ -10,61 +13,126 @@ from itertools import groupby
 
 from rich.cells import cell_len, chop_cells
 
-GAP = 2
-# Prose is not squeezed below this; the table is split instead.
-NARROWEST = 18
-PROSE = 60
+_WIDTH_OF_A_FILE = 80
+_NARROWEST_TERMINAL = 40
+# However deep its indent, wrapped text gets this much room.
+_NARROWEST_PARAGRAPH = 30
+_GAP = 2
+_TIGHT_GAP = 1
+# A column of prose is not squeezed below this; the table is split instead.
+_NARROWEST_PROSE_COLUMN = 18
+# A longer word, such as an address, may be broken inside a table.
+_LONGEST_WHOLE_WORD = 40
+# Said outside its table, a longer value gets a line of its own.
+_LONGEST_INLINE_VALUE = 60
 
 
 def width() -> int:
-    """A file or a pipe gets 80 columns."""
-    return max(shutil.get_terminal_size().columns, 40) if sys.stdout.isatty() else 80
+    """Return the terminal's width. A file or a pipe gets 80 columns."""
+    if not sys.stdout.isatty():
+        return _WIDTH_OF_A_FILE
+    return max(shutil.get_terminal_size().columns, _NARROWEST_TERMINAL)
 
 
 def wrapped(text: str, first: str = "", rest: str = "") -> str:
-    """Each line keeps its own indent. A path or a hash stays whole, so that it can be copied."""
-    room, lines = width(), []
+    """Return prose wrapped to the terminal. A path or a hash stays whole, so it can be copied.
+
+    Args:
+        text: One or more lines. Each keeps its own indent.
+        first: What to put before the start of each line.
+        rest: What to put before each continuation.
+    """
+    room = width()
+    lines = []
     for line in text.split("\n"):
         indent = " " * (len(line) - len(line.lstrip(" ")))
-        lines += textwrap.wrap(
+        pieces = textwrap.wrap(
             line,
-            max(room, len(rest) + 30),
+            max(room, len(rest) + _NARROWEST_PARAGRAPH),
             initial_indent=first,
             subsequent_indent=rest + indent,
             break_long_words=False,
             break_on_hyphens=False,
-        ) or [first.rstrip()]
+        )
+        lines += pieces or [first.rstrip()]
     return "\n".join(line.strip() if cell_len(line) > room else line for line in lines)
 
 
 @dataclass(frozen=True, eq=False)
 class DisplayColumn:
+    """A table's column as text, with the widths at which it can be drawn."""
+
     name: str
     texts: list[str]
+    # A numeric column is aligned to the right, and is never wrapped.
     numeric: bool
 
+    @property
+    def full_width(self) -> int:
+        """The width at which nothing is wrapped."""
+        return max(self._widest_text, cell_len(self.name))
+
+    @property
+    def width_with_split_heading(self) -> int:
+        """The width at which only the heading is wrapped, onto two lines."""
+        return max(self._widest_text, self._split_heading_width)
+
     @cached_property
-    def widest(self) -> int:
+    def least_width(self) -> int:
+        """The width at which both the heading and any prose are wrapped."""
+        if self.numeric:
+            return self.width_with_split_heading
+        longest_word = max((cell_len(w) for text in self.texts for w in text.split()), default=0)
+        prose_width = max(min(longest_word, _LONGEST_WHOLE_WORD), _NARROWEST_PROSE_COLUMN)
+        return max(min(self._widest_text, prose_width), self._split_heading_width)
+
+    @cached_property
+    def _widest_text(self) -> int:
         return max((cell_len(line) for text in self.texts for line in text.split("\n")), default=0)
 
     @property
-    def natural(self) -> int:
-        return max(self.widest, cell_len(self.name))
-
-    @property
-    def tight(self) -> int:
-        """With its heading on two lines."""
-        return max(self.widest, *map(cell_len, _halves(self.name)))
-
-    @cached_property
-    def least(self) -> int:
-        """With its prose wrapped too."""
-        word = max((cell_len(w) for text in self.texts for w in text.split()), default=0)
-        texts = self.widest if self.numeric else min(self.widest, max(min(word, 40), NARROWEST))
-        return max(texts, *map(cell_len, _halves(self.name)))
+    def _split_heading_width(self) -> int:
+        return max(cell_len(line) for line in _split_heading(self.name))
 
 
-def _halves(name: str) -> list[str]:
+_Columns = Sequence[DisplayColumn]
+
+
+def table(columns: _Columns) -> str:
+    """Return a table drawn to fit the terminal.
+
+    A single row that is too wide is listed downwards. For a longer table these are tried in turn:
+
+    1. Columns that are the same in every row are said once, under the table.
+    2. Headings and prose are wrapped.
+    3. Columns of text become a subheading above each group of rows that share them.
+    4. The table is split into several, side after side.
+    """
+    room = width()
+    row_count = len(columns[0].texts) if columns else 0
+    if row_count == 1 and _total_width([c.width_with_split_heading for c in columns]) > room:
+        return _single_row_as_list(columns)
+    constant: _Columns = []
+    if row_count > 1 and _total_width([c.full_width for c in columns]) > room:
+        varying = [column for column in columns if len(set(column.texts)) > 1] or [columns[0]]
+        constant = _without(columns, varying)
+        columns = varying
+    grouping = _grouping_columns(columns, room)
+    parts = _split_to_fit(_without(columns, grouping), room)
+    drawn = "\n\n".join(_draw(part, grouping, room) for part in parts)
+    return "\n".join([drawn, *_values_as_prose(constant, row=0, prefix="In every row: ")])
+
+
+def _without(columns: _Columns, left_out: _Columns) -> list[DisplayColumn]:
+    return [column for column in columns if column not in left_out]
+
+
+def _rows_of(columns: _Columns) -> Iterator[tuple[str, ...]]:
+    return zip(*(column.texts for column in columns), strict=True)
+
+
+def _split_heading(name: str) -> list[str]:
+    """Return a heading on two lines of about the same length, if it has a place to break."""
     breaks = [n + 1 for n, letter in enumerate(name[:-1]) if letter in "_ -"]
     if not breaks:
         return [name]
@@ -72,67 +140,68 @@ def _halves(name: str) -> list[str]:
     return [name[:middle].rstrip(), name[middle:]]
 
 
-def _span(widths: Sequence[int], gap: int = GAP) -> int:
+def _total_width(widths: Sequence[int], gap: int = _GAP) -> int:
     return sum(widths) + gap * (len(widths) - 1)
 
 
-def _fits(columns: Sequence[DisplayColumn], room: int, gap: int = GAP) -> bool:
-    return _span([column.least for column in columns], gap) <= room
+def _fits(columns: _Columns, room: int, gap: int = _GAP) -> bool:
+    return _total_width([column.least_width for column in columns], gap) <= room
 
 
-def table(columns: Sequence[DisplayColumn]) -> str:
-    """Too wide a table says once what rows share, and wraps its prose; only then is it split."""
-    room, shared = width(), []
-    count = len(columns[0].texts) if columns else 0
-    if count == 1 and _span([c.tight for c in columns]) > room:
-        indent = max(cell_len(c.name) for c in columns) + GAP
-        return "\n".join(wrapped(c.texts[0], c.name.ljust(indent), " " * indent) for c in columns)
-    if count > 1 and _span([c.natural for c in columns]) > room:
-        varied = [c for c in columns if len(set(c.texts)) > 1] or [columns[0]]
-        shared, columns = [c for c in columns if c not in varied], varied
-    above = _headings(columns, room)
-    parts = _parts([column for column in columns if column not in above], room)
-    drawn = "\n\n".join(_drawn(part, above, room) for part in parts)
-    return "\n".join([drawn, *_said(shared, 0, "In every row: ")])
+def _single_row_as_list(columns: _Columns) -> str:
+    indent = max(cell_len(column.name) for column in columns) + _GAP
+    return "\n".join(
+        wrapped(column.texts[0], column.name.ljust(indent), " " * indent) for column in columns
+    )
 
 
-def _said(columns: Sequence[DisplayColumn], row: int, lead: str) -> list[str]:
-    """Short values share a line, and prose gets lines of its own."""
-    cells = [(c.name, c.texts[row]) for c in columns if c.texts[row]]
-    short = ", ".join(f"{name} {text}" for name, text in cells if len(text) <= PROSE)
-    said = [short] * bool(short) + [f"{name}: {text}" for name, text in cells if len(text) > PROSE]
-    return [wrapped(text, "  " if n else lead, "  ") for n, text in enumerate(said)]
+def _values_as_prose(columns: _Columns, row: int, prefix: str) -> list[str]:
+    """Return one row's values with their names. Short ones share a line; prose gets its own."""
+    short, long = [], []
+    for column in columns:
+        text = column.texts[row]
+        if len(text) > _LONGEST_INLINE_VALUE:
+            long.append(f"{column.name}: {text}")
+        elif text:
+            short.append(f"{column.name} {text}")
+    lines = [", ".join(short), *long] if short else long
+    return [wrapped(line, prefix if n == 0 else "  ", "  ") for n, line in enumerate(lines)]
 
 
-def _runs(columns: Sequence[DisplayColumn]) -> int:
-    return sum(1 for _ in groupby(zip(*(c.texts for c in columns), strict=True)))
+def _group_count(columns: _Columns) -> int:
+    """Return how many subheadings these columns would make: one for each run of equal rows."""
+    return len(list(groupby(_rows_of(columns))))
 
 
-def _headings(columns: Sequence[DisplayColumn], room: int) -> list[DisplayColumn]:
-    """The texts to say above each run of rows that share them, if the rest then fit."""
-    above: list[DisplayColumn] = []
-    while not _fits(rest := [c for c in columns if c not in above], room):
-        texts = [column for column in rest if not column.numeric]
-        if not texts[1:]:
+def _grouping_columns(columns: _Columns, room: int) -> list[DisplayColumn]:
+    """Return the columns of text to move into subheadings, or none if that does not help."""
+    grouping: list[DisplayColumn] = []
+
+    def subheadings_per_cell_saved(column: DisplayColumn) -> float:
+        return _group_count([*grouping, column]) / (column.least_width + _GAP)
+
+    while not _fits(_without(columns, grouping), room):
+        text_columns = [column for column in _without(columns, grouping) if not column.numeric]
+        # One must stay, to name the rows.
+        if len(text_columns) <= 1:
             return []
-        above.append(min(texts, key=lambda column: _runs([*above, column]) / (column.least + GAP)))
-    scattered = above and _runs(above) > len(columns[0].texts) / 2
-    return [] if scattered and _fits(columns, room, 1) else [c for c in columns if c in above]
+        grouping.append(min(text_columns, key=subheadings_per_cell_saved))
+    if not grouping:
+        return []
+    groups_are_tiny = _group_count(grouping) > len(columns[0].texts) / 2
+    if groups_are_tiny and _fits(columns, room, _TIGHT_GAP):
+        return []
+    return [column for column in columns if column in grouping]
 
 
-def _parts(columns: Sequence[DisplayColumn], room: int) -> Iterator[list[DisplayColumn]]:
-    """Each part repeats the first columns that tell the rows apart, or else numbers its rows."""
-    if _fits(columns, room, 1):
-        yield list(columns)
+def _split_to_fit(columns: _Columns, room: int) -> Iterator[_Columns]:
+    """Yield the columns as one table, or as several that each begin with the same key columns."""
+    if _fits(columns, room, _TIGHT_GAP):
+        yield columns
         return
-    count = len(columns[0].texts)
-    key, rest = [DisplayColumn("row", [str(n + 1) for n in range(count)], True)], columns
-    for n in (n for n in range(1, len(columns)) if _fits(columns[:n], room // 2)):
-        if len(set(zip(*(c.texts for c in columns[:n]), strict=True))) == count:
-            key, rest = list(columns[:n]), columns[n:]
-            break
+    key = _key_columns(columns, room)
     part: list[DisplayColumn] = []
-    for column in rest:
+    for column in _without(columns, key):
         if part and not _fits([*key, *part, column], room):
             yield [*key, *part]
             part = []
@@ -140,48 +209,76 @@ def _parts(columns: Sequence[DisplayColumn], room: int) -> Iterator[list[Display
     yield [*key, *part]
 
 
-def _widths(columns: Sequence[DisplayColumn], room: int) -> list[int]:
-    if _span(natural := [c.natural for c in columns]) <= room:
-        return natural
-    widths = [c.tight for c in columns]
-    while _span(widths) > room and (
-        loose := [n for n, c in enumerate(columns) if widths[n] > c.least]
-    ):
-        widest = max(loose, key=widths.__getitem__)
-        widths[widest] = min(widths[widest] - 1, max(room, columns[widest].least))
-    for n, column in enumerate(columns):
-        if _span(widths) + column.natural - widths[n] <= room:
-            widths[n] = column.natural
+def _key_columns(columns: _Columns, room: int) -> _Columns:
+    """Return the first columns that tell the rows apart in half the room; or else row numbers."""
+    row_count = len(columns[0].texts)
+    for count in range(1, len(columns)):
+        leading = columns[:count]
+        if _fits(leading, room // 2) and len(set(_rows_of(leading))) == row_count:
+            return leading
+    return [DisplayColumn("row", [str(n + 1) for n in range(row_count)], numeric=True)]
+
+
+def _column_widths(columns: _Columns, room: int) -> list[int]:
+    """Narrow the widest prose until the table fits, then unwrap whatever there is room for."""
+    full_widths = [column.full_width for column in columns]
+    if _total_width(full_widths) <= room:
+        return full_widths
+    widths = [column.width_with_split_heading for column in columns]
+    while _total_width(widths) > room:
+        shrinkable = [n for n, column in enumerate(columns) if widths[n] > column.least_width]
+        if not shrinkable:
+            break
+        widest = max(shrinkable, key=lambda n: widths[n])
+        # One that is wider than the whole terminal is cut down in one step.
+        widths[widest] = min(widths[widest] - 1, max(room, columns[widest].least_width))
+    for n, full_width in enumerate(full_widths):
+        if _total_width(widths) - widths[n] + full_width <= room:
+            widths[n] = full_width
     return widths
 
 
-def _folded(text: str, size: int) -> list[str]:
-    if "\n" not in text and cell_len(text) <= size:
+def _wrapped_cell(text: str, column_width: int) -> list[str]:
+    if "\n" not in text and cell_len(text) <= column_width:
         return [text]
-    lines = (textwrap.wrap(line, size, break_on_hyphens=False) for line in text.split("\n"))
-    return [piece for own in lines for line in own for piece in chop_cells(line, size)]
+    lines = []
+    for paragraph in text.split("\n"):
+        for line in textwrap.wrap(paragraph, column_width, break_on_hyphens=False):
+            # textwrap counts characters, so a line of wide ones may still be too long.
+            lines += chop_cells(line, column_width)
+    return lines
 
 
-def _drawn(columns: Sequence[DisplayColumn], above: Sequence[DisplayColumn], room: int) -> str:
-    widths, gap = _widths(columns, room), GAP if _fits(columns, room) else 1
+def _draw(columns: _Columns, grouping: _Columns, room: int) -> str:
+    """Return one table, with a subheading wherever a grouping column changes."""
+    widths = _column_widths(columns, room)
+    gap = _GAP if _fits(columns, room) else _TIGHT_GAP
 
-    def lines(cells: Sequence[list[str]]) -> Iterator[str]:
+    def lines_of_row(cells: Sequence[list[str]]) -> Iterator[str]:
         for n in range(max(map(len, cells), default=0)):
             padded = []
-            for column, size, cell in zip(columns, widths, cells, strict=True):
+            for column, column_width, cell in zip(columns, widths, cells, strict=True):
                 text = cell[n] if n < len(cell) else ""
-                blank = " " * (size - cell_len(text))
-                padded.append(blank + text if column.numeric else text + blank)
+                padding = " " * (column_width - cell_len(text))
+                padded.append(padding + text if column.numeric else text + padding)
             yield (" " * gap).join(padded).rstrip()
 
-    sized = list(zip(columns, widths, strict=True))
-    heads = [[c.name] if cell_len(c.name) <= size else _halves(c.name) for c, size in sized]
-    height = max(map(len, heads), default=0)
-    found = [*lines([[""] * (height - len(head)) + head for head in heads])]
-    found.append("─" * _span(widths, gap))
-    folded = ([_folded(text, size) for text in c.texts] for c, size in sized)
-    for n, row in enumerate(zip(*folded, strict=True)):
-        if above and (not n or any(c.texts[n] != c.texts[n - 1] for c in above)):
-            found += [""] * bool(n) + _said(above, n, "▸ ")
-        found += lines(row)
-    return "\n".join(found)
+    lines = [*lines_of_row(_heading_cells(columns, widths)), "─" * _total_width(widths, gap)]
+    for n, texts in enumerate(_rows_of(columns)):
+        if n == 0:
+            lines += _values_as_prose(grouping, n, prefix="▸ ")
+        elif any(column.texts[n] != column.texts[n - 1] for column in grouping):
+            lines += ["", *_values_as_prose(grouping, n, prefix="▸ ")]
+        cells = [_wrapped_cell(text, size) for text, size in zip(texts, widths, strict=True)]
+        lines += lines_of_row(cells)
+    return "\n".join(lines)
+
+
+def _heading_cells(columns: _Columns, widths: Sequence[int]) -> list[list[str]]:
+    """Return the lines of each heading, so that all end on the same line."""
+    headings = [
+        [column.name] if cell_len(column.name) <= column_width else _split_heading(column.name)
+        for column, column_width in zip(columns, widths, strict=True)
+    ]
+    height = max(map(len, headings), default=0)
+    return [[""] * (height - len(heading)) + heading for heading in headings]

@@ -1,7 +1,6 @@
-"""An explanation's rows, drawn as a tree."""
+"""Draws an explanation's rows as a tree, and picks out the branch of one step."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from feedin.errors import unknown
 from feedin.plain_text import printable
@@ -10,63 +9,89 @@ from feedin.reports.figures import in_unit
 from feedin.reports.sections import Drawn
 from feedin.reports.terminal import wrapped
 
-# Deeper branches are drawn with this much of their indent, to leave room for their text.
-DEEPEST = 24
+# In characters. A wider indent is cut to this, to leave room for the text.
+_WIDEST_INDENT = 24
 
 
 def under(rows: list[Row], step: str) -> list[Row]:
-    """The rows that derive one step, with that step as their root."""
-    named = [row for row in rows if row["kind"] not in ("repeat", "observation", "month")]
-    root = next((row for row in named if row["name"] == step), None)
+    """Return the rows that derive one step, renumbered with that step as their root."""
+    steps = [row for row in rows if row["kind"] not in ("repeat", "observation", "month")]
+    root = next((row for row in steps if row["name"] == step), None)
     if root is None:
-        raise unknown("step", step, dict.fromkeys(row["name"] for row in named if row["parent"]))
-    found: list[Row] = []
+        raise unknown("step", step, dict.fromkeys(row["name"] for row in steps if row["parent"]))
+    subtree: list[Row] = []
 
-    def add(row: Row, parent: Row | None) -> None:
+    def add(row: Row, parent_id: int | None, depth: int) -> None:
         # What the whole tree derives in another branch is derived here, on its first use.
-        same = (row["name"], row["value"])
-        if row["kind"] == "repeat" and all((r["name"], r["value"]) != same for r in found):
-            row = next((r for r in named if (r["name"], r["value"]) == same), row)
-        place = {"parent": parent and parent["id"], "depth": parent["depth"] + 1 if parent else 0}
-        found.append(added := row | place | {"id": len(found) + 1})
-        for child in (child for child in rows if child["parent"] == row["id"]):
-            add(child, added)
+        if row["kind"] == "repeat" and not any(_same_figure(row, other) for other in subtree):
+            row = next((other for other in steps if _same_figure(row, other)), row)
+        new_id = len(subtree) + 1
+        subtree.append(row | {"id": new_id, "parent": parent_id, "depth": depth})
+        for child in rows:
+            if child["parent"] == row["id"]:
+                add(child, new_id, depth + 1)
 
-    add(root, None)
-    return found
+    add(root, parent_id=None, depth=0)
+    return subtree
 
 
 def tree(rows: list[Row]) -> Drawn:
-    return Drawn("\n".join(_branches(rows)))
+    """Return an explanation's rows drawn as a tree that fits the terminal."""
+    return Drawn("\n".join(_drawn_lines(rows)))
 
 
-def _branches(rows: list[Row]) -> Iterator[str]:
-    last_child = {row["parent"]: row["id"] for row in rows}
-    indents: dict[Any, str] = {None: ""}
+def _same_figure(row: Row, other: Row) -> bool:
+    return bool(row["name"] == other["name"] and row["value"] == other["value"])
+
+
+def _drawn_lines(rows: list[Row]) -> Iterator[str]:
+    last_child_of = {row["parent"]: row["id"] for row in rows}
+    indent_under: dict[int | None, str] = {None: ""}
     for row in rows:
-        is_last, above = last_child[row["parent"]] == row["id"], indents[row["parent"]]
-        branch, indent = (
-            ("", "") if row["parent"] is None else ("└ ", "  ") if is_last else ("├ ", "│ ")
-        )
-        indents[row["id"]] = above + indent
-        if len(above) > DEEPEST:
-            above = f"{row['depth']:>2}…{above[3 - DEEPEST :]}"
-        below = above + indent + ("│ " if row["id"] in last_child else "  ")
-        first, *rest = (" ".join(printable(line).split("\n")) for line in _lines(row))
-        yield wrapped(first, above + branch, below + "  ")
-        yield from (wrapped(line, below, below + "  ") for line in rest)
+        # `branch` leads to this row, and `trunk` passes it on the way to its next sibling.
+        if row["parent"] is None:
+            branch, trunk = "", ""
+        elif last_child_of[row["parent"]] == row["id"]:
+            branch, trunk = "└ ", "  "
+        else:
+            branch, trunk = "├ ", "│ "
+        indent = indent_under[row["parent"]]
+        indent_under[row["id"]] = indent + trunk
+        if len(indent) > _WIDEST_INDENT:
+            indent = _shortened_indent(indent, row["depth"])
+        has_children = row["id"] in last_child_of
+        detail_indent = indent + trunk + ("│ " if has_children else "  ")
+        headline, *details = (printable(text).replace("\n", " ") for text in _texts_of(row))
+        yield wrapped(headline, indent + branch, detail_indent + "  ")
+        for detail in details:
+            yield wrapped(detail, detail_indent, detail_indent + "  ")
 
 
-def _lines(row: Row) -> list[str]:
-    head = f"{row['name']} = {in_unit(row['value'], row['unit'])}"
+def _shortened_indent(indent: str, depth: int) -> str:
+    """Return the end of an indent, with the depth in place of what is cut off."""
+    room = _WIDEST_INDENT - len("99…")
+    return f"{depth:>2}…{indent[-room:]}"
+
+
+def _texts_of(row: Row) -> list[str]:
+    """Return a row's headline, then its formulas and its source."""
+    headline = f"{row['name']} = {in_unit(row['value'], row['unit'])}"
     if row["kind"] == "repeat":
-        return [f"{head} (see above)"]
-    head += "".join(
-        f"  {text}" for text in (row["meaning"], row["status"] and f"[{row['status']}]") if text
-    )
+        return [f"{headline} (see above)"]
+    if row["meaning"]:
+        headline += f"  {row['meaning']}"
+    if row["status"]:
+        headline += f"  [{row['status']}]"
     if row["kind"] == "observation":
-        cited = f"{row['file']} line {row['line']}, sha256 {row['snapshot'][:12]}"
-        return [f"{head}  known {row['known_on']}", cited]
-    formulas = [f"= {text}" for text in dict.fromkeys((row["formula"], row["with_values"])) if text]
-    cited = f"{row['source']} ({row['file']})" if row["file"] else row["source"]
-    return [head, *formulas, *filter(None, [cited])]
+        citation = f"{row['file']} line {row['line']}, sha256 {row['snapshot'][:12]}"
+        return [f"{headline}  known {row['known_on']}", citation]
+    texts = [headline]
+    if row["formula"]:
+        texts.append(f"= {row['formula']}")
+    if row["with_values"] and row["with_values"] != row["formula"]:
+        texts.append(f"= {row['with_values']}")
+    if row["file"]:
+        texts.append(f"{row['source']} ({row['file']})")
+    elif row["source"]:
+        texts.append(row["source"])
+    return texts

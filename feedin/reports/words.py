@@ -1,66 +1,117 @@
-"""Code names as a reader would say them."""
+"""Turns names in the code into plain words, such as "O&M per kW" for om_per_kw."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from feedin.catalogue import Catalogue
 from feedin.methods.registry import installed
 
-_SHORT = {"om": "O&M", "roe": "ROE", "bess": "battery", "dscr": "cover", "ppi": "PPI"}
-_SHORT |= {"kw": "kW", "kwh": "kWh", "smc": "marginal cost", "cida": "CIDA", "us": "US"}
-_SHORT |= {name: name.upper() for name in ("awpr", "awdr", "awfdr", "ccpi", "wacc")}
-_WHOLE = {"usd_lkr": "LKR/USD", "tbond": "10-year bond yield", "tbill_12m": "12-month bill yield"}
-_WHOLE |= {"smc_day": "daytime marginal cost", "baseload_cost": "base-load cost", "all": "all"}
-_WHOLE |= {"existing-bess": "battery on an existing roof", "new-bess": "battery alone"}
-_WHOLE |= {"new-solar-bess": "new solar with battery", "k_basis": "basis of the discount factor"}
-_CODE = re.compile(r"(?<![\w/.-])(?:[a-z]+(?:_[a-z\d]+)+|ccpi|tbond|awpr)(?![\w/(]|\.\w)")
+# Names that are translated whole.
+_PLAIN_NAMES = {
+    "baseload_cost": "base-load cost",
+    "existing-bess": "battery on an existing roof",
+    "k_basis": "basis of the discount factor",
+    "new-bess": "battery alone",
+    "new-solar-bess": "new solar with battery",
+    "smc_day": "daytime marginal cost",
+    "tbill_12m": "12-month bill yield",
+    "tbond": "10-year bond yield",
+    "usd_lkr": "LKR/USD",
+}
+# Any other name is translated word by word.
+_PLAIN_WORDS = {
+    "awdr": "AWDR",
+    "awfdr": "AWFDR",
+    "awpr": "AWPR",
+    "bess": "battery",
+    "ccpi": "CCPI",
+    "cida": "CIDA",
+    "dscr": "cover",
+    "kw": "kW",
+    "kwh": "kWh",
+    "om": "O&M",
+    "ppi": "PPI",
+    "roe": "ROE",
+    "smc": "marginal cost",
+    "us": "US",
+    "wacc": "WACC",
+}
+_BETWEEN_WORDS = re.compile(r"_|(?<=[a-z])-(?=[a-z])")
+_CODE_NAME = re.compile(
+    r"""
+    (?<![\w/.-])                                 # not the end of a path or of a longer word
+    (?:[a-z]+(?:_[a-z\d]+)+ | ccpi|tbond|awpr)   # snake_case, or a series whose name is one word
+    (?![\w/(] | \.\w)                            # not a folder, a call or a file name
+    """,
+    re.VERBOSE,
+)
 
 
 def spoken(name: object) -> str:
-    """Of a technology, an option, a series or an input."""
+    """Return the plain name of a method, technology, option, series or input."""
     text = str(name or "")
     if tariff := installed().tariffs.get(text):
         return tariff.title or text
-    words = re.split(r"_|(?<=[a-z])-(?=[a-z])", text)
-    return _WHOLE.get(text) or " ".join(_SHORT.get(word, word) for word in words)
+    if text in _PLAIN_NAMES:
+        return _PLAIN_NAMES[text]
+    return " ".join(_PLAIN_WORDS.get(word, word) for word in _BETWEEN_WORDS.split(text))
 
 
 def heading(name: object) -> str:
-    text = spoken(name)
-    return text[:1].upper() + text[1:]
+    """Return a plain name that begins with a capital, to head a column or a section."""
+    return _capitalised(spoken(name))
 
 
 def sentence(text: str) -> str:
-    """With each code name in it spoken."""
-    return _CODE.sub(lambda code: spoken(code[0]), text)
+    """Return a sentence with each code name in it replaced by its plain name."""
+    return _CODE_NAME.sub(lambda match: spoken(match[0]), text)
 
 
 def band(name: str) -> str:
-    if name[:1].isdecimal():
-        return f"over {name[:-1]} kW" if name.endswith("+") else f"{name.replace('-', ' to ')} kW"
-    return "any size" if name == "all" else name
+    """Return a size band in words: "0 to 20 kW" for 0-20, and "over 500 kW" for 500+."""
+    if not _is_size_range(name):
+        return "any size" if name == "all" else name
+    if name.endswith("+"):
+        return f"over {name.removesuffix('+')} kW"
+    return f"{name.replace('-', ' to ')} kW"
 
 
 def scope(name: str) -> str:
-    """A parameter's band or technology."""
-    return band(name) if name[:1].isdecimal() else spoken(name)
+    """Return in words the band or technology to which a parameter is limited."""
+    return band(name) if _is_size_range(name) else spoken(name)
 
 
 def series_title(catalogue: Catalogue, name: str) -> str:
-    bases: Iterable[str] = (base.title.partition(",")[0] for base in catalogue.chains.get(name, ()))
-    return catalogue[name].title if name in catalogue else next(iter(bases), name)
+    """Return a series' title. A chain-linked index takes its first base's, less the base year."""
+    if name in catalogue:
+        return catalogue[name].title
+    bases = catalogue.chains.get(name)
+    return bases[0].title.partition(",")[0] if bases else name
 
 
 def label(rate: Mapping[str, Any], among: Sequence[Mapping[str, Any]]) -> str:
-    """A rate, by what tells it from the others."""
-    texts = {
-        "technology": spoken(rate["technology"]),
-        "band": band(rate["band"]) * (rate["band"] != "all"),
-        "option": spoken(rate["option"]) * (rate["option"] != "standard"),
-        "first_year": f"years {rate['first_year']} to {rate['last_year']}",
-        "hours": f"{rate['hours']} hours" * (rate["hours"] != "all"),
-    }
-    apart = [text for name, text in texts.items() if any(r[name] != rate[name] for r in among)]
-    found = ", ".join(filter(None, apart)) or texts["technology"]
-    return found[:1].upper() + found[1:]
+    """Return a short label for a rate's row, which says only what tells it from the other rows."""
+    phrases = {"technology": spoken(rate["technology"])}
+    if rate["band"] != "all":
+        phrases["band"] = band(rate["band"])
+    if rate["option"] != "standard":
+        phrases["option"] = spoken(rate["option"])
+    phrases["first_year"] = f"years {rate['first_year']} to {rate['last_year']}"
+    if rate["hours"] != "all":
+        phrases["hours"] = f"{rate['hours']} hours"
+    distinguishing = [
+        phrase
+        for column, phrase in phrases.items()
+        if any(other[column] != rate[column] for other in among)
+    ]
+    return _capitalised(", ".join(distinguishing) or phrases["technology"])
+
+
+def _is_size_range(name: str) -> bool:
+    return name[:1].isdecimal()
+
+
+def _capitalised(text: str) -> str:
+    # str.capitalize would also put "kW" and "LKR" in lower case.
+    return text[:1].upper() + text[1:]

@@ -1,168 +1,219 @@
-"""A plant's size, cost and loan give its offer, cash flow and IRR."""
+"""The page "A plant's finance": a plant's size, cost and loan give its offer, cash flow and IRR."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from dash import Input, Output, State, dcc, html, no_update
 
 import feedin
 from feedin.periods import today
-from feedin.reports.charts import FALL, INK
-from feedin.workbench import parts
+from feedin.reports.colours import FALL, INK
+from feedin.workbench import components
 
-# Each input's label and opening value, which describe a household's roof. A list is a choice.
-FIELDS: dict[str, tuple[str, str | list[str]]] = {
-    "technology": (
-        "Technology",
-        ["rooftop_solar", "ground_solar", "floating_solar", "wind", "mini_hydro"],
-    ),
-    "capacity_kw": ("Size, kW", "5"),
-    "cost_per_kw": ("Cost, LKR a kW", "190000"),
-    "kwh_per_kw": ("Energy, kWh a kW a year", "1400"),
-    "signed_on": ("Signing day", ""),
-    "tariff": ("Or your own tariff, LKR/kWh", ""),
-    "debt_share": ("Loan, share of the cost", "50%"),
-    "interest_rate": ("Loan rate", "12%"),
-    "loan_years": ("Loan, years", "7"),
-    "repayment": ("Repayment", ["annuity", "equal_principal"]),
-    "om_per_kw": ("O&M, LKR a kW a year", "2000"),
-    "degradation": ("Yearly loss of output", "0.6%"),
-    "life_years": ("Life, years", "20"),
-    "tax_rate": ("Tax rate", "0%"),
-    "depreciation_years": ("Depreciation, years", "10"),
-    "discount_rate": ("Discount rate", "12%"),
-    "inflation": ("Inflation", "5%"),
-    "exchange_rate_rise": ("Yearly rise in LKR/USD", "4%"),
+
+class _Field(NamedTuple):
+    """One entry of the form: a text box, or a dropdown if it has choices."""
+
+    label: str
+    default: str = ""
+    choices: tuple[str, ...] = ()
+
+
+class _Display(NamedTuple):
+    """How one result is labelled and written."""
+
+    label: str
+    number_format: str
+
+
+_TECHNOLOGIES = ("rooftop_solar", "ground_solar", "floating_solar", "wind", "mini_hydro")
+# The defaults describe a household's roof.
+FIELDS = {
+    "technology": _Field("Technology", "rooftop_solar", _TECHNOLOGIES),
+    "capacity_kw": _Field("Size, kW", "5"),
+    "cost_per_kw": _Field("Cost, LKR a kW", "190000"),
+    "kwh_per_kw": _Field("Energy, kWh a kW a year", "1400"),
+    "signed_on": _Field("Signing day"),
+    "tariff": _Field("Or your own tariff, LKR/kWh"),
+    "debt_share": _Field("Loan, share of the cost", "50%"),
+    "interest_rate": _Field("Loan rate", "12%"),
+    "loan_years": _Field("Loan, years", "7"),
+    "repayment": _Field("Repayment", "annuity", ("annuity", "equal_principal")),
+    "om_per_kw": _Field("O&M, LKR a kW a year", "2000"),
+    "degradation": _Field("Yearly loss of output", "0.6%"),
+    "life_years": _Field("Life, years", "20"),
+    "tax_rate": _Field("Tax rate", "0%"),
+    "depreciation_years": _Field("Depreciation, years", "10"),
+    "discount_rate": _Field("Discount rate", "12%"),
+    "inflation": _Field("Inflation", "5%"),
+    "exchange_rate_rise": _Field("Yearly rise in LKR/USD", "4%"),
 }
-_SHOWN = {
-    "first_year_tariff": ("Offer, LKR/kWh", ".2f"),
-    "equity_irr": ("Equity IRR", ".1%"),
-    "project_irr": ("Project IRR", ".1%"),
-    "min_dscr": ("Least cover, before tax", ".2f"),
-    "equity_npv": ("Equity NPV, LKR", ",.0f"),
+_DEFAULTS_FOR_ROOFS_ONLY = ("cost_per_kw", "kwh_per_kw", "tax_rate")
+_UNUSED_WITH_OWN_TARIFF = ("technology", "signed_on", "inflation")
+_RESULT_CARDS = {
+    "first_year_tariff": _Display("Offer, LKR/kWh", ".2f"),
+    "equity_irr": _Display("Equity IRR", ".1%"),
+    "project_irr": _Display("Project IRR", ".1%"),
+    "min_dscr": _Display("Least cover, before tax", ".2f"),
+    "equity_npv": _Display("Equity NPV, LKR", ",.0f"),
 }
-_YEARLY = {"price": "Tariff", "revenue": "Revenue", "operating_cost": "O&M", "debt_service": "Loan"}
-_YEARLY |= {"tax": "Tax", "equity_flow": "To the owner"}
+_CASH_FLOW_COLUMNS = {
+    "price": _Display("Tariff", ".2f"),
+    "revenue": _Display("Revenue", ",.0f"),
+    "operating_cost": _Display("O&M", ",.0f"),
+    "debt_service": _Display("Loan", ",.0f"),
+    "tax": _Display("Tax", ",.0f"),
+    "equity_flow": _Display("To the owner", ",.0f"),
+}
+# As in 190,000. The comma of 0,125 is a decimal one, so it stays and is refused.
+_THOUSANDS_COMMA = re.compile(r"(?<=[1-9]),(?=\d{3}\b)|(?<=\d0),(?=\d{3}\b)")
+
+# The text in each field, by name.
+Form = Mapping[str, str | None]
 
 
-def page(app: Any, home: Path) -> Any:
-    def calculated(values: Sequence[str], **more: Any) -> feedin.Answer:
-        return feedin.calculate("project", _inputs(values), home=home, **more)
-
-    def shown(*values: str) -> Any:
-        try:
-            answer, years = calculated(values), calculated(values, show=["cash_flow"])
-        except feedin.FeedinError as error:
-            return parts.problem(error)
-        results = {row["name"]: row["value"] for row in answer}
-        cards = [
-            html.Div(
-                [
-                    label,
-                    html.Strong("none" if results[name] is None else format(results[name], form)),
-                ],
-                id=name,
-                className="card",
-            )
-            for name, (label, form) in _SHOWN.items()
-            if name in results
-        ]
-        rows = (
-            [
-                row["year"],
-                *(
-                    "" if row[n] is None else format(row[n], ".2f" if n == "price" else ",.0f")
-                    for n in _YEARLY
-                ),
-            ]
-            for row in years
-        )
-        typed = dict(zip(FIELDS, values, strict=True))
-        stale = [
-            FIELDS[n][0]
-            for n in ("cost_per_kw", "kwh_per_kw", "tax_rate")
-            if typed[n] == FIELDS[n][1]
-        ]
-        caution = f"Still a household roof's, so enter your own: {'; '.join(stale)}."
-        return [
-            parts.problem(caution) if stale and typed["technology"] != "rooftop_solar" else "",
-            html.Div(cards, className="cards"),
-            html.P(" ".join(text for text in answer.shown if isinstance(text, str))),
-            parts.notes(answer.notes),
-            _flows(years),
-            html.Div(parts.table(("Year", *_YEARLY.values()), rows), className="tall"),
-        ]
-
-    def saved(_: int, *values: str) -> Any:
-        try:
-            return parts.download("plant.xlsx", lambda path: calculated(values, out=path))
-        except feedin.FeedinError:
-            return no_update
-
-    app.callback(Output("plant", "children"), *(Input(f"plant-{n}", "value") for n in FIELDS))(
-        shown
-    )
-    states = (State(f"plant-{name}", "value") for name in FIELDS)
-    app.callback(
-        Output("plant-file", "data"),
-        Input("get-plant", "n_clicks"),
-        *states,
-        prevent_initial_call=True,
-    )(saved)
-    main = [
+def layout() -> Any:
+    """Return the page: the form, and beside it a place for the results."""
+    form = html.Aside([_form_entry(name, field) for name, field in FIELDS.items()])
+    results = [
         html.Div(id="plant"),
         html.Button("Download the workbook", id="get-plant"),
         dcc.Download(id="plant-file"),
     ]
-    return html.Div(
-        [html.Aside([_field(name) for name in FIELDS]), html.Section(main)], className="page"
-    )
+    return html.Div([form, html.Section(results)], className="page")
 
 
-def _field(name: str) -> Any:
-    label, value = FIELDS[name]
-    if isinstance(value, list):
-        choices = {choice: choice.replace("_", " ") for choice in value}
-        return parts.field(
-            label,
-            dcc.Dropdown(choices, value[0], id=f"plant-{name}", clearable=False, searchable=False),
-        )
-    return parts.field(
-        label, parts.typed(f"plant-{name}", str(today()) if name == "signed_on" else value)
-    )
+def add_callbacks(app: Any, home: Path) -> None:
+    """Make the results follow the form, and the button give their workbook."""
 
-
-def _inputs(values: Sequence[str]) -> dict[str, object]:
-    texts = (
-        re.sub(r"(?<=[1-9]),(?=\d{3}\b)|(?<=\d0),(?=\d{3}\b)", "", (value or "").strip())
-        for value in values
-    )
-    given: dict[str, Any] = {name: text for name, text in zip(FIELDS, texts, strict=True) if text}
-
-    def number(name: str) -> float:
+    def show_results(form: Form) -> Any:
         try:
-            return float(given.pop(name))
+            return _results(form, home)
+        except feedin.FeedinError as error:
+            return components.problem(error)
+
+    def download_workbook(_clicks: int, form: Form) -> Any:
+        def write(path: Path) -> None:
+            feedin.calculate("project", project_inputs(form), home=home, out=path)
+
+        try:
+            return components.download("plant.xlsx", write)
+        except feedin.FeedinError:
+            # The page already shows why.
+            return no_update
+
+    app.callback(
+        output=Output("plant", "children"),
+        inputs={"form": {name: Input(f"plant-{name}", "value") for name in FIELDS}},
+    )(show_results)
+    app.callback(
+        output=Output("plant-file", "data"),
+        inputs={
+            "_clicks": Input("get-plant", "n_clicks"),
+            "form": {name: State(f"plant-{name}", "value") for name in FIELDS},
+        },
+        prevent_initial_call=True,
+    )(download_workbook)
+
+
+def project_inputs(form: Form) -> dict[str, object]:
+    """Return the inputs of the `project` method that the form describes. Blanks are left out."""
+    texts = {name: _THOUSANDS_COMMA.sub("", (text or "").strip()) for name, text in form.items()}
+    inputs: dict[str, Any] = {name: text for name, text in texts.items() if text}
+
+    def pop_number(name: str) -> float:
+        try:
+            return float(inputs.pop(name))
         except (KeyError, ValueError):
-            raise feedin.FeedinError(f"{FIELDS[name][0]}: give a number.") from None
+            raise feedin.FeedinError(f"{FIELDS[name].label}: give a number.") from None
 
-    size = number("capacity_kw")
-    given |= {
-        "capital_cost": size * number("cost_per_kw"),
-        "first_year_kwh": size * number("kwh_per_kw"),
-    }
-    given |= {"capacity_kw": size, "om_escalation": given.get("inflation", 0)}
-    unused = ("technology", "signed_on", "inflation") if "tariff" in given else ()
-    return {name: value for name, value in given.items() if name not in unused}
+    capacity_kw = pop_number("capacity_kw")
+    inputs["capital_cost"] = capacity_kw * pop_number("cost_per_kw")
+    inputs["first_year_kwh"] = capacity_kw * pop_number("kwh_per_kw")
+    inputs["capacity_kw"] = capacity_kw
+    inputs["om_escalation"] = inputs.get("inflation", 0)
+    if "tariff" in inputs:
+        for name in _UNUSED_WITH_OWN_TARIFF:
+            inputs.pop(name, None)
+    return inputs
 
 
-def _flows(years: feedin.Answer) -> Any:
-    across = [row["year"] for row in years]
-    bars = {"type": "bar", "name": "Flow to the owner", "marker": {"color": FALL}}
-    line = {"mode": "lines", "name": "Running total", "line": {"color": INK}}
-    traces = [
-        style | {"x": across, "y": [row[name] for row in years]}
-        for name, style in (("equity_flow", bars), ("equity_balance", line))
+def _form_entry(name: str, field: _Field) -> Any:
+    control_id = f"plant-{name}"
+    if field.choices:
+        options = {choice: choice.replace("_", " ") for choice in field.choices}
+        control = dcc.Dropdown(
+            options, field.default, id=control_id, clearable=False, searchable=False
+        )
+    else:
+        default = str(today()) if name == "signed_on" else field.default
+        control = components.text_box(control_id, default)
+    return components.labelled(field.label, control)
+
+
+def _results(form: Form, home: Path) -> list[Any]:
+    inputs = project_inputs(form)
+    answer = feedin.calculate("project", inputs, home=home)
+    cash_flow = feedin.calculate("project", inputs, home=home, show=["cash_flow"])
+    return [
+        _caution_about_defaults(form),
+        _result_cards(answer),
+        html.P(" ".join(part for part in answer.shown if isinstance(part, str))),
+        components.notes(answer.notes),
+        _cash_flow_chart(cash_flow),
+        _cash_flow_table(cash_flow),
     ]
-    return parts.chart(traces, "LKR", "Year")
+
+
+def _caution_about_defaults(form: Form) -> Any:
+    unchanged = [
+        FIELDS[name].label
+        for name in _DEFAULTS_FOR_ROOFS_ONLY
+        if form[name] == FIELDS[name].default
+    ]
+    if form["technology"] == "rooftop_solar" or not unchanged:
+        return ""
+    labels = "; ".join(unchanged)
+    return components.problem(f"Still a household roof's, so enter your own: {labels}.")
+
+
+def _result_cards(answer: feedin.Answer) -> Any:
+    results = {row["name"]: row["value"] for row in answer}
+    cards = []
+    for name, display in _RESULT_CARDS.items():
+        if name in results:
+            text = "none" if results[name] is None else format(results[name], display.number_format)
+            cards.append(html.Div([display.label, html.Strong(text)], id=name, className="card"))
+    return html.Div(cards, className="cards")
+
+
+def _cash_flow_chart(cash_flow: feedin.Answer) -> Any:
+    years = [row["year"] for row in cash_flow]
+    yearly_flow = {
+        "type": "bar",
+        "name": "Flow to the owner",
+        "marker": {"color": FALL},
+        "x": years,
+        "y": [row["equity_flow"] for row in cash_flow],
+    }
+    running_total = {
+        "mode": "lines",
+        "name": "Running total",
+        "line": {"color": INK},
+        "x": years,
+        "y": [row["equity_balance"] for row in cash_flow],
+    }
+    return components.chart([yearly_flow, running_total], "LKR", "Year")
+
+
+def _cash_flow_table(cash_flow: feedin.Answer) -> Any:
+    headings = ["Year", *(display.label for display in _CASH_FLOW_COLUMNS.values())]
+    rows = []
+    for row in cash_flow:
+        cells = [row["year"]]
+        for name, display in _CASH_FLOW_COLUMNS.items():
+            cells.append("" if row[name] is None else format(row[name], display.number_format))
+        rows.append(cells)
+    return components.scrolling_table(headings, rows)

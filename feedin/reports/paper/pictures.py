@@ -1,17 +1,61 @@
-"""The paper's charts, as PNG."""
+"""The decision paper's charts, as PNG."""
 
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from feedin.reports.charts import COLOURS, FALL, INK, RISE
+from feedin.reports.colours import FALL, INK, PALETTE, RISE
+
+_WIDTH_INCHES = 7
+_GREY = "#b8c1cc"
+# As a share of the distance between two labels.
+_BAR_THICKNESS = 0.4
 
 
-def _axes(height: float) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(7, height), layout="constrained")
+def old_and_new_rates(
+    labels: Sequence[str], old: Sequence[float | None], new: Sequence[float], unit: str
+) -> bytes:
+    """Draw a pair of bars for each label: the rate in force before, if any, and the new one."""
+    figure, axes = _new_figure(height_inches=0.9 + 0.36 * len(labels))
+
+    def draw_bars(rates: Sequence[float | None], legend: str, colour: str, offset: float) -> None:
+        by_position = {n + offset: rate for n, rate in enumerate(rates) if rate is not None}
+        if by_position:
+            lengths = list(by_position.values())
+            bars = axes.barh(list(by_position), lengths, _BAR_THICKNESS, label=legend, color=colour)
+            axes.bar_label(bars, fmt="%.2f", fontsize=7, padding=2)
+
+    draw_bars(old, "In force before", _GREY, offset=-_BAR_THICKNESS / 2)
+    draw_bars(new, "This decision", PALETTE[0], offset=_BAR_THICKNESS / 2)
+    axes.set_yticks(range(len(labels)), _escaped(labels))
+    axes.invert_yaxis()
+    axes.set_xlabel(unit, fontsize=8)
+    figure.legend(loc="outside upper center", ncols=2, frameon=False, fontsize=8)
+    return _png(figure)
+
+
+def waterfall(parts: Mapping[str, float], unit: str) -> bytes:
+    """Draw each labelled part of a change in a rate, from where the last ended; then their sum."""
+    figure, axes = _new_figure(height_inches=2.5)
+    labels = _escaped([*parts, "Change"])
+    heights = [*parts.values(), sum(parts.values())]
+    running_totals = list(accumulate(parts.values()))
+    bottoms = [0, *running_totals[:-1], 0]
+    colours = [RISE if part > 0 else FALL for part in parts.values()]
+    bars = axes.bar(labels, heights, width=0.6, bottom=bottoms, color=[*colours, INK])
+    axes.bar_label(bars, [f"{height:+.2f}" for height in heights], fontsize=8, padding=2)
+    axes.axhline(0, color=INK, linewidth=0.6)
+    axes.use_sticky_edges = False
+    axes.margins(y=0.15)
+    axes.set_ylabel(unit, fontsize=8)
+    return _png(figure)
+
+
+def _new_figure(height_inches: float) -> tuple[Figure, Axes]:
+    figure = Figure(figsize=(_WIDTH_INCHES, height_inches), layout="constrained")
     axes = figure.subplots()
     axes.spines[["top", "right"]].set_visible(False)
     axes.tick_params(labelsize=8)
@@ -24,40 +68,6 @@ def _png(figure: Figure) -> bytes:
     return content.getvalue()
 
 
-def _literal(texts: Sequence[str]) -> list[str]:
-    return [text.replace("$", r"\$") for text in texts]
-
-
-def beside(
-    labels: Sequence[str], old: Sequence[float | None], new: Sequence[float], unit: str
-) -> bytes:
-    figure, axes = _axes(0.9 + 0.36 * len(labels))
-    places = range(len(labels))
-    for shift, name, colour, values in (
-        (-0.2, "In force before", "#b8c1cc", old),
-        (0.2, "This decision", COLOURS[0], new),
-    ):
-        if known := {n + shift: v for n, v in zip(places, values, strict=True) if v is not None}:
-            bars = axes.barh(list(known), list(known.values()), 0.4, label=name, color=colour)
-            axes.bar_label(bars, fmt="%.2f", fontsize=7, padding=2)
-    axes.set_yticks(places, _literal(labels))
-    axes.invert_yaxis()
-    axes.set_xlabel(unit, fontsize=8)
-    figure.legend(loc="outside upper center", ncols=2, frameon=False, fontsize=8)
-    return _png(figure)
-
-
-def waterfall(parts: Mapping[str, float], unit: str) -> bytes:
-    figure, axes = _axes(2.5)
-    values = [*parts.values(), sum(parts.values())]
-    bottoms = [0, *accumulate(parts.values())][:-1]
-    colours = [RISE if value > 0 else FALL for value in parts.values()]
-    bars = axes.bar(
-        _literal([*parts, "Change"]), values, 0.6, bottom=[*bottoms, 0], color=[*colours, INK]
-    )
-    axes.bar_label(bars, [f"{value:+.2f}" for value in values], fontsize=8, padding=2)
-    axes.axhline(0, color=INK, linewidth=0.6)
-    axes.use_sticky_edges = False
-    axes.margins(y=0.15)
-    axes.set_ylabel(unit, fontsize=8)
-    return _png(figure)
+def _escaped(labels: Iterable[str]) -> list[str]:
+    # Matplotlib reads text between dollar signs as mathematics.
+    return [label.replace("$", r"\$") for label in labels]

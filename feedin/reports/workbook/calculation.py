@@ -1,75 +1,89 @@
-"""One calculation as a workbook: its results, its statements, and the live formulas behind them."""
+"""`feedin calc --out`: a calculation's results, its statements, and the formulas behind them."""
 
 import io
+import math
 from collections.abc import Mapping
 
 import xlsxwriter
 
 from feedin.inputs.snapshot import ProvenanceSource
 from feedin.model.case import Case
-from feedin.reports.workbook.block import OK, CaseLayout
-from feedin.reports.workbook.input_sheets import Indices, Inputs
-from feedin.reports.workbook.page import Page, number_format
+from feedin.reports.workbook.case_layout import CHECK_PASSED, COLUMN_WIDTHS, CaseLayout
+from feedin.reports.workbook.input_sheets import IndicesSheet, InputsSheet
+from feedin.reports.workbook.sheet_writer import SheetWriter, number_format_for
+
+_YEARS_ON_A_PRINTED_PAGE = 8
+_YEAR_COLUMN_WIDTH = 15
+# In a method's `statements`, a mark before a line's name says how to show it.
+_DEDUCTION_MARK = "-"
+_SUBTOTAL_MARK = "="
 
 
 def write_calculation(case: Case, provenance_source: ProvenanceSource) -> bytes:
+    """Return an .xlsx file with the sheets Results, each statement, Inputs and Calculation."""
     content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        summary = Page(book, "Results", [24, 18, 14, 70])
-        statements = {title: Page(book, title, [34]) for title in case.method.statements}
-        inputs, indices = Inputs(book), Indices(book, provenance_source, case.upstream)
-        indices.page.sheet.hide()
-        page, blocks = Page(book, "Calculation", [26, 52, 14, 16]), dict[Case, CaseLayout]()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
+        # Sheets appear in the order in which they are added, whenever they are filled.
+        results = SheetWriter(workbook, "Results", [24, 18, 14, 70])
+        statements = {title: SheetWriter(workbook, title, [34]) for title in case.method.statements}
+        inputs = InputsSheet(workbook)
+        indices = IndicesSheet(workbook, provenance_source, case.upstream)
+        indices.hide()
+        calculation = SheetWriter(workbook, "Calculation", COLUMN_WIDTHS)
+        layouts: dict[Case, CaseLayout] = {}
         for step in case.upstream:
-            blocks[step] = CaseLayout(step, page, inputs, indices, blocks)
-        _summary(summary, case, blocks[case])
-        for title, lines in case.method.statements.items():
-            _statement(statements[title], lines, blocks[case], case.method.currency)
+            layouts[step] = CaseLayout(step, calculation, inputs, indices, layouts)
+        _write_results(results, case, layouts[case])
+        for title, labels in case.method.statements.items():
+            _write_statement(statements[title], labels, layouts[case], case.method.currency)
     return content.getvalue()
 
 
-def _summary(page: Page, case: Case, block: CaseLayout) -> None:
-    page.line(f"{case.method.name}: results", style="title")
-    page.line(f"{case.method.publication}. Every figure follows the Inputs sheet.", style="note")
+def _write_results(sheet: SheetWriter, case: Case, layout: CaseLayout) -> None:
+    sheet.write_line(f"{case.method.name}: results", "title")
+    sheet.write_line(f"{case.method.publication}. Every figure follows the Inputs sheet.", "note")
     for warning in case.warnings:
-        page.line(warning, style="warning")
-    page.line("Result", "Value", "Unit", "Definition", style="heading")
+        sheet.write_line(warning, "warning")
+    sheet.write_row(["Result", "Value", "Unit", "Definition"], "heading")
     results = case.sheet.results()
     for name in dict.fromkeys([*case.method.headline, *results]):
-        line, value = block.line(name), results.get(name)
-        style, cell = (
-            "result" if name in case.method.headline else "plain",
-            block.result(name, page),
-        )
-        numbers = number_format(line.unit, abs(value or 0))
-        page.formula(
-            1, f'IFERROR({cell}, "none")', "none" if value is None else value, style, numbers
-        )
-        for column, text in ((0, name), (2, line.unit), (3, line.meaning)):
-            page.put(column, text, style if column == 0 else "plain")
-        page.row += 1
-    page.put(0, "Check")
-    page.formula(1, block.status(page), OK, "warning")
+        line = layout.line(name)
+        value = results.get(name)
+        style = "result" if name in case.method.headline else "plain"
+        formula = f'IFERROR({layout.address_of(name, sheet)}, "none")'
+        number_format = number_format_for(line.unit, abs(value or 0))
+        sheet.write_value(0, name, style)
+        sheet.write_formula(1, formula, "none" if value is None else value, style, number_format)
+        sheet.write_value(2, line.unit)
+        sheet.write_value(3, line.meaning)
+        sheet.next_row()
+    sheet.write_value(0, "Check")
+    sheet.write_formula(1, layout.address_of_check(sheet), CHECK_PASSED, "warning")
 
 
-def _statement(page: Page, lines: Mapping[str, str], block: CaseLayout, currency: str) -> None:
-    page.line(page.name, style="title")
-    page.line(f"In {currency}, nominal. Year 0 is the start of operation.", style="note")
-    years = block.years()
-    page.line("Year", *years, style="heading")
-    page.sheet.freeze_panes(page.row, 1)
-    page.sheet.fit_to_pages(len(years) // 8 + 1, 1)
-    page.sheet.repeat_columns(0)
-    page.sheet.set_column(1, len(years), 15)
-    for marked, label in lines.items():
-        name, sign = marked.lstrip("-="), -1 if marked.startswith("-") else 1
-        line, style = block.line(name), "result" if marked.startswith("=") else "plain"
-        numbers = "#,##0" if line.unit in (currency, "kWh") else "0.00"
-        page.put(0, label, style)
-        for back, value in enumerate(line.value[::-1, 0].tolist()):
-            cell = "-" * (sign < 0) + block.result(name, page, back)
-            text = f'IFERROR({cell}, "")' if line.optional else cell
-            page.formula(
-                len(years) - back, text, sign * value if value == value else "", style, numbers
-            )
-        page.row += 1
+def _write_statement(
+    sheet: SheetWriter, labels: Mapping[str, str], layout: CaseLayout, currency: str
+) -> None:
+    """Write a financial statement. `labels` is keyed by each line's name, with any mark."""
+    years = layout.years()
+    sheet.write_line(sheet.name, "title")
+    sheet.write_line(f"In {currency}, nominal. Year 0 is the start of operation.", "note")
+    sheet.write_row(["Year", *years], "heading")
+    sheet.freeze(columns=1)
+    sheet.xlsx.fit_to_pages(width=len(years) // _YEARS_ON_A_PRINTED_PAGE + 1, height=1)
+    sheet.xlsx.repeat_columns(0)
+    sheet.xlsx.set_column(1, len(years), _YEAR_COLUMN_WIDTH)
+    for marked_name, label in labels.items():
+        line = layout.line(marked_name.lstrip(_DEDUCTION_MARK + _SUBTOTAL_MARK))
+        style = "result" if marked_name.startswith(_SUBTOTAL_MARK) else "plain"
+        number_format = "#,##0" if line.unit in (currency, "kWh") else "0.00"
+        sheet.write_value(0, label, style)
+        for years_back, value in enumerate(line.value[::-1, 0].tolist()):
+            formula = layout.address_of(line.name, sheet, years_back)
+            if marked_name.startswith(_DEDUCTION_MARK):
+                formula, value = f"-{formula}", -value
+            if line.optional:
+                formula = f'IFERROR({formula}, "")'
+            result = "" if math.isnan(value) else value
+            sheet.write_formula(len(years) - years_back, formula, result, style, number_format)
+        sheet.next_row()
