@@ -1,4 +1,4 @@
-"""The workbench, in a real browser."""
+"""The workbench: its form directly, and both pages in a real browser."""
 
 import subprocess
 import sys
@@ -9,14 +9,40 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+import feedin
+from feedin.workbench import plant_page
 from tests.pipelines.deployments import wait_for
 from tests.programs import program
 from tests.servers import free_port
 
 
+def plant_inputs(**typed):
+    defaults = {name: field.default for name, field in plant_page.FIELDS.items()}
+    return plant_page.project_inputs(defaults | typed)
+
+
+def test_the_plants_cost_and_energy_are_typed_per_kw():
+    inputs = plant_inputs(capacity_kw=" 1,000 ", cost_per_kw="190,000", kwh_per_kw="1400")
+    assert (inputs["capital_cost"], inputs["first_year_kwh"]) == (190e6, 1.4e6)
+
+
+@pytest.mark.parametrize("size", ["", "five", "0,125"])
+def test_a_size_that_is_no_number_is_refused_by_its_label(size):
+    with pytest.raises(feedin.FeedinError, match="Size, kW: give a number"):
+        plant_inputs(capacity_kw=size)
+
+
+def test_an_own_tariff_takes_the_place_of_the_offer():
+    assert "technology" in plant_inputs(signed_on="2026-09-01")
+    inputs = plant_inputs(signed_on="2026-09-01", tariff="30", inflation="6%")
+    assert not {"technology", "signed_on", "inflation"} & inputs.keys()
+    assert inputs["om_escalation"] == "6%"
+
+
 @contextmanager
 def workbench(home):
-    url = f"http://127.0.0.1:{(port := free_port())}"
+    port = free_port()
+    url = f"http://127.0.0.1:{port}"
 
     def answers():
         assert server.poll() is None
@@ -32,12 +58,13 @@ def workbench(home):
             browser = playwright.chromium.launch(
                 executable_path=program("chromium", "chromium-browser", "google-chrome")
             )
-            page, asked = browser.new_page(viewport={"width": 1366, "height": 768}), []
-            page.on("request", lambda request: asked.append(request.url))
+            page = browser.new_page(viewport={"width": 1366, "height": 768})
+            requested = []
+            page.on("request", lambda request: requested.append(request.url))
             expect.set_options(timeout=60_000)
             page.goto(url)
             yield page
-            assert {a for a in asked if not a.startswith((url, "data:", "blob:"))} == set()
+            assert {a for a in requested if not a.startswith((url, "data:", "blob:"))} == set()
         finally:
             # It may have inherited an ignored SIGTERM from a Dagster run in this process.
             server.kill()

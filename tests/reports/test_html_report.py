@@ -1,8 +1,10 @@
+import re
 from contextlib import contextmanager
 
 import pytest
 from playwright.sync_api import sync_playwright
 
+from feedin.reports import charts
 from tests.programs import program
 
 
@@ -14,16 +16,58 @@ def opened(path, width):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=quiet)
         page = browser.new_page(viewport={"width": width, "height": 900}, offline=True)
-        trouble = []
-        page.on("pageerror", lambda error: trouble.append(error))
-        page.on(
-            "request", lambda request: request.url == path.as_uri() or trouble.append(request.url)
-        )
+        errors, requested = [], []
+        page.on("pageerror", lambda error: errors.append(error))
+        page.on("request", lambda request: requested.append(request.url))
         page.goto(path.as_uri())
         yield page
-        assert trouble == []
+        assert errors == []
+        assert set(requested) <= {path.as_uri()}
 
 
+def body_of(path):
+    """Return the page up to its scripts."""
+    return path.read_text(encoding="utf-8").partition("<body>")[2].partition("<script>")[0]
+
+
+def test_the_report_leads_with_the_offers_and_says_each_caveat_once(steady):
+    body = body_of(steady.home / "report.html")
+    assert re.findall("<h2>(.*)</h2>", body)[0] == "On offer"
+    assert re.findall('class="chart [a-z]*" id="(history|usd_lkr|lcoe)"', body) == [
+        "history",
+        "usd_lkr",
+        "lcoe",
+    ]
+    caveats = re.findall("<p>(.*?)</p>", re.search('class="caveats">(.*?)</div>', body)[1])
+    assert len(caveats) == len(set(caveats))
+    assert "12-month bill yield for 10-year bond yield" in " ".join(caveats)
+    assert "<h3>Rupees to the US dollar, monthly mean</h3>" in body
+    assert "rooftop_solar" not in body
+    assert "SAMPLE DATA" not in body
+
+
+def test_the_latest_publication_follows_the_offers(revised, tmp_path):
+    revised.cli.ok("report", "--out", tmp_path / "report.html")
+    body = body_of(tmp_path / "report.html")
+    assert re.findall("<h2>(.*)</h2>", body)[:2] == ["On offer", "Latest publication"]
+    assert f">{revised.published_rate:.2f}<" in body.partition("Latest publication")[2]
+
+
+def test_a_designs_name_stays_text_in_a_chart():
+    rows = [{"design": "<img src=x>", "quarter": "2024Q1", "lcoe": 20, "tariff": 30}]
+    traces = charts.lcoe_by_design(rows, "LKR/kWh")["data"]
+    assert [(trace["name"], trace["y"]) for trace in traces] == [
+        ("&lt;img src=x&gt;", [20]),
+        ("Tariff", [30]),
+    ]
+
+
+def test_a_waterfall_leaves_out_a_tiny_part_but_counts_it_in_the_change():
+    (trace,) = charts.change_by_driver({"capital": 2.0, "rounding": 0.0004}, "LKR/kWh")["data"]
+    assert (trace["x"], trace["y"]) == (["Capital", "Change"], [2.0, 2.0004])
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("width", [1280, 375])
 def test_the_asset_draws_every_chart_and_fits_the_screen(demo, width):
     with opened(demo.home / "report.html", width) as page:

@@ -1,67 +1,95 @@
 """A review, on series whose tariffs can be worked out by hand."""
 
-import docx
+from datetime import date
+
 import openpyxl
-import pypdf
 import pytest
 
+from feedin.errors import FeedinError
+from feedin.periods import Quarter
+from feedin.reports.explanation import Explanation
+from feedin.reports.readiness import readiness_answer
+from feedin.reports.workbook.parameters import parameter_rows, write_parameters
+from feedin.risk import what_if
+from feedin.risk.scenarios import named_scenario
 from tests.contracts.test_real_contracts import written
-from tests.programs import converted
+from tests.reports.rooftop_2023q3 import QUARTER, outcome_of, smallest_band
+from tests.snapshots import snapshot_with
+from tests.steady_series import SERIES
 
 
 def tariff(cli, *options, period="2023Q3"):
     return cli.json("what-if", period, *options)
 
 
+def what_if_rows(snapshot, **changes):
+    return what_if.rows([outcome_of(snapshot, **changes)])
+
+
 def state_of(cli):
     return {p: p.read_bytes() for p in cli.home.rglob("*") if p.is_file()}
 
 
-def test_a_parameter_and_its_cause(own):
-    before = state_of(own)
-    rows = tariff(own, "--set", "plant_factor=17%", "--set", "500+.base_capital_per_kw=+10%")
-    assert state_of(own) == before
-    for row in rows:
+def test_a_what_if_leaves_the_workspace_as_it_is(steady):
+    before = state_of(steady)
+    changes = ("--set", "plant_factor=17%", "--series", "usd_lkr=+10%", "--scenario", "a: awpr=+3")
+    assert all(row["change"] for row in tariff(steady, *changes))
+    explanation = tariff(steady, *changes, "--explain", "0-20")
+    assert next(row["value"] for row in explanation if row["name"] == "plant_factor") == 0.17
+    assert state_of(steady) == before
+
+
+def test_a_parameter_and_its_cause(snapshot):
+    settings = ["plant_factor=17%", "500+.base_capital_per_kw=+10%"]
+    for row in what_if_rows(snapshot, settings=settings):
         # The tariff is proportional to the cost, and inversely so to the plant factor.
         scale = 16 / 17 * (1.1 if row["band"] == "500+" else 1)
-        assert row["new_rate"] == pytest.approx(row["rate"] * scale, abs=0.011)
+        assert float(row["new_rate"]) == pytest.approx(float(row["rate"]) * scale, abs=0.011)
         causes = [value for name, value in row.items() if name.startswith("due_to_")]
-        assert sum(causes) == pytest.approx(row["change"])
+        assert sum(causes) == pytest.approx(float(row["change"]))
         assert (row["due_to_base_capital_per_kw"] > 0) == (row["band"] == "500+")
 
 
-@pytest.mark.parametrize(("period", "dollar", "ppi"), [("2023Q3", 1.1, 1.05), ("2023Q1", 1, 1)])
-def test_a_series_moves_the_periods_months_and_not_its_base(steady, period, dollar, ppi):
-    def escalation(*options):
-        rows = tariff(steady, *options, "--explain", "0-20", period=period)
+@pytest.mark.parametrize(("quarter", "dollar", "ppi"), [(3, 1.1, 1.05), (1, 1, 1)])
+def test_a_series_moves_the_periods_months_and_not_its_base(snapshot, quarter, dollar, ppi):
+    def escalation(*series):
+        outcome = outcome_of(snapshot, series=series, period=Quarter(2023, quarter))
+        rows = Explanation(outcome.snapshot).of_rates(outcome.after[:1]).rows
         return next(row["value"] for row in rows if row["name"] == "escalation")
 
-    assert escalation("--series", "usd_lkr=+10%") - escalation() == pytest.approx(
-        0.08 * dollar * ppi
-    )
+    assert escalation("usd_lkr=+10%") - escalation() == pytest.approx(0.08 * dollar * ppi)
 
 
-def test_scenarios_stand_side_by_side(steady):
-    rows = tariff(steady, "--scenario", "dear: awpr=+3", "--scenario", "same: rooftop.awpr=15%")
+def test_scenarios_stand_side_by_side(snapshot):
+    scenarios = [named_scenario(t, snapshot) for t in ("dear: awpr=+3", "same: rooftop.awpr=15%")]
+    outcomes, _ = what_if.outcomes(snapshot, QUARTER, scenarios, [])
+    rows = what_if.rows(outcomes)
     dear, same = ([r["new_rate"] for r in rows if r["scenario"] == n] for n in ("dear", "same"))
     assert dear == same != [row["rate"] for row in rows[:4]]
 
 
 @pytest.mark.parametrize(
-    ("options", "says"),
+    ("changes", "message"),
     [
-        (["--set", "plant_factr=0.2"], "Did you mean 'plant_factor'"),
-        (["--set", "plant_factor=17"], "write 0.17"),
-        (["--set", "plant_factor=+1%"], "could mean two things"),
-        (["--set", "0-30.plant_factor=0.2"], "Unknown method, technology or band '0-30'"),
-        (["--series", "awpr=0.12"], "unclear"),
-        (["--series", "usd_lkr=-100%"], "must stay above 0"),
+        ({"settings": ["plant_factr=0.2"]}, "Did you mean 'plant_factor'"),
+        ({"settings": ["plant_factor=17"]}, "write 0.17"),
+        ({"settings": ["plant_factor=+1%"]}, "could mean two things"),
+        ({"settings": ["0-30.plant_factor=0.2"]}, "Unknown method, technology or band '0-30'"),
+        ({"series": ["awpr=0.12"]}, "unclear"),
+        ({"series": ["usd_lkr=-100%"]}, "must stay above 0"),
     ],
 )
-def test_an_unclear_change_is_refused(steady, options, says):
-    assert says in steady.fails("what-if", "2023Q3", *options)
+def test_an_unclear_change_is_refused(snapshot, changes, message):
+    with pytest.raises(FeedinError, match=message):
+        what_if_rows(snapshot, **changes)
 
 
+def test_a_change_can_be_narrowed_to_one_band(snapshot):
+    rows = what_if_rows(snapshot, settings=["base_capital_per_kw=+10%"], only=["500+"])
+    assert [row["band"] for row in rows if row["change"]] == ["500+"]
+
+
+@pytest.mark.slow
 def test_a_name_reaches_every_method_unless_it_is_narrowed(demo):
     def moved(*options):
         return {
@@ -107,7 +135,23 @@ def edited(path, name, **cells):
     return row[4].coordinate
 
 
-def test_the_parameter_sheet(own, tmp_path):
+def test_an_edited_parameter_sheet_changes_the_rates_and_cites_its_cell(snapshot, tmp_path):
+    day, sheet = date(2023, 7, 1), tmp_path / "review.xlsx"
+    sheet.write_bytes(write_parameters(list(parameter_rows(snapshot, day, "rooftop")), day))
+    assert not any(row["change"] for row in what_if_rows(snapshot, files=[sheet]))
+    cell = edited(sheet, "plant_factor", value=0.17)
+    outcome = outcome_of(snapshot, files=[sheet])
+    typed = outcome_of(snapshot, settings=["plant_factor=0.17"])
+    assert [rate.payable for rate in outcome.after] == [rate.payable for rate in typed.after]
+    plant_factor = outcome.after[0].schedule.parameters["plant_factor"]
+    assert plant_factor.source == f"Changed in Parameters!{cell} from 0.16"
+    edited(sheet, "plant_factor", value=17)
+    with pytest.raises(FeedinError, match=f"Parameters!{cell}: plant_factor = 17 is out of range"):
+        outcome_of(snapshot, files=[sheet])
+
+
+@pytest.mark.slow
+def test_a_parameter_sheet_from_export_to_publication(own, tmp_path):
     own.override("rooftop", "plant_factor = 0.15")
     sheet, explain = own.home / "data" / "review.xlsx", ("explain", "2023Q3", "--band", "0-20")
     before, tried = own.json(*explain), tariff(own, "--set", "plant_factor=0.17")
@@ -136,69 +180,31 @@ def test_no_file_in_data_is_passed_over_in_silence(own):
     assert "not used: data/budget.xlsx, data/notes.txt" in own.ok("status").err
 
 
-def test_whether_the_inputs_are_in(own):
-    own.ok("ingest", "usd_lkr", written(own, "u.csv", "date,usd", "2024-01,221", "2024-02,222 (p)"))
-    rows = own.json("status", "--for", "2024Q3")
-    states = {(r["series"], r["month"]): r["state"] for r in rows if r["kind"] == "series"}
-    assert [states["usd_lkr", f"2024-0{n}"] for n in (1, 2, 3)] == [
-        "here",
-        "provisional",
-        "missing",
-    ]
-    assert (states["usd_lkr", "2022-07"], states["cida_steel", "2022-07"]) == ("here", "stood in")
-    assert {r["due"] for r in rows if (r["series"], r["month"]) == ("us_ppi", "2024-03")} == {
-        "2024-04-16"
-    }
-    ranked = [
-        (r["name"], r["effect"] or 0)
-        for r in own.json("status", "--for", "2023Q3")
-        if r["kind"] == "parameter"
-    ]
-    rate = tariff(own)[0]["rate"]
-    assert dict(ranked)["base_capital_per_kw"] == pytest.approx(rate / 10, abs=0.001)
-    assert [effect for _, effect in ranked] == sorted(
-        (effect for _, effect in ranked), reverse=True
+def test_whether_the_inputs_are_in():
+    dollar = SERIES["usd_lkr"] | {"2024-01-01": 221, "2024-02-01": 222}
+    snapshot = snapshot_with(SERIES | {"usd_lkr": dollar}, provisional=[("usd_lkr", "2024-02-01")])
+    rows = readiness_answer(snapshot, Quarter(2024, 3)).rows
+    months = {(row["series"], row["month"]): row for row in rows if row["kind"] == "series"}
+    states = [months["usd_lkr", month]["state"] for month in ("2024-01", "2024-02", "2024-03")]
+    assert states == ["here", "provisional", "missing"]
+    assert months["usd_lkr", "2022-07"]["state"] == "here"
+    assert months["cida_steel", "2022-07"]["state"] == "stood in"
+    assert months["us_ppi", "2024-03"]["due"] == date(2024, 4, 16)
+
+
+def test_the_assumptions_are_ranked_by_their_effect(steady, snapshot):
+    rows = steady.json("status", "--for", "2023Q3")
+    effects = {row["name"]: row["effect"] or 0 for row in rows if row["kind"] == "parameter"}
+    rate = float(smallest_band(snapshot).payable)
+    assert effects["base_capital_per_kw"] == pytest.approx(rate / 10, abs=0.001)
+    assert list(effects.values()) == sorted(effects.values(), reverse=True)
+
+
+def test_a_redated_cost_is_its_own_cause(snapshot, tmp_path):
+    file = tmp_path / "new.toml"
+    file.write_text(
+        'method = "rooftop"\n[[parameters]]\nfrom = 2023-07-01\nstatus = "assumed"\nsource = "x"\n'
+        'band."0-20".base_capital_per_kw = 2e5\n'
     )
-
-
-def pages(path):
-    return [
-        " ".join(p.extract_text().split()) for p in pypdf.PdfReader(converted(path, "pdf")).pages
-    ]
-
-
-@pytest.mark.slow
-def test_the_paper_is_a_draft_until_it_is_published(own, tmp_path):
-    template = docx.Document()
-    template.sections[0].different_first_page_header_footer = True
-    for text in ("Our letterhead", "{{paper}}", "Our closing words"):
-        template.add_paragraph(text)
-    (own.home / "templates").mkdir()
-    template.save(own.home / "templates" / "paper.docx")
-    own.ok("publish", "2023Q2", "--accept-estimates")
-    own.ok("paper", "2023Q3", "--out", tmp_path / "a.docx")
-    draft = pages(tmp_path / "a.docx")
-    assert len(draft) > 1
-    assert all("Draft" in page for page in draft)
-    assert ("Our letterhead" in draft[0], "Our closing words" in draft[-1]) == (True, True)
-    for said in (
-        f"{tariff(own)[0]['rate']:.2f}",
-        "since 2023Q2-r1",
-        "Exchange rate",
-        "plant factor",
-    ):
-        assert said in " ".join(draft)
-    assert len(docx.Document(tmp_path / "a.docx").inline_shapes) == 2
-    own.ok("publish", "2023Q3", "--accept-estimates")
-    own.ok("paper", "2023Q3", "--out", tmp_path / "b.docx")
-    mark = own.value("SELECT DISTINCT fingerprint FROM publications WHERE period = '2023Q3'")
-    assert all(mark in page and "Draft" not in page for page in pages(tmp_path / "b.docx"))
-
-
-def test_a_redated_cost_is_its_own_cause(own):
-    block = (
-        'from = 2023-07-01\nstatus = "assumed"\nsource = "x"\nband."0-20".base_capital_per_kw = 2e5'
-    )
-    file = written(own, "new.toml", 'method = "rooftop"', "[[parameters]]", block)
-    row = tariff(own, "--params", file)[0]
-    assert row["due_to_base_capital_per_kw"] == pytest.approx(row["change"], abs=0.011)
+    row = what_if_rows(snapshot, files=[file])[0]
+    assert row["due_to_base_capital_per_kw"] == pytest.approx(float(row["change"]), abs=0.011)

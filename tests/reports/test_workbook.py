@@ -7,25 +7,30 @@ from tests.programs import converted
 
 
 def cells(path):
-    book = openpyxl.load_workbook(path, data_only=True)
+    """Return each filled cell's cached value, by sheet and address."""
     return {
-        (s.title, c.coordinate): c.value
-        for s in book
-        for row in s.iter_rows()
-        for c in row
-        if c.value not in (None, "")
+        (cell.parent.title, cell.coordinate): cell.value
+        for cell in every_cell(openpyxl.load_workbook(path, data_only=True))
+        if cell.value not in (None, "")
     }
 
 
+def every_cell(workbook):
+    for sheet in workbook:
+        for row in sheet.iter_rows():
+            yield from row
+
+
 def recalculated(path, changes=None):
-    """openpyxl drops every cached value. `changes` maps a row's first cells to a value."""
-    book = openpyxl.load_workbook(path)
+    """Return the cells as LibreOffice computes them, after openpyxl has dropped the cached values.
+
+    `changes` maps a sheet's name and a row's first cells to a new value for column C.
+    """
+    workbook = openpyxl.load_workbook(path)
     for (sheet, *key), value in (changes or {}).items():
-        (row,) = (
-            r for r in book[sheet].iter_rows() if [cell.value for cell in r[: len(key)]] == key
-        )
+        (row,) = (r for r in workbook[sheet].rows if [c.value for c in r[: len(key)]] == key)
         row[2].value = value
-    book.save(path.with_name("changed.xlsx"))
+    workbook.save(path.with_name("changed.xlsx"))
     return cells(converted(path.with_name("changed.xlsx"), "xlsx"))
 
 
@@ -43,13 +48,7 @@ def test_every_formula_gives_its_cached_value(demo, tmp_path, period):
         key: pytest.approx(v, rel=1e-9, abs=1e-6) if isinstance(v, float) else v
         for key, v in cached.items()
     }
-    formulas = [
-        c
-        for sheet in openpyxl.load_workbook(path)
-        for row in sheet.iter_rows()
-        for c in row
-        if c.data_type == "f"
-    ]
+    formulas = [c for c in every_cell(openpyxl.load_workbook(path)) if c.data_type == "f"]
     assert len(formulas) > 2000
     assert any(
         "SAMPLE DATA" in str(value) for (sheet, _), value in cached.items() if sheet == "Tariffs"
@@ -57,6 +56,7 @@ def test_every_formula_gives_its_cached_value(demo, tmp_path, period):
 
 
 def named(values, sheet, name):
+    """Return column D of each row that has this name in column A."""
     rows = [
         place[1:]
         for (title, place), value in values.items()
@@ -65,6 +65,7 @@ def named(values, sheet, name):
     return [values[sheet, f"D{row}"] for row in rows]
 
 
+@pytest.mark.slow
 def test_changed_inputs_give_what_feedin_gives(own, tmp_path):
     path = export(own, "2023Q3", tmp_path / "before.xlsx")
     changes = {("Indices", "usd_lkr", "2023-02"): 235, ("Inputs", "plant_factor"): 0.18}
@@ -85,13 +86,12 @@ def test_changed_inputs_give_what_feedin_gives(own, tmp_path):
         )
 
 
-def test_a_published_period_is_exported_as_it_was_and_without_the_designs(own, tmp_path):
-    frozen = own.json("publish", "2023Q3", "--accept-estimates")[0]["rate"]
-    own.ingest("usd_lkr", {"2023-02-01": 235})
-    then = cells(export(own, "2023Q3", tmp_path / "then.xlsx", "--published"))
-    now = cells(export(own, "2023Q3", tmp_path / "now.xlsx"))
-    assert frozen in [value for (sheet, _), value in then.items() if sheet == "Tariffs"]
-    assert frozen not in [value for (sheet, _), value in now.items() if sheet == "Tariffs"]
+def test_a_published_period_is_exported_as_it_was_and_without_the_designs(revised, tmp_path):
+    then = cells(export(revised.cli, "2023Q3", tmp_path / "then.xlsx", "--published"))
+    now = cells(export(revised.cli, "2023Q3", tmp_path / "now.xlsx"))
+    rate = revised.published_rate
+    assert rate in [value for (sheet, _), value in then.items() if sheet == "Tariffs"]
+    assert rate not in [value for (sheet, _), value in now.items() if sheet == "Tariffs"]
     assert named(now, "lcoe", "lcoe")
     assert not named(then, "lcoe", "lcoe")
 
@@ -115,6 +115,7 @@ def test_a_solved_value_follows_its_inputs(demo, tmp_path):
     assert ours != pytest.approx(named(cells(path), "plant-2026", "roe"), abs=1e-6)
 
 
+@pytest.mark.slow
 def test_a_life_longer_than_the_columns_fails_visibly(steady, tmp_path):
     path = export(steady, "2023Q3", tmp_path / "annex.xlsx")
     assert set(
@@ -122,6 +123,7 @@ def test_a_life_longer_than_the_columns_fails_visibly(steady, tmp_path):
     ) == {"#N/A"}
 
 
+@pytest.mark.slow
 def test_a_file_name_stays_text(own, tmp_path):
     own.ok("ingest", "usd_lkr", own.file("=1+1.csv", {"2023-02-01": 221}))
     sources = openpyxl.load_workbook(export(own, "2023Q3", tmp_path / "annex.xlsx"))["Sources"]
