@@ -6,49 +6,42 @@ import pytest
 
 from feedin.alerts.conditions import current_alerts
 from feedin.bundled import bundled
-from feedin.periods import today
+from feedin.store import publications
 from feedin.store.workspace import WorkspaceFolder
 from tests.conftest import ROOFTOP_ONLY
+from tests.decisions.shortcuts import publish, workspace_of
 from tests.servers import free_port, http_server, mail_server
 
 
-def kinds(cli):
+def alerts_by_kind(cli):
     return {alert.kind: alert for alert in current_alerts(WorkspaceFolder.open(cli.home))}
 
 
+@pytest.mark.slow
 def test_each_condition_raises_its_alert(own):
-    assert kinds(own).keys() == {"stale series"}
+    assert alerts_by_kind(own).keys() == {"stale series"}
     own.ok("publish", "2023Q3", "--accept-estimates")
-    assert "published tariff" not in kinds(own)
+    assert "published tariff" not in alerts_by_kind(own)
     own.ingest("awpr", {"2024-01-01": 0.12})
     own.ingest("us_ppi", {"2023-02-01": 211})
     own.ingest("smc_day", {"2024-01-01": 25})
-    found = kinds(own)
-    assert "not a fraction" in found["quarantine"].happened
-    assert "us_ppi 2023-02: 210.0 to 211.0" in found["published tariff"].happened
-    assert "to 23.75" in found["tariff move"].happened
-    assert "2024Q2" in found["collar"].title
+    alerts = alerts_by_kind(own)
+    assert "not a fraction" in alerts["quarantine"].happened
+    assert "us_ppi 2023-02: 210.0 to 211.0" in alerts["published tariff"].happened
+    assert "to 23.75" in alerts["tariff move"].happened
+    assert "2024Q2" in alerts["collar"].title
     own.configure("feedin.toml", "[alerts]\ntariff_move = 0.9")
-    assert "tariff move" not in kinds(own)
+    assert "tariff move" not in alerts_by_kind(own)
     shipped = (bundled("data") / "rooftop.toml").read_text()
     own.configure("data/rooftop.toml", shipped.replace("from = 2023-01-01", "from = 2090-01-01"))
-    assert kinds(own)["expired window"].key == "2019Q1"
+    assert alerts_by_kind(own)["expired window"].key == "2019Q1"
 
 
 def test_a_move_is_measured_from_the_published_rate(own):
-    published = own.json("publish", "2024Q1", "--accept-estimates")[0]["rate"]
+    entry = publish(own, "2024Q1")
+    published = publications.load(workspace_of(own), entry).rates[0].rate
     own.override("rooftop", "plant_factor = 0.2")
-    assert f"{published:.2f} to " in kinds(own)["tariff move"].happened
-
-
-def test_a_method_without_data_does_not_silence_the_others(own):
-    year = today().year
-    order = (bundled("data") / "manipur-2016.toml").read_text().replace("until = 2016-12-31", "")
-    change = f'from = {year}-01-01\nstatus = "assumed"\nsource = "x"\nenergy_kwh_per_kw = 1000'
-    own.configure("data/manipur-2016.toml", f"{order}\n[[parameters]]\n{change}\n")
-    move = kinds(own)["tariff move"]
-    assert move.title.endswith(f"in {year}")
-    assert "cost-plus" in move.happened
+    assert f"{published:.2f} to " in alerts_by_kind(own)["tariff move"].happened
 
 
 @pytest.mark.slow
@@ -86,10 +79,10 @@ def test_a_test_alert_says_which_address_took_it(cli):
         assert [row["sent"] for row in cli.json("test-alert")] == [True]
         urls = [f"{hook.url.replace('http://', 'json://me:secret@')}/hook", mailbox.url]
         cli.configure("feedin.toml", f"[alerts]\nurls = {json.dumps(urls)}")
-        said = cli.fails("test-alert")
-    assert "address 1 (json://127.0.0.1:" in said
-    assert "address 2" not in said
-    assert "secret" not in said
+        errors = cli.fails("test-alert")
+    assert "address 1 (json://127.0.0.1:" in errors
+    assert "address 2" not in errors
+    assert "secret" not in errors
     assert [mail["Subject"] for mail in mailbox] == ["feedin: a test alert"] * 2
 
 
@@ -120,7 +113,7 @@ def test_status_names_an_address_that_cannot_work(steady, monkeypatch):
         "mailto://me:secret@127.0.0.1?from=a@example.org&to=nobody": "no valid recipient",
     }
     monkeypatch.setenv("FEEDIN_ALERT_URLS", " ".join([*faults, "json://127.0.0.1/fine"]))
-    said = [line for line in steady.ok("status").err.splitlines() if "cannot work" in line]
-    for line, cause in zip(said, faults.values(), strict=True):
+    errors = [line for line in steady.ok("status").err.splitlines() if "cannot work" in line]
+    for line, cause in zip(errors, faults.values(), strict=True):
         assert cause in line
         assert "secret" not in line

@@ -63,7 +63,7 @@ def test_a_forged_rate_fails_without_the_fingerprint_too(issued, cli, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "member", "says"),
+    ("name", "member", "message"),
     [
         ("../escape.txt", b"", "which no bundle does"),
         ("sources/" + "0" * 64, b"", "no part of the publication"),
@@ -73,9 +73,9 @@ def test_a_forged_rate_fails_without_the_fingerprint_too(issued, cli, tmp_path):
     ],
     ids=["path", "stray", "large", "deep", "long number"],
 )
-def test_a_stranger_s_file_is_refused_with_the_cause(issued, cli, tmp_path, name, member, says):
+def test_a_foreign_file_is_refused_with_the_cause(issued, cli, tmp_path, name, member, message):
     path = repacked(members(issued.bundle) | {name: member}, tmp_path / "x.zip")
-    assert says in cli.fails("verify", path)
+    assert message in cli.fails("verify", path)
 
 
 def test_a_file_that_is_cut_short_or_is_no_zip(issued, cli, tmp_path):

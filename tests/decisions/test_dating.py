@@ -12,6 +12,7 @@ import pytest
 from feedin import periods
 from feedin.methods.loading import load_snapshot
 from feedin.store.workspace import WorkspaceFolder
+from tests.decisions.shortcuts import publish
 from tests.store.test_format_1 import FIXTURE
 
 EXPLAIN = ("explain", "2023Q3", "--band", "0-20", "--depth", "0")
@@ -22,30 +23,32 @@ def rate(cli, *options):
     return cli.json(*EXPLAIN, *options)[0]["value"]
 
 
-def variable(cli, day):
+def variable_offer(cli, day):
     asked = ("--technology", "rooftop_solar", "--kw", 5, "--option", "variable", "--on", day)
     (row,) = cli.json("rate", *asked)
     return row["decision"], row["rate"]
 
 
+@pytest.mark.slow
 def test_a_publication_begins_on_its_own_day_and_leaves_the_days_before(own):
     before = rate(own)
     own.override("rooftop", "plant_factor = 0.32", "2023-08-25")
     assert "--effective-from 2023-08-25" in own.ok(*PUBLISH).err
     rows = own.json(*PUBLISH, "--effective-from", "2023-08-25")
     assert (rows[0]["base_usd_lkr"], rows[0]["base_ccpi"]) == (220, 190)
-    assert variable(own, "2023-08-24") == ("2023Q3-r1", before)
+    assert variable_offer(own, "2023-08-24") == ("2023Q3-r1", before)
     # Twice the energy halves the rate.
-    assert variable(own, "2023-08-25") == ("2023Q3-r2", pytest.approx(before / 2, abs=0.01))
+    assert variable_offer(own, "2023-08-25") == ("2023Q3-r2", pytest.approx(before / 2, abs=0.01))
     assert [(r["state"], r["agrees_today"]) for r in own.json("verify")] == [("standing", True)] * 2
     assert "No input has changed" in own.ok("diff", "2023Q3-r2").out
     assert "--effective-from" in own.fails(*PUBLISH, "--reason", "again")
     assert "is not in 2023Q3" in own.fails(*PUBLISH, "--effective-from", "2023-10-01")
 
 
+@pytest.mark.slow
 def test_a_year_from_august_uses_the_twelve_months_to_june(demo):
-    said = demo.ok("publish", "2025", "--effective-from", "2025-08-25", "--dry-run")
-    assert "Inputs to 2025-06" in said.err
+    preview = demo.ok("publish", "2025", "--effective-from", "2025-08-25", "--dry-run")
+    assert "Inputs to 2025-06" in preview.err
     rows = demo.json("publish", "2025", "--effective-from", "2025-08-25", "--dry-run")
     months = demo.series("awdr")
     mean = sum(v for m, v in months.items() if "2024-07" < m < "2025-07") / 1200
@@ -61,7 +64,9 @@ def test_a_file_added_today_does_not_change_yesterday(own, monkeypatch):
     before, today = rate(own), periods.today()
     yesterday = ("--as-of", today - timedelta(days=1))
     own.override("rooftop", "plant_factor = 0.32")
-    assert rate(own, *yesterday) == before != (halved := rate(own))
+    halved = rate(own)
+    assert halved != before
+    assert rate(own, *yesterday) == before
     assert "data/mine.toml" in own.ok(*EXPLAIN, *yesterday).err
     own.ok(*PUBLISH)
     tomorrow = periods.now() + timedelta(days=1)
@@ -75,17 +80,17 @@ def test_a_file_added_today_does_not_change_yesterday(own, monkeypatch):
 
 
 def test_a_file_may_state_its_day_but_an_edit_is_not_backdated(own):
-    before, path = rate(own), own.home / "data" / "mine.toml"
+    before = rate(own)
     own.override("rooftop", "plant_factor = 0.32")
+    path = own.home / "data" / "mine.toml"
     path.write_text(f"known_on = 2024-03-01\n{path.read_text()}")
-    assert (
-        rate(own, "--as-of", "2024-02-29")
-        == before
-        != (stated := rate(own, "--as-of", "2024-03-01"))
-    )
-    own.ok(*PUBLISH)
+    from_stated_day = rate(own, "--as-of", "2024-03-01")
+    assert rate(own, "--as-of", "2024-02-29") == before
+    assert from_stated_day != before
+    publish(own, "2023Q3")
     path.write_text(path.read_text().replace("0.32", "0.2"))
-    assert rate(own, "--as-of", "2024-03-01") == stated != rate(own)
+    assert rate(own, "--as-of", "2024-03-01") == from_stated_day
+    assert rate(own) != from_stated_day
 
 
 def test_the_files_of_an_old_workspace_were_always_known(cli):
@@ -97,6 +102,7 @@ def test_the_files_of_an_old_workspace_were_always_known(cli):
     assert load_snapshot(WorkspaceFolder.open(cli.home), date(2020, 1, 1)).newer_files
 
 
+@pytest.mark.slow
 def test_a_slip_of_a_thousand_is_refused_unless_a_reason_is_recorded(own):
     own.override("rooftop", 'band."0-20".base_capital_per_kw = 455')
     assert "455 in data/mine.toml (workspace) is implausible" in own.ok(*EXPLAIN).err
@@ -114,19 +120,20 @@ def test_a_dry_run_writes_nothing(own):
     assert {path: path.read_bytes() for path in own.home.rglob("*") if path.is_file()} == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("typed", "published"), [(b"n\n", 0), (b"y\n", 1)])
 def test_at_a_terminal_it_shows_the_rates_and_asks(own, typed, published):
-    ours, theirs = pytest.importorskip("pty").openpty()
+    terminal, child_end = pytest.importorskip("pty").openpty()
     command = [sys.executable, "-m", "pipelines", "--home", own.home, *PUBLISH]
-    with subprocess.Popen(command, stdin=theirs, stdout=theirs, stderr=theirs):
-        os.close(theirs)
-        shown = b""
-        while b"[y/N]" not in shown:
-            shown += os.read(ours, 4096)
-        os.write(ours, typed)
+    with subprocess.Popen(command, stdin=child_end, stdout=child_end, stderr=child_end):
+        os.close(child_end)
+        screen = b""
+        while b"[y/N]" not in screen:
+            screen += os.read(terminal, 4096)
+        os.write(terminal, typed)
         with suppress(OSError):
-            while os.read(ours, 4096):
+            while os.read(terminal, 4096):
                 pass
-    os.close(ours)
-    assert b"48.89" in shown
+    os.close(terminal)
+    assert b"48.89" in screen
     assert len(own.json("verify")) == published

@@ -1,17 +1,25 @@
 """A publication stands whatever the code becomes, and no edit to it passes."""
 
 import json
+from datetime import date
 
 import pytest
 
 from feedin.decisions.period_rates import PeriodRates
 from feedin.decisions.sealed import Sealed
+from feedin.decisions.verifying import compare_with_todays_code
 from feedin.errors import FeedinError
+from feedin.estimates.rates import rates_of
+from feedin.methods.schedules import cases_of
+from feedin.periods import Quarter
 from feedin.reports.explanation import Explanation
 from feedin.store import publications
 from feedin.store.ledger import Ledger
 from feedin.store.workspace import WorkspaceFolder
+from tests.decisions.shortcuts import publish_in_memory
+from tests.estimates.long_series import long_snapshot
 from tests.reports.test_workbook import cells, named, recalculated
+from tests.snapshots import snapshot_with
 
 ANSWERS = ("intact", "reproduced", "agrees_today")
 CODE_ALERTS = "SELECT count(*) FROM alerts WHERE kind = 'corrected code'"
@@ -81,23 +89,25 @@ def year(demo, tmp_path_factory):
     return cli
 
 
+@pytest.mark.slow
 def test_the_evaluator_gives_every_line_that_the_methods_gave(year, tmp_path):
     ledger = Ledger.read(WorkspaceFolder.open(year.home))
-    sides = (
-        PeriodRates.published(ledger, "2026"),
-        PeriodRates.computed(ledger, "2026", year.snapshot().as_of),
-    )
-    sealed, live = (Explanation(side.provenance_source).of_rates(side.rates).rows for side in sides)
-    assert len(sealed) > 2000
-    for ours, theirs in zip(sealed, live, strict=True):
-        value = theirs["value"]
-        close = value if theirs["kind"] == "rate" else pytest.approx(value, rel=1e-9, abs=1e-7)
-        assert ours == theirs | {"value": close}
+    published = PeriodRates.published(ledger, "2026")
+    computed = PeriodRates.computed(ledger, "2026", year.snapshot().as_of)
+    sealed_rows = Explanation(published.provenance_source).of_rates(published.rates).rows
+    live_rows = Explanation(computed.provenance_source).of_rates(computed.rates).rows
+    assert len(sealed_rows) > 2000
+    for sealed, live in zip(sealed_rows, live_rows, strict=True):
+        value = live["value"]
+        close = value if live["kind"] == "rate" else pytest.approx(value, rel=1e-9, abs=1e-7)
+        assert sealed == live | {"value": close}
     year.ok("export", "2026", "--published", "--out", tmp_path / "year.xlsx")
     cached = cells(tmp_path / "year.xlsx")
-    found = recalculated(tmp_path / "year.xlsx")
+    recomputed = recalculated(tmp_path / "year.xlsx")
     rates = [place for place in cached if place[0] == "Tariffs" and place[1][0] in "HK"]
-    assert [found[place] for place in rates] == pytest.approx([cached[place] for place in rates])
+    assert [recomputed[place] for place in rates] == pytest.approx(
+        [cached[place] for place in rates]
+    )
 
 
 def edits():
@@ -147,19 +157,65 @@ def stored(cli, name):
     return record, json.loads((cli.home / "snapshots" / record["seal"]).read_text())
 
 
-def test_an_edit_is_not_reproduced_though_every_hash_were_mended(published):
-    assert faults_after(lambda *_: None, *stored(published, "2023Q3-r1")) == ""
-    for edit, says in edits():
-        assert says in faults_after(edit, *stored(published, "2023Q3-r1"))
+@pytest.fixture(scope="module")
+def quarter(snapshot):
+    """The publication of 2023Q3 and its seal, in memory."""
+    return publish_in_memory(snapshot, "2023Q3")
 
 
+def as_json(publication, seal):
+    return publication.model_dump(mode="json"), json.loads(seal)
+
+
+def test_a_seal_read_back_gives_the_rates_and_sources_that_it_was_made_from(snapshot, quarter):
+    sealed = Sealed(*quarter)
+    rates = rates_of(snapshot, Quarter(2023, 3))
+    assert sealed.faults == []
+    assert [(r.key, r.payable) for r in sealed.rates] == [(r.key, r.payable) for r in rates]
+    assert [row["value"] for row in sealed.behind("usd_lkr", date(2023, 1, 1))] == [220]
+    assert "tbill_12m for tbond" in sealed.provenance(*cases_of(sealed.rates)).stand_ins
+    assert faults_after(lambda *_: None, *as_json(*quarter)) == ""
+
+
+def test_the_same_inputs_give_the_same_seal(quarter):
+    assert publish_in_memory(snapshot_with(), "2023Q3") == quarter
+
+
+@pytest.mark.parametrize(("edit", "message"), edits())
+def test_an_edit_is_not_reproduced_though_every_hash_were_mended(quarter, edit, message):
+    assert message in faults_after(edit, *as_json(*quarter))
+
+
+def test_a_seal_outlives_a_corrected_formula_which_is_reported(quarter, correct_formula):
+    publication, seal = quarter
+    assert compare_with_todays_code(publication, snapshot_with) == ([], 0)
+    correct_formula()
+    assert Sealed(publication, seal).faults == []
+    first = publication.rates[0]
+    today = round(first.formula_rate * 8760 / 8766, 2)
+    comparison = compare_with_todays_code(publication, snapshot_with)
+    assert f"published {first.rate}; today's code gives {today:.2f}" in comparison.notices[0]
+    assert comparison.largest_change < 0
+
+
+def move_solved_return(_, seal):
+    next(case for case in seal["cases"] if "roe" in case["solved"])["solved"]["roe"] += 0.01
+
+
+def test_a_years_seal_is_reproduced_unless_a_solved_value_is_moved():
+    publication, seal = publish_in_memory(long_snapshot(), "2026")
+    assert Sealed(publication, seal).faults == []
+    faults = faults_after(move_solved_return, *as_json(publication, seal))
+    assert "does not bring equity_npv to zero" in faults
+
+
+@pytest.mark.slow
 def test_a_solved_value_must_solve(year):
-    def edit(_, seal):
-        next(case for case in seal["cases"] if "roe" in case["solved"])["solved"]["roe"] += 0.01
-
-    assert "does not bring equity_npv to zero" in faults_after(edit, *stored(year, "2026-r1"))
+    faults = faults_after(move_solved_return, *stored(year, "2026-r1"))
+    assert "does not bring equity_npv to zero" in faults
 
 
+@pytest.mark.slow
 def test_a_fingerprint_finds_its_publication(published):
     quoted = published.rate["fingerprint"]
     assert quoted == published.value("SELECT DISTINCT fingerprint FROM publications")
@@ -171,6 +227,7 @@ def test_a_fingerprint_finds_its_publication(published):
     assert "not a fingerprint" in published.fails("verify", "--fingerprint", quoted[:4])
 
 
+@pytest.mark.slow
 def test_a_withdrawn_publication_stays_in_the_record_and_out_of_force(published):
     cli = published
     standing = "SELECT DISTINCT revision FROM rates WHERE period = '2023Q3'"
