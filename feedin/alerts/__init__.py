@@ -8,8 +8,8 @@ Each kind of alert is raised and worded in one place. In that file, search for `
     failed run        conditions.py
     published tariff  published.py
     corrected code    published.py
-    collar            feedin/methods/rooftop/cases.py
-    expired window    feedin/methods/escalation/__init__.py
+    collar            feedin/methods/rooftop/collar.py
+    expired window    feedin/methods/escalation/quarters.py
     test              addresses.py, which also frames the subject and body of every message
 
 An alert's `title` and `action` can be reworded freely. Its `kind` and `key` say which event it is,
