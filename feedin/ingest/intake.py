@@ -13,7 +13,7 @@ from feedin.catalogue import Catalogue, Series
 from feedin.ingest import data_docs, validation
 from feedin.ingest.comparison import StoreComparison, compare_with_store
 from feedin.ingest.reading import Reading
-from feedin.ingest.validation import Verdict
+from feedin.ingest.validation import ValidationVerdict
 from feedin.progress import Progress, silent
 from feedin.records import Row
 from feedin.store import observations
@@ -187,20 +187,20 @@ def _delivery_repeated_by(ledger: Ledger, parsed: ParsedFile) -> Delivery | None
     return last if is_same else None
 
 
-def _verdict(ledger: Ledger, series: Series, comparison: StoreComparison) -> Verdict:
+def _verdict(ledger: Ledger, series: Series, comparison: StoreComparison) -> ValidationVerdict:
     """Return the findings. Great Expectations is slow to load, so it runs only if it must."""
     for delivery in ledger.deliveries:
         if delivery.verdict_key == comparison.verdict_key:
-            return Verdict(delivery.findings)
+            return ValidationVerdict(delivery.findings)
     if all(row.familiar and not row.days_ahead for row in comparison.rows):
-        return Verdict(findings=())
+        return ValidationVerdict(findings=())
     verdict = validation.validate(series, comparison.rows)
     findings = []
     for finding in verdict.findings:
         if finding.message in comparison.forgiven:
             finding = finding.model_copy(update={"severity": "warning"})
         findings.append(finding)
-    return Verdict(tuple(findings), verdict.data_docs_page)
+    return ValidationVerdict(tuple(findings), verdict.data_docs_page)
 
 
 def _with_cell_addresses(findings: Sequence[Finding], reading: Reading) -> tuple[Finding, ...]:
@@ -215,7 +215,7 @@ def _with_cell_addresses(findings: Sequence[Finding], reading: Reading) -> tuple
 
 
 def _stored_receipt(
-    parsed: ParsedFile, delivery: Delivery, comparison: StoreComparison, verdict: Verdict
+    parsed: ParsedFile, delivery: Delivery, comparison: StoreComparison, verdict: ValidationVerdict
 ) -> Receipt:
     """Return the receipt of a file that passed, with what it changes in the series."""
     before, later = comparison.known_before, comparison.known_later

@@ -14,7 +14,7 @@ from feedin.store.ledger import Finding
 
 
 @dataclass(frozen=True)
-class Verdict:
+class ValidationVerdict:
     """What validation found in a file."""
 
     findings: tuple[Finding, ...]
@@ -34,7 +34,7 @@ def verdict_key(series: Series, rows: Sequence[Evidence], forgiven: Sequence[str
     return sha256(repr((series.name, suite, rows, forgiven)).encode())
 
 
-def validate(series: Series, rows: Sequence[Evidence]) -> Verdict:
+def validate(series: Series, rows: Sequence[Evidence]) -> ValidationVerdict:
     """Run every check. A row gets at most one finding for each rule: a failure hides a warning."""
     gx, batch_definition = great_expectations()
     checks = suite_for(series)
@@ -46,7 +46,7 @@ def validate(series: Series, rows: Sequence[Evidence]) -> Verdict:
     outcome = batch.validate(suite, result_format="COMPLETE")
     findings = _findings(outcome, checks, rows)
     page = data_docs.render_checks_page(outcome, f"Validation of {series.name}", findings)
-    return Verdict(findings, page)
+    return ValidationVerdict(findings, page)
 
 
 def _expectation(gx: Any, check: RowCheck, position: int) -> Any:

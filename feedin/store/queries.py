@@ -24,7 +24,7 @@ _ROWS_PER_BATCH = 256
 _DAMAGED_FILE_MESSAGE = "Corrupt database|Could not read (all|enough) bytes"
 
 
-class QueryResult(NamedTuple):
+class SelectedRows(NamedTuple):
     """A query's rows, and the names of its columns even if it has no rows."""
 
     columns: list[str]
@@ -97,14 +97,14 @@ def within(
         yield piece
 
 
-def answer(workspace: WorkspaceFolder, query: str, megabytes: int) -> QueryResult:
+def answer(workspace: WorkspaceFolder, query: str, megabytes: int) -> SelectedRows:
     """Run a user's SELECT on the warehouse, within a memory limit."""
     require_query(query)
     with reading(workspace, megabytes) as connection:
         result = connection.execute(query)
         columns = column_names(result)
         batches = within(_row_batches(result, columns), _size_in_bytes, megabytes)
-        return QueryResult(columns, [row for batch in batches for row in batch])
+        return SelectedRows(columns, [row for batch in batches for row in batch])
 
 
 def _row_batches(result: Connection, columns: list[str]) -> Iterator[list[Row]]:

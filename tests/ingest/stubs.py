@@ -2,11 +2,11 @@
 
 from unittest import mock
 
-from feedin.ingest.validation import Verdict
+from feedin.ingest.validation import ValidationVerdict
 
 
 def _pass_every_row(_series, _rows):
-    return Verdict(findings=())
+    return ValidationVerdict(findings=())
 
 
 # Decorates a test whose files are all sound, and which is not about validation. Great
