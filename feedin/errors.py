@@ -11,6 +11,8 @@ class FeedinError(Exception):
 
     # What the public interface had done before it failed, or in spite of it.
     answer: Any = None
+    # The message as it was before the name of a file or entry was put in front of it.
+    unprefixed: str | None = None
 
 
 class RequestError(FeedinError):
@@ -48,4 +50,6 @@ def located(where: object) -> Iterator[None]:
     try:
         yield
     except FeedinError as error:
-        raise FeedinError(f"{where}: {error}") from None
+        prefixed = FeedinError(f"{where}: {error}")
+        prefixed.unprefixed = str(error)
+        raise prefixed from None

@@ -56,7 +56,7 @@ def correct_formula(monkeypatch):
 
     def correct():
         monkeypatch.setattr("feedin.model.glossary.HOURS_A_YEAR", 8766)
-        monkeypatch.setattr("feedin.store.changes.code_version", lambda: "corrected")
+        monkeypatch.setattr("feedin.store.freshness.code_version", lambda: "corrected")
         _load.cache_clear()
 
     yield correct

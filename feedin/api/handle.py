@@ -83,7 +83,7 @@ class WorkspaceHandle:
         from feedin.legacy.migration import migrate_and_repair
 
         def notify(notice: str) -> None:
-            self.notify(notice)  # The user's callback may return anything.
+            self.notify(f"Notice: {notice}")
 
         self._report_unread_files()
         return migrate_and_repair(folder, notify)

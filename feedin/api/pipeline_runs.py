@@ -64,8 +64,7 @@ def conclude_refresh(
     notes = [
         *receipt_notes.notes_of_downloads(outcome.downloaded),
         *receipt_notes.notes_of_files(outcome.dropped),
-        *(f"Note: {note.removeprefix('Notice: ')}" for note in outcome.notes),
-        *(f"Note: {note}" for note in lasting_notes),
+        *(f"Note: {note}" for note in [*outcome.notes, *lasting_notes]),
     ]
     raise_if_any(errors, notes_only(notes))
     return notes

@@ -26,8 +26,8 @@ def notes_of_downloads(receipts: Sequence[Receipt]) -> list[str]:
     stored = [receipt for receipt in receipts if receipt.state == "stored"]
     notes = []
     for series, files in group_by_series(stored).items():
-        reader_notes = (note for file in files if file.new for note in file.offer.reading.notes)
-        remarks = list(dict.fromkeys(note for note in reader_notes if "misprint" in note))
+        readings = [file.offer.reading for file in files if file.new]
+        remarks = list(dict.fromkeys(note for r in readings for note in r.misprint_notes))
         revisions = sorted(revision for file in files for revision in file.revised)
         if revisions:
             day, old, new = revisions[-1]

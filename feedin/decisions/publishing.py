@@ -16,8 +16,6 @@ from feedin.store.publications import FrozenFile, FrozenRate, Publication
 from feedin.store.workspace import WorkspaceFolder
 from feedin.version import VERSION
 
-__all__ = ["Draft", "Request", "freeze_rate", "publish", "withdraw"]
-
 
 def publish(workspace: WorkspaceFolder, request: Request) -> Published:
     """Store the period's next revision, and return its ledger entry.

@@ -26,7 +26,7 @@ class ObservationSource(Protocol):
     """Gives each series' unit, and the observations behind each of its monthly levels."""
 
     def unit_of(self, series: str) -> str: ...
-    def behind(self, series: str, month: date) -> list[Row]: ...
+    def observations_behind(self, series: str, month: date) -> list[Row]: ...
 
 
 def write_seal(
@@ -106,7 +106,7 @@ class _SealWriter:
         months = self.months.setdefault(mean.series, {})
         for month, level in zip(mean.months, mean.levels, strict=True):
             if month not in months:
-                rows = self._observations.behind(mean.series, month)
+                rows = self._observations.observations_behind(mean.series, month)
                 behind = [_seal_observation(row) for row in rows]
                 months[month] = SealedMonth(level=level, behind=behind)
         return SealedMean(

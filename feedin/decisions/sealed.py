@@ -89,7 +89,7 @@ class Sealed:
         """Return the unit that the series had when it was sealed."""
         return self._seal.units[series]
 
-    def behind(self, series: str, month: date) -> list[Row]:
+    def observations_behind(self, series: str, month: date) -> list[Row]:
         """Return the observations that gave a month's level."""
         return [observation.model_dump() for observation in self._seal.months[series][month].behind]
 

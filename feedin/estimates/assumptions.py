@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from feedin.errors import FeedinError
 from feedin.estimates.rates import totals_in_force
@@ -16,6 +16,13 @@ from feedin.records import Row
 
 # A number is tried this fraction higher, or else this fraction lower.
 STEP = 0.1
+
+
+class AssumptionRow(dict[str, Any]):
+    """A row for one assumed parameter. Its attribute stays out of JSON and CSV."""
+
+    # Its one value, or its lowest and highest over the bands. Empty unless it is a number.
+    extremes: tuple[float, ...] = ()
 
 
 class _Effect(NamedTuple):
@@ -37,16 +44,19 @@ def assumption_rows(
         first = parameters[0]
         changes = _changes_to_try(snapshot, period, owner, first)
         effect = _first_effect(snapshot, period, method, totals, changes)
-        yield {
-            "kind": "parameter",
-            "method": method,
-            "name": name,
-            "value": _value_range(parameters),
-            "unit": first.unit,
-            "effect": effect.largest_move,
-            "tried": effect.tried,
-            "source": first.source,
-        }
+        extremes = _extremes(parameters)
+        row = AssumptionRow(
+            kind="parameter",
+            method=method,
+            name=name,
+            value=" to ".join(f"{value:,.10g}" for value in extremes) or str(first.value),
+            unit=first.unit,
+            effect=effect.largest_move,
+            tried=effect.tried,
+            source=first.source,
+        )
+        row.extremes = extremes
+        yield row
 
 
 def _assumed_parameters(method: str, totals: list[Rate]) -> dict[tuple[str, str], list[Parameter]]:
@@ -75,13 +85,12 @@ def _assumed_in(case: Case) -> list[Parameter]:
     return [p for p in parameters if p.status == "assumed" and p.name not in bypassed]
 
 
-def _value_range(parameters: list[Parameter]) -> str:
-    """Return the one value, or "lowest to highest" where bands or technologies differ."""
+def _extremes(parameters: list[Parameter]) -> tuple[float, ...]:
     numbers = [parameter.value for parameter in parameters if isinstance(parameter.value, float)]
     if not numbers:
-        return str(parameters[0].value)
-    lowest, highest = f"{min(numbers):,.10g}", f"{max(numbers):,.10g}"
-    return lowest if lowest == highest else f"{lowest} to {highest}"
+        return ()
+    lowest, highest = min(numbers), max(numbers)
+    return (lowest,) if lowest == highest else (lowest, highest)
 
 
 def _changes_to_try(

@@ -92,7 +92,13 @@ def read_figures(
     points = repeats.without_repeats(points, log)
     marks.add_notes(points, log)
     outcomes = _outcomes(cells_and_points, points, log)
-    return Reading(tuple(points), frequency, log.summarised_notes(), outcomes)
+    return Reading(
+        tuple(points),
+        frequency,
+        log.summarised_notes(),
+        outcomes,
+        misprint_notes=log.notes_of_kind(SkipReason.MISPRINT),
+    )
 
 
 def _without_index_base(cells: list[DatedCell], series: Series, log: ReadLog) -> list[DatedCell]:
@@ -209,6 +215,7 @@ def _reason_to_leave_out(
                 point.line,
                 f"{misprint.value:g} for {misprint.period} is left out as a known misprint: "
                 f"{misprint.reason}",
+                kind=SkipReason.MISPRINT,
             )
             return SkipReason.MISPRINT
     return None

@@ -39,3 +39,5 @@ class Reading:
     notes: tuple[str, ...] = ()
     # Each cell that was looked at, for `marked_sheet` to draw.
     cells: Sequence[tuple[DatedCell, CellOutcome]] = field(default=(), compare=False, repr=False)
+    # Those of `notes` that say that a publisher's known misprint was left out.
+    misprint_notes: tuple[str, ...] = ()

@@ -229,7 +229,7 @@ def _differences(
         outcome = outcomes[key]
         if isinstance(outcome, FeedinError):
             # The notice names the file already.
-            cause = str(outcome).removeprefix(f"{delivery.origin}: ").rstrip(".")
+            cause = (outcome.unprefixed or str(outcome)).rstrip(".")
             differences[delivery.number] = f"it is refused: {cause}"
         else:
             differences[delivery.number] = describe_difference(ledger, delivery, outcome)

@@ -40,7 +40,7 @@ class ProvenanceSource(Protocol):
     @property
     def deliveries(self) -> Sequence["Delivery"]: ...
     def unit_of(self, series: str) -> str: ...
-    def behind(self, series: str, month: date) -> list[Row]: ...
+    def observations_behind(self, series: str, month: date) -> list[Row]: ...
     def provenance(self, *cases: Case) -> Provenance: ...
 
 
@@ -253,9 +253,9 @@ class InputSnapshot:
         provenance = provenance_of_cases(self.as_of, self.sample, cases)
         return replace(provenance, input_faults=tuple(dict.fromkeys(faults)))
 
-    def behind(self, series: str, month: date) -> list[Row]:
+    def observations_behind(self, series: str, month: date) -> list[Row]:
         """Return the observations that make a month's level, with any that link its base."""
-        return self.vintages.behind(series, month)
+        return self.vintages.observations_behind(series, month)
 
     def lack(self, series: str, missing: list[date]) -> str:
         """Return a phrase that names a series' missing months, and any missing link month."""

@@ -216,7 +216,7 @@ class Explanation:
 
     def _add_month(self, mean: IndexMean, month: date, level: float, mean_row: Row) -> None:
         """Add a month's observations, under a `month` row unless the level is simply observed."""
-        observations = self._provenance_source.behind(mean.series, month)
+        observations = self._provenance_source.observations_behind(mean.series, month)
         fill_rule = dict(mean.filled).get(month)
         is_simply_observed = (
             len(observations) == 1

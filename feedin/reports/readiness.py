@@ -1,10 +1,10 @@
 """Shows `feedin status --for PERIOD`: which months are in, and which assumptions matter most."""
 
-import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from feedin.estimates import readiness
+from feedin.estimates.assumptions import AssumptionRow
 from feedin.inputs.snapshot import InputSnapshot
 from feedin.periods import Period, months_between, parse_month
 from feedin.records import Row
@@ -93,7 +93,6 @@ def _assumed_table(assumed: list[Row]) -> Section:
 
 def _assumed_value(row: Row) -> str:
     """Return an assumed value, or its range over the bands, with fractions as per cents."""
-    # The row holds its value only as the text of the CSV, such as "0.16" or "0.16 to 0.2".
-    if row["unit"] != "fraction" or not re.fullmatch(r"[-\d.e]+( to [-\d.e]+)?", row["value"]):
-        return str(row["value"])
-    return " to ".join(per_cents([float(end) for end in row["value"].split(" to ")]))
+    if isinstance(row, AssumptionRow) and row.extremes and row["unit"] == "fraction":
+        return " to ".join(per_cents(row.extremes))
+    return str(row["value"])

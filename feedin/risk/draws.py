@@ -117,8 +117,9 @@ class Study:
         count = len(next(iter(inputs.values())))
         warnings = Counter[str]()
         if self.kernel:
-            results, for_numpy, kernel_warnings = self.kernel.run(inputs)
-            warnings.update(kernel_warnings)
+            compiled_run = self.kernel.run(inputs)
+            results, for_numpy = compiled_run.values, compiled_run.unsure
+            warnings.update(compiled_run.warning_counts)
         else:
             results = np.empty((len(self.outputs), count))
             for_numpy = np.arange(count)

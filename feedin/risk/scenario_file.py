@@ -9,8 +9,7 @@ import numpy as np
 from feedin.errors import FeedinError, located
 from feedin.grids import numbers
 from feedin.grids.formats import read_grids
-from feedin.grids.grid import Cell, Grid, PerCent, cell_at, folded, text_of
-from feedin.ingest.shapes.column import shown
+from feedin.grids.grid import Cell, Grid, PerCent, cell_at, folded, row_text, text_of
 from feedin.model.method import Method
 from feedin.model.quantity import FRACTION, Quantity
 from feedin.model.tracing import Num
@@ -65,7 +64,7 @@ def _read(content: bytes, method: Method, decimal: str | None) -> ScenarioTable:
     row_indexes = [
         index
         for index, row in enumerate(grid.rows)
-        if index > top and row != headings and not _FOOTER.fullmatch(shown(row))
+        if index > top and row != headings and not _FOOTER.fullmatch(row_text(row))
     ]
     body = _Body(grid, row_indexes)
 

@@ -159,7 +159,7 @@ class Vintages:
         rows = (row for row in self.index_monthly if row["series"] == series)
         return {row["source_series"]: row["link_factor"] for row in rows}
 
-    def behind(self, series: str, month: date) -> list[Row]:
+    def observations_behind(self, series: str, month: date) -> list[Row]:
         """Return the observations that make a month's level, then any that link it to its base."""
         return self._observations_by_month[series, month]
 

@@ -8,7 +8,7 @@ import dagster as dg
 
 from feedin.catalogue import Catalogue
 from feedin.errors import FeedinError
-from feedin.estimates.series_status import series_status
+from feedin.estimates.series_status import CURRENT, series_status
 from feedin.methods.registry import installed
 from feedin.plain_text import printable
 from feedin.records import Row
@@ -117,6 +117,6 @@ def _monthly_values(key: dg.AssetKey, inputs: BuildInputs) -> dg.MaterializeResu
 
 def _fresh(key: dg.AssetKey, status: Row) -> dg.AssetCheckResult:
     fault = ""
-    if status["state"] != "current":
+    if status["state"] != CURRENT:
         fault = f"It is {status['state']}. Its last month: {status['last'] or 'none'}."
     return verdict(key, FRESH, fault, serious=False)

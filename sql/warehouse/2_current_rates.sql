@@ -12,4 +12,4 @@ WHERE (standing <> 'estimate' AND day BETWEEN offered_from AND coalesce(offered_
         WHERE offered_from <= day AND (length(period) > 4 OR year(offered_from) >= year(day) - 1)
         GROUP BY length(period)
     )
-ORDER BY standing = 'estimate', decision, technology, option, size_from_kw, first_year, hours DESC;
+ORDER BY standing = 'estimate', decision, technology, option, size_from_kw, first_year, hours DESC, band;

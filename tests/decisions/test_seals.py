@@ -172,7 +172,9 @@ def test_a_seal_read_back_gives_the_rates_and_sources_that_it_was_made_from(snap
     rates = rates_of(snapshot, Quarter(2023, 3))
     assert sealed.faults == []
     assert [(r.key, r.payable) for r in sealed.rates] == [(r.key, r.payable) for r in rates]
-    assert [row["value"] for row in sealed.behind("usd_lkr", date(2023, 1, 1))] == [220]
+    assert [row["value"] for row in sealed.observations_behind("usd_lkr", date(2023, 1, 1))] == [
+        220
+    ]
     assert "tbill_12m for tbond" in sealed.provenance(*cases_of(sealed.rates)).stand_ins
     assert faults_after(lambda *_: None, *as_json(*quarter)) == ""
 

@@ -154,7 +154,6 @@ def test_refusals(cli, options, says):
 
 
 def inputs_of_every_method(snapshot):
-    snapshot = snapshot.snapshot() if hasattr(snapshot, "home") else snapshot
     tops = [
         out.case
         for year in (2016, 2026)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from feedin.grids.grid import Grid, row_text
+from feedin.grids.grid import Grid
 from feedin.ingest.shapes.dated_cell import DatedCell
 from feedin.ingest.shapes.read_log import ReadLog
 
@@ -11,8 +11,6 @@ from feedin.ingest.shapes.read_log import ReadLog
 MAX_CHOICES = 40
 
 CellReader = Callable[[ReadLog], list[DatedCell]]
-# The name under which `feedin.risk.scenario_file` imports it.
-shown = row_text
 
 
 @dataclass(kw_only=True)

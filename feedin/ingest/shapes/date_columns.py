@@ -151,7 +151,10 @@ class _ColumnProfile:
         return next((column for column in self._headings if self.is_headed(column, headings)), None)
 
     def is_chosen(self, column: int) -> bool:
-        name = folded(self.chosen or "")
+        """Return whether the user named this column, by its heading or its letter."""
+        if not self.chosen:
+            return False
+        name = folded(self.chosen)
         return name == letters(column).lower() or self.is_headed(column, {name})
 
     def dates_beside_months(self) -> Counter[int]:

@@ -48,9 +48,9 @@ class ReadLog:
         """Add the note "line 5 `predicate`". Many notes of the same `kind` become one."""
         self._notes.append(_LineNote(line, kind, f"line {line} {predicate}"))
 
-    def remark_on_line(self, line: int, remark: str) -> None:
-        """Add the note "line 5: `remark`". All such remarks count as one kind."""
-        self._notes.append(_LineNote(line, "remark", f"line {line}: {remark}"))
+    def remark_on_line(self, line: int, remark: str, *, kind: Hashable = "remark") -> None:
+        """Add the note "line 5: `remark`". Many notes of the same `kind` become one."""
+        self._notes.append(_LineNote(line, kind, f"line {line}: {remark}"))
 
     def skip(self, cell: DatedCell, reason: SkipReason, *, quietly: bool = False) -> None:
         """Record that a cell is left out. Unless `quietly`, say so in a note too."""
@@ -62,6 +62,11 @@ class ReadLog:
         """Add all that another log holds."""
         self._notes += other._notes
         self.skipped += other.skipped
+
+    def notes_of_kind(self, kind: Hashable) -> tuple[str, ...]:
+        """Return those of `summarised_notes` that are of one kind."""
+        line_notes = [note for note in self._notes if isinstance(note, _LineNote)]
+        return tuple(_summary([note for note in line_notes if note.kind == kind]))
 
     def summarised_notes(self) -> tuple[str, ...]:
         """Return each note once, with a single note in place of three or more of a kind."""

@@ -62,5 +62,5 @@ class Series:
     def unit_of(self, series: str) -> str:
         return str(self._entries.get(series, {}).get("unit", "index"))
 
-    def behind(self, series: str, month: date) -> list[Row]:
+    def observations_behind(self, series: str, month: date) -> list[Row]:
         return self._behind[series, month]

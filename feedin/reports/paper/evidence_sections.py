@@ -47,7 +47,7 @@ def write_index_series(
         deliveries = {
             observation["delivery"]
             for month in mean.months
-            for observation in source.behind(mean.series, month)
+            for observation in source.observations_behind(mean.series, month)
         }
         used_deliveries |= deliveries
         cells_by_span[mean.series, mean.span] = (

@@ -150,7 +150,7 @@ class IndicesSheet:
 
     def _write_month(self, key: _IndexMonth, level: float, stands_in_for: set[str]) -> None:
         sheet = self._sheet
-        observations = self._source.behind(key.series, key.month)
+        observations = self._source.observations_behind(key.series, key.month)
         deliveries = sorted({observation["delivery"] for observation in observations})
         self.deliveries.update(deliveries)
         self._row_by_month[key] = sheet.row
