@@ -6,7 +6,7 @@ from pathlib import Path
 from benchmarks.measure import Measure, feedin, python, report
 from feedin import open_workspace
 from feedin.catalogue import Catalogue
-from feedin.ingest.sample import sample_offers
+from feedin.ingest.sample import sample_files
 from feedin.periods import add_months, today
 from tests.cases import ROOFTOP, as_settings
 
@@ -47,6 +47,6 @@ def series_folder(scratch: Path) -> Path:
     if real := os.environ.get("FEEDIN_REAL_DATA"):
         return Path(real) / "tidy"
     print("FEEDIN_REAL_DATA is not set, so the series are generated ones.")
-    for offer in sample_offers(Catalogue.load(), today()):
+    for offer in sample_files(Catalogue.load(), today()):
         (scratch / f"{offer.series.name}.csv").write_bytes(offer.content)
     return scratch

@@ -11,8 +11,8 @@ import pyxirr
 
 from benchmarks.measure import Measure, feedin, report
 from feedin.methods.registry import method_named
-from feedin.risk.draws import BLOCK, Study
-from feedin.risk.sobol import Points
+from feedin.risk.draws import DRAWS_PER_BLOCK, Sweep
+from feedin.risk.sobol import SobolPoints
 from feedin.risk.specification import parse_variations
 from tests import sam
 from tests.cases import BESS, EXAMPLES, LCOE, as_settings
@@ -86,10 +86,10 @@ def _rate(function, scenarios):
 def _kernel_rate() -> float:
     varied = [f"{name}=uniform{ends}" for name, ends in VARIED.items()]
     variations = parse_variations(method_named("lcoe"), varied, [], None)
-    study, _ = Study("lcoe", LCOE, variations, OUTPUTS).on_engine("compiled", 0)
-    block = variations.drawn(Points(len(VARIED), 1, 0, BLOCK).made())
+    study, _ = Sweep("lcoe", LCOE, variations, OUTPUTS).with_engine("compiled", 0)
+    block = variations.values_at(SobolPoints(len(VARIED), 1, 0, DRAWS_PER_BLOCK).generate())
     study.kernel.run(block)
-    return BLOCK * _rate(lambda: study.kernel.run(block), [()] * 100)
+    return DRAWS_PER_BLOCK * _rate(lambda: study.kernel.run(block), [()] * 100)
 
 
 def _best(*arguments) -> Measure:

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
-from feedin.errors import FeedinError, unknown
+from feedin.errors import FeedinError, unknown_name
 from feedin.records import Record, parse_record
 from feedin.settings_files import SettingsFile, settings_files
 
@@ -181,10 +181,10 @@ class Catalogue:
     def _check_references(self) -> None:
         for route in self.routes.values():
             if route.second_to and route.second_to not in self.routes:
-                raise unknown("route", route.second_to, self.routes, f"route {route.name}")
+                raise unknown_name("route", route.second_to, self.routes, f"route {route.name}")
         for series in self:
             if series.stand_in and series.stand_in not in self.index_names:
-                raise unknown("stand-in", series.stand_in, self.index_names, series.name)
+                raise unknown_name("stand-in", series.stand_in, self.index_names, series.name)
             if series.unpublished and series.frequency != "monthly":
                 raise FeedinError(f"{series.name} is not monthly, so it has no unpublished month.")
         for chain, bases in self.chains.items():
@@ -214,7 +214,7 @@ class Catalogue:
             bases = ", ".join(series.name for series in self.chains[name])
             raise FeedinError(f"{name} is chain-linked from its bases. Name one of: {bases}.")
         if name not in self._series:
-            raise unknown("series", name, self._series)
+            raise unknown_name("series", name, self._series)
         return self._series[name]
 
     def sources_of(self, name: str) -> set[str]:
@@ -246,7 +246,7 @@ def _series_in(
     An entry with no title amends an earlier one. A new base takes after the index that it joins.
     """
     if unknown_tables := [key for key in content if key not in _TABLES]:
-        raise unknown("table", unknown_tables[0], _TABLES, file.label)
+        raise unknown_name("table", unknown_tables[0], _TABLES, file.label)
     for name, entry in content.get("series", {}).items():
         if not re.fullmatch(r"[a-z][a-z0-9_]*", name) or not isinstance(entry, dict):
             raise FeedinError(

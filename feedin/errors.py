@@ -11,7 +11,7 @@ class FeedinError(Exception):
 
     # What the public interface had done before it failed, or in spite of it.
     answer: Any = None
-    # The message as it was before the name of a file or entry was put in front of it.
+    # For a file that the reader refused: the message without the file's name in front.
     unprefixed: str | None = None
 
 
@@ -35,7 +35,7 @@ class EmptyAnswerError(FeedinError):
     """The file is sound and is for the series, but holds no figure of it."""
 
 
-def unknown(kind: str, name: str, known: Iterable[str], where: str = "") -> FeedinError:
+def unknown_name(kind: str, name: str, known: Iterable[str], where: str = "") -> FeedinError:
     """Return the error for a misspelt name, with the nearest match and the choices."""
     choices = list(known)
     nearest = get_close_matches(name, choices, n=1)
@@ -45,11 +45,9 @@ def unknown(kind: str, name: str, known: Iterable[str], where: str = "") -> Feed
 
 
 @contextmanager
-def located(where: object) -> Iterator[None]:
+def errors_prefixed(where: object) -> Iterator[None]:
     """Begin the message of any FeedinError inside with the file or entry that it is about."""
     try:
         yield
     except FeedinError as error:
-        prefixed = FeedinError(f"{where}: {error}")
-        prefixed.unprefixed = str(error)
-        raise prefixed from None
+        raise FeedinError(f"{where}: {error}") from None

@@ -5,7 +5,7 @@ from datetime import date
 from functools import lru_cache
 from typing import Any
 
-from feedin.errors import FeedinError, located
+from feedin.errors import FeedinError, errors_prefixed
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".csv")
 EDITABLE = ("value", "from", "status", "source")
@@ -41,7 +41,7 @@ def sheet_text(content: bytes, name: str) -> str | None:
     """Return a spreadsheet as TOML, a table for each row. None if no sheet has the headings."""
     # Imported late: the readers of workbooks are slow to load, and few workspaces have a sheet.
     from feedin.grids.formats import read_grids
-    from feedin.grids.grid import PerCent, folded, letters
+    from feedin.grids.grid import PerCent, column_letters, folded
 
     try:
         grids = read_grids(content)
@@ -72,10 +72,10 @@ def sheet_text(content: bytes, name: str) -> str | None:
                 row["value"] = float(f"{row['value'] / 100:.13g}")
             if row.keys() - {"exported"}:
                 addresses = {
-                    column: f"{sheet_prefix}{letters(position)}{line}"
+                    column: f"{sheet_prefix}{column_letters(position)}{line}"
                     for position, column in columns.items()
                 }
-                with located(name):
+                with errors_prefixed(name):
                     tables.append(_row_as_toml(row, addresses))
     return "".join(tables) if has_headings else None
 

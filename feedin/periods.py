@@ -59,7 +59,7 @@ def months_of_years(last_year: int, years: int = 1) -> Months:
     return months_ending(date(last_year, 12, 1), 12 * years)
 
 
-def years_of(span: Months) -> list[Months]:
+def twelve_month_runs(span: Months) -> list[Months]:
     """Cut a span into runs of twelve months. Any months left over join the last run."""
     starts = list(range(0, max(len(span) - 11, 1), 12))
     return [span[start:end] for start, end in zip(starts, [*starts[1:], len(span)], strict=True)]

@@ -22,7 +22,7 @@ class SettingsFile:
     name: str
     text: str
     # Whether it is the user's, and not one that ships with feedin or with a plug-in.
-    own: bool
+    is_users: bool
 
     @property
     def folder(self) -> str:
@@ -37,7 +37,7 @@ class SettingsFile:
     @property
     def label(self) -> str:
         """Its name in messages and traces, which tells the user's from a shipped one."""
-        if self.own and self.name.startswith(("data/", "sources/")):
+        if self.is_users and self.name.startswith(("data/", "sources/")):
             return f"{self.name} (workspace)"
         return self.name
 
@@ -55,7 +55,7 @@ class SettingsFile:
         return {key: value for key, value in content.items() if key != KNOWN_ON}
 
 
-def own_files(home: Path) -> list[SettingsFile]:
+def workspace_files(home: Path) -> list[SettingsFile]:
     """Return every settings file of a workspace."""
     inner = sorted(f"data/{path.name}" for path in (home / "data").glob("[!.]*") if path.is_dir())
     folders = ("sources", "data", *inner)

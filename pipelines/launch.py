@@ -9,9 +9,9 @@ from pathlib import Path
 import dagster as dg
 from filelock import FileLock, Timeout
 
-from feedin.alerts.failures import alert_at_once
+from feedin.alerts.failures import raise_failed_run_alert
 from feedin.errors import FeedinError
-from feedin.estimates.result_tables import GATHERED
+from feedin.estimates.result_tables import COMBINED_RATE_TABLES
 from feedin.periods import Window
 from feedin.store import warehouse
 from feedin.store.settings import Settings
@@ -58,9 +58,9 @@ def _pipeline_of(workspace: WorkspaceFolder) -> Pipeline:
 def _changed_by_publishing(graph: Graph, workspace: WorkspaceFolder) -> list[str]:
     # Publishing records any parameter file that was edited since the last refresh.
     nodes = [*graph.downstream("publications"), "settings_changes"]
-    if warehouse.is_older(workspace):
+    if warehouse.is_from_earlier_release(workspace):
         # The warehouse of an earlier release lacks what the views now read.
-        nodes += GATHERED.values()
+        nodes += COMBINED_RATE_TABLES.values()
     return nodes
 
 
@@ -91,7 +91,7 @@ def _run(
     except Exception as error:
         # Whatever stopped Dagster, such as a full disk, may stop the alert too.
         with suppress(Exception):
-            alert_at_once(pipeline.workspace, str(error))
+            raise_failed_run_alert(pipeline.workspace, str(error))
         raise
 
 

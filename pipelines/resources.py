@@ -12,11 +12,11 @@ import dagster as dg
 from feedin import periods
 from feedin.alerts import outbox
 from feedin.alerts.conditions import failed_run
-from feedin.alerts.failures import alert_at_once
+from feedin.alerts.failures import raise_failed_run_alert
 from feedin.errors import FeedinError, RequestError
 from feedin.legacy.migration import migrate_and_repair
 from feedin.periods import Window
-from feedin.store import changes
+from feedin.store import freshness
 from feedin.store.workspace import WorkspaceFolder
 from feedin.tables import coverage
 from feedin.tables.spec import BuildInputs
@@ -57,7 +57,7 @@ class WorkspaceRun:
             coverage.require_possible_quarters(inputs.snapshot, self.window)
         if self.turned_back:
             coverage.require_known_data(inputs.snapshot)
-            changes.record_unfinished(self.workspace, self.turned_back)
+            freshness.record_unfinished(self.workspace, self.turned_back)
         return inputs
 
     @property
@@ -85,9 +85,9 @@ class WorkspaceRun:
         if not isinstance(error, RequestError):
             # Whatever stopped the step, such as a full disk, may stop these too.
             with suppress(Exception), self.pipeline.workspace.writing():
-                changes.record_unfinished(self.pipeline.workspace, changes.HAD_ERRORS)
+                freshness.record_unfinished(self.pipeline.workspace, freshness.HAD_ERRORS)
             with suppress(Exception):
-                alert_at_once(self.pipeline.workspace, str(error))
+                raise_failed_run_alert(self.pipeline.workspace, str(error))
 
 
 def workspace_resource(pipeline: Pipeline, outcome: Outcome | None) -> dg.ResourceDefinition:

@@ -9,7 +9,7 @@ from feedin.errors import FeedinError
 from feedin.estimates.result_tables import compute, describe_gaps, result_tables
 from feedin.methods.loading import load_snapshot
 from feedin.methods.registry import installed
-from feedin.store.settings import Schedules, Settings
+from feedin.store.settings import ScheduleSettings, Settings
 from feedin.store.workspace import exists
 from pipelines.jobs import REFRESH, run_options
 from pipelines.pipeline import Pipeline
@@ -35,7 +35,7 @@ def schedules_of(pipeline: Pipeline) -> list[dg.ScheduleDefinition]:
         return dg.ScheduleDefinition(
             name=pipeline.name(name),
             job_name=pipeline.name(REFRESH),
-            cron_schedule=cron if _is_valid(cron) else getattr(Schedules(), setting),
+            cron_schedule=cron if _is_valid(cron) else getattr(ScheduleSettings(), setting),
             execution_timezone=periods.TIME_ZONE,
             execution_fn=lambda _: request() if exists(pipeline.home) else no_workspace(pipeline),
             default_status=dg.DefaultScheduleStatus.RUNNING,
@@ -53,7 +53,7 @@ def schedules_of(pipeline: Pipeline) -> list[dg.ScheduleDefinition]:
             "quarterly_refresh",
             "quarterly",
             lambda: _once_computable(
-                pipeline, installed().lead.asset, periods.Quarter.of(periods.today())
+                pipeline, installed().headline_tariff.asset, periods.Quarter.of(periods.today())
             ),
             "Compute the new quarter, or wait for its inputs.",
         ),
@@ -66,7 +66,7 @@ def schedules_of(pipeline: Pipeline) -> list[dg.ScheduleDefinition]:
     ]
 
 
-def require_valid_times(crons: Schedules) -> None:
+def require_valid_times(crons: ScheduleSettings) -> None:
     """Raise if a schedule in `feedin.toml` is one that Dagster cannot follow."""
     for setting, cron in crons.model_dump().items():
         if not _is_valid(cron):

@@ -6,9 +6,9 @@ import dagster as dg
 
 from feedin import periods
 from feedin.alerts import outbox
-from feedin.alerts.failures import alert_at_once
+from feedin.alerts.failures import raise_failed_run_alert
 from feedin.ingest.inbox import waiting_files
-from feedin.store import changes
+from feedin.store import freshness
 from feedin.store.files import sha256
 from feedin.store.marker import Marker
 from feedin.store.workspace import exists
@@ -65,12 +65,12 @@ def sensors_of(pipeline: Pipeline) -> list[dg.SensorDefinition]:
             return no_workspace(pipeline)
         if workspace.is_being_written():
             return dg.SkipReason("The workspace is being written.")
-        if changes.is_refreshed(workspace):
+        if freshness.is_up_to_date(workspace):
             context.update_cursor("")
             return dg.SkipReason("The results are up to date.")
         if not workspace.warehouse.exists() and not Marker.read(workspace.home).entries:
             return dg.SkipReason("The workspace has no data yet.")
-        return refresh_for(context, changes.fingerprint(workspace))
+        return refresh_for(context, freshness.fingerprint(workspace))
 
     @dg.sensor(
         name=pipeline.name("unsent_alerts"),
@@ -80,7 +80,7 @@ def sensors_of(pipeline: Pipeline) -> list[dg.SensorDefinition]:
         description="Tries again to send the alerts that have not gone.",
     )
     def unsent_alerts() -> Request:
-        if not outbox.pending(workspace) or workspace.is_being_written():
+        if not outbox.pending_count(workspace) or workspace.is_being_written():
             return dg.SkipReason("No alert is waiting.")
         return dg.RunRequest(asset_selection=pipeline.keys(["alerts", WAREHOUSE, REPORT]))
 
@@ -97,6 +97,6 @@ def sensors_of(pipeline: Pipeline) -> list[dg.SensorDefinition]:
         step_failures = [event.step_failure_data for event in context.get_step_failure_events()]
         if not any(failure.user_failure_data for failure in step_failures):
             cause = context.failure_event.message or "It died."
-            alert_at_once(workspace, f"The job {run.job_name} failed. {cause}")
+            raise_failed_run_alert(workspace, f"The job {run.job_name} failed. {cause}")
 
     return [inbox, on_changes, unsent_alerts, failed_runs]

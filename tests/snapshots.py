@@ -11,7 +11,7 @@ from feedin.periods import months_from
 from feedin.settings_files import SettingsFile, with_shipped
 from feedin.store.files import sha256
 from feedin.store.ledger import Delivery, Ledger, ReadOptions
-from feedin.store.vintages import given_readings
+from feedin.store.vintages import readings_from_points
 from feedin.store.workspace import WorkspaceFolder
 from tests.steady_series import SERIES
 
@@ -29,14 +29,14 @@ def snapshot_with(series=SERIES, files=None, *, as_of=AS_OF, known_on=None, prov
         known_on: The day on which a series became known, where that is not `KNOWN_ON`.
         provisional: The (series, month) pairs that their publisher may still change.
     """
-    own_files = [SettingsFile(name, text, own=True) for name, text in (files or {}).items()]
+    own_files = [SettingsFile(name, text, is_users=True) for name, text in (files or {}).items()]
     every_file = [f for folder in installed().folders for f in with_shipped(folder, own_files)]
     delivered = []
     for number, (name, values) in enumerate(series.items(), start=1):
         day = (known_on or {}).get(name, KNOWN_ON)
         delivered.append((_delivery(number, name, values, day), _points(name, values, provisional)))
     deliveries = [delivery for delivery, _ in delivered]
-    return snapshot_of(every_file, as_of, deliveries, given_readings(delivered))
+    return snapshot_of(every_file, as_of, deliveries, readings_from_points(delivered))
 
 
 def wavering_series():

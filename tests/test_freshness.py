@@ -3,7 +3,7 @@
 import pytest
 
 from feedin.periods import Quarter, Window
-from feedin.store import changes
+from feedin.store import freshness
 from feedin.store.workspace import WorkspaceFolder
 
 ONE_QUARTER = Window(Quarter(2023, 3), Quarter(2023, 3))
@@ -17,9 +17,9 @@ def workspace(tmp_path):
 
 
 def refresh(workspace, window=None, turned_back="", had_errors=False):
-    changes.record_refresh(
+    freshness.record_refresh(
         workspace,
-        changes.fingerprint(workspace),
+        freshness.fingerprint(workspace),
         window or Window(),
         turned_back=turned_back,
         had_errors=had_errors,
@@ -28,7 +28,7 @@ def refresh(workspace, window=None, turned_back="", had_errors=False):
 
 
 def state_of(workspace):
-    return changes.is_refreshed(workspace), changes.staleness(workspace)
+    return freshness.is_up_to_date(workspace), freshness.stale_notice(workspace)
 
 
 def change_a_setting(workspace):
@@ -39,8 +39,8 @@ def test_a_whole_refresh_holds_until_a_setting_changes(workspace):
     refresh(workspace)
     assert state_of(workspace) == (True, "")
     change_a_setting(workspace)
-    assert not changes.is_refreshed(workspace)
-    assert "may be out of date" in changes.staleness(workspace)
+    assert not freshness.is_up_to_date(workspace)
+    assert "may be out of date" in freshness.stale_notice(workspace)
 
 
 def test_one_quarter_is_enough_only_if_the_others_were_up_to_date(workspace):
@@ -49,8 +49,8 @@ def test_one_quarter_is_enough_only_if_the_others_were_up_to_date(workspace):
     assert state_of(workspace) == (True, "")
     change_a_setting(workspace)
     refresh(workspace, ONE_QUARTER)
-    assert not changes.is_refreshed(workspace)
-    assert "covered only 2023Q3..2023Q3" in changes.staleness(workspace)
+    assert not freshness.is_up_to_date(workspace)
+    assert "covered only 2023Q3..2023Q3" in freshness.stale_notice(workspace)
 
 
 def test_a_refresh_as_of_an_earlier_day_is_not_up_to_date(workspace):
@@ -60,11 +60,11 @@ def test_a_refresh_as_of_an_earlier_day_is_not_up_to_date(workspace):
 
 def test_errors_are_told_but_call_for_no_new_refresh(workspace):
     refresh(workspace, had_errors=True)
-    assert state_of(workspace) == (True, changes.HAD_ERRORS)
+    assert state_of(workspace) == (True, freshness.HAD_ERRORS)
 
 
 def test_idle_notes_hold_only_while_nothing_changes(workspace):
-    changes.mark_settled(workspace, ["A note."])
-    assert changes.settled_notes(workspace) == ["A note."]
+    freshness.record_idle_notes(workspace, ["A note."])
+    assert freshness.idle_notes(workspace) == ["A note."]
     workspace.warehouse.write_text("damaged")
-    assert changes.settled_notes(workspace) is None
+    assert freshness.idle_notes(workspace) is None

@@ -10,9 +10,9 @@ from feedin.decisions import archive
 from feedin.decisions.differences import differences
 from feedin.errors import FeedinError
 from feedin.estimates.rates import methods_of, previous_period, rates_of
-from feedin.estimates.result_tables import GATHERED, newest_periods
+from feedin.estimates.result_tables import COMBINED_RATE_TABLES, newest_periods
 from feedin.estimates.series_status import STALE, series_status
-from feedin.ingest.quality import listed
+from feedin.ingest.quality import finding_lines
 from feedin.inputs.snapshot import InputSnapshot
 from feedin.methods.loading import load_snapshot
 from feedin.methods.registry import installed
@@ -56,7 +56,7 @@ def quarantine_alerts(ledger: Ledger) -> Iterator[Alert]:
     """Yield an alert for each file that failed validation and awaits a decision."""
     for delivery in ledger.in_state("quarantined"):
         number = delivery.number
-        failures = listed(delivery, "failure", _MOST_FAILURES_LISTED)
+        failures = finding_lines(delivery, "failure", _MOST_FAILURES_LISTED)
         summary = f"{delivery.origin} failed validation and feeds nothing."
         yield Alert(
             kind="quarantine",
@@ -113,7 +113,7 @@ def tariff_alerts(
 def _watched_periods(snapshot: InputSnapshot) -> Iterator[Period]:
     """History is not news, so yield each cadence's newest period, and any under way or to come."""
     from_now_on = periods.Window(first=Quarter.of(snapshot.as_of))
-    for table in GATHERED.values():
+    for table in COMBINED_RATE_TABLES.values():
         for position, period in enumerate(newest_periods(snapshot, table)):
             if position > 0 and period not in from_now_on:
                 break

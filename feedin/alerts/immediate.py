@@ -18,7 +18,7 @@ def raise_now(
     `create_warehouse`.
     """
     outbox.record(workspace, alerts)
-    if not outbox.pending(workspace):
+    if not outbox.pending_count(workspace):
         return
     outbox.send_pending(workspace)
     if create_warehouse or workspace.warehouse.exists():

@@ -40,12 +40,12 @@ def record(workspace: WorkspaceFolder, alerts: Iterable[Alert]) -> None:
             _save(workspace, _StoredAlert(alert=alert, raised_at=periods.now()))
 
 
-def pending(workspace: WorkspaceFolder) -> int:
+def pending_count(workspace: WorkspaceFolder) -> int:
     """Return how many alerts are still to be sent to some address."""
     return len(_read_pending(workspace))
 
 
-def troubles(workspace: WorkspaceFolder) -> list[str]:
+def sending_problems(workspace: WorkspaceFolder) -> list[str]:
     """Return a message for each address that cannot work, and one if any sending has failed."""
     messages = list(addresses.unusable_addresses(Settings.load(workspace.home).alerts.targets))
     failed = [stored for stored in _read_pending(workspace) if stored.attempts > 0]

@@ -17,7 +17,7 @@ from feedin.inputs.snapshot import InputSnapshot
 from feedin.methods.schedules import Rate
 from feedin.store import publications
 from feedin.store.alert import Alert
-from feedin.store.ledger import Ledger, Published
+from feedin.store.ledger import Ledger, PublicationEntry
 from feedin.store.publications import Publication
 from feedin.store.workspace import WorkspaceFolder
 
@@ -44,7 +44,7 @@ def revised_data_alerts(snapshot: InputSnapshot, ledger: Ledger) -> Iterator[Ale
 
 
 def _changes_since(
-    entry: Published, snapshot: InputSnapshot, workspace: WorkspaceFolder
+    entry: PublicationEntry, snapshot: InputSnapshot, workspace: WorkspaceFolder
 ) -> list[str]:
     """Return a line for each input that has changed, and then for each rate that would."""
     publication = publications.load(workspace, entry)
@@ -103,7 +103,7 @@ def corrected_code_alerts(ledger: Ledger) -> Iterator[Alert]:
         )
 
 
-def _formula_differences(workspace: WorkspaceFolder, entry: Published) -> list[str]:
+def _formula_differences(workspace: WorkspaceFolder, entry: PublicationEntry) -> list[str]:
     try:
         publication = archive.open_sealed(workspace, entry).publication
     except FeedinError:

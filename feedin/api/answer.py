@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from feedin.errors import FeedinError
 from feedin.reports.caveats import Caveat, Note, shortened
-from feedin.reports.sections import Section, Shown, as_html, as_text
+from feedin.reports.display import Display, DisplayTable, as_html, as_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,7 +38,7 @@ class Answer:
         columns: Sequence[str] = (),
         *,
         notes: Iterable[Note] = (),
-        shown: Shown | None = None,
+        shown: Display | None = None,
         record: Mapping[str, Any] | None = None,
     ) -> None:
         # A long result is a sequence that builds each row on demand, and must not be copied.
@@ -47,7 +47,7 @@ class Answer:
         notes = [note for note in notes if note]
         self.notes = [str(note) for note in notes]
         self._caveats = [note for note in notes if isinstance(note, Caveat)]
-        self.shown = [Section(self.rows, columns)] if shown is None else shown
+        self.shown = [DisplayTable(self.rows, columns)] if shown is None else shown
         self.record = record
 
     @property

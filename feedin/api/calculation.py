@@ -15,7 +15,7 @@ from feedin.api.method_inputs import (
     settings_of,
 )
 from feedin.api.output_files import write_output
-from feedin.errors import FeedinError, unknown
+from feedin.errors import FeedinError, unknown_name
 from feedin.model import solving
 from feedin.model.case import Case, Fixed
 from feedin.model.input_files import split_setting
@@ -23,7 +23,7 @@ from feedin.model.method import Method
 from feedin.model.quantity import ANY_NUMBER
 from feedin.model.worksheet import Worksheet
 from feedin.records import Row
-from feedin.reports.sections import Section, Shown
+from feedin.reports.display import Display, DisplayTable
 
 
 def calculate(
@@ -74,7 +74,7 @@ def calculate(
         return _list_inputs(model)
     context = WorkspaceContext(home)
     case = build_case(model, read_values(model, params, as_assignments(inputs)), context, params)
-    given = case.given()
+    given = case.input_values()
 
     targets = as_assignments(target)
     solved: dict[str, float] = {}
@@ -87,7 +87,7 @@ def calculate(
 
     sheet = model.run({**given, **solved})
     details = _detail_tables(model, sheet, show)
-    warnings = [*model.unused(given), *sheet.warnings]
+    warnings = [*model.unused_input_warnings(given), *sheet.warnings]
     record = {**sheet.results(), **solved, **details, "warnings": warnings}
     notes = []
     if details:
@@ -102,13 +102,13 @@ def calculate(
 
     if explain:
         if explain not in sheet.lines:
-            raise unknown(f"result of {model.name}", explain, sheet.results())
+            raise unknown_name(f"result of {model.name}", explain, sheet.results())
         return _explain_result(case, explain, context, notes)
     if details:
         rows = list(details.values())[-1]
         if not rows:
             raise FeedinError("This method has no year-by-year lines. Leave out --cash-flow.")
-        shown: Shown = [Section(rows, fractions=fraction_lines(sheet))]
+        shown: Display = [DisplayTable(rows, fractions=fraction_lines(sheet))]
     else:
         rows = [
             _result_row(name, value, model.quantities[name].unit, solved_source)
@@ -117,7 +117,7 @@ def calculate(
         for name, value in sheet.results().items():
             rows.append(_result_row(name, value, sheet.lines[name].unit, sheet.lines[name].meaning))
         table = _with_first(rows, [*solved, *model.headline])
-        shown = [*model.in_words(sheet), Section(table, in_unit=["value"])]
+        shown = [*model.in_words(sheet), DisplayTable(table, in_unit=["value"])]
     return Answer(rows, notes=notes, shown=shown, record=record)
 
 
@@ -135,7 +135,7 @@ def _list_inputs(method: Method) -> Answer:
             }
         )
     table = [row | {"meaning": f"{row['meaning']} [{row['unit']}]"} for row in rows]
-    return Answer(rows, shown=[Section(table, ("input", "default", "meaning"))])
+    return Answer(rows, shown=[DisplayTable(table, ("input", "default", "meaning"))])
 
 
 def _solve(
@@ -168,7 +168,7 @@ def _explain_result(case: Case, name: str, context: WorkspaceContext, notes: lis
     from feedin.api.derivations import derivation_answer
     from feedin.reports.explanation import Explanation
 
-    steps = Explanation(context.snapshot).of_output(case.output(name)).rows
+    steps = Explanation(context.snapshot).add_output(case.output(name)).rows
     return derivation_answer(steps, notes, full=True)
 
 

@@ -7,7 +7,7 @@ from feedin.api.named_periods import find_period_rates
 from feedin.errors import FeedinError
 from feedin.reports import caveat_lists
 from feedin.reports.caveats import SAMPLE_NOTICE
-from feedin.store import changes
+from feedin.store import freshness
 from feedin.store.schema import tables
 
 
@@ -34,7 +34,7 @@ def caveats(
     folder = workspace.open()
     if table := tables().get(str(period).lower()):
         rows = caveat_lists.of_table(folder, table)
-        note = changes.staleness(folder)
+        note = freshness.stale_notice(folder)
     elif period is not None:
         period_rates, note = find_period_rates(workspace, str(period), as_of, published=False)
         rows = caveat_lists.of_period(period_rates)
@@ -42,7 +42,7 @@ def caveats(
         raise FeedinError("--as-of goes with a period, such as 2026Q3.")
     else:
         rows = caveat_lists.of_warehouse(folder, workspace.snapshot())
-        note = changes.staleness(folder)
+        note = freshness.stale_notice(folder)
     notes = [note]
     if folder.sample:
         notes.append(SAMPLE_NOTICE)

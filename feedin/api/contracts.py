@@ -11,17 +11,17 @@ from feedin.api.arguments import Day, File, past_day
 from feedin.api.derivations import derivation_answer
 from feedin.api.handle import WorkspaceHandle
 from feedin.api.read_options import read_options
-from feedin.contracts.agreement import Problem
-from feedin.contracts.book import COLUMNS, Book, contract_rows
+from feedin.contracts.agreement import RowProblem
 from feedin.contracts.market import Market
-from feedin.contracts.pricing import prices
-from feedin.contracts.register import Register, kept_register, read_register
+from feedin.contracts.priced_register import COLUMNS, PricedRegister, contract_rates
+from feedin.contracts.pricing import price_month
+from feedin.contracts.register import Register, read_register, workspace_register
 from feedin.contracts.terms import terms_of
 from feedin.decisions import archive
 from feedin.errors import FeedinError
 from feedin.reports.caveats import Note, caveats, provenance_of_rows
+from feedin.reports.display import DisplayTable
 from feedin.reports.explanation import Explanation
-from feedin.reports.sections import Section
 from feedin.store.ledger import Ledger
 from feedin.store.publications import entry_named
 from feedin.store.workspace import WorkspaceFolder
@@ -80,12 +80,12 @@ def contracts(
         raise FeedinError(f"--to {last} is before {first_month:%Y-%m}. Give --from as well.")
     months = periods.months_from(first_month, last_month)
     loaded = load_register(workspace, register, day, reading, revisions=publications)
-    rows, facts, unpriced = contract_rows(loaded.book, months)
+    rows, facts, unpriced = contract_rates(loaded.priced_register, months)
     answer = Answer(
         rows,
         COLUMNS,
         notes=[*loaded.notes, *caveats_of_rates(facts)],
-        shown=[Section(rows, _SHOWN_COLUMNS)] if rows else [],
+        shown=[DisplayTable(rows, _SHOWN_COLUMNS)] if rows else [],
     )
     raise_if_any(problem_lines(register, [*loaded.register.problems, *unpriced]), answer)
     return answer
@@ -130,29 +130,29 @@ def explain_contract(
         ('R-101 2026-11', 15.5)
     """
     priced_month = periods.parse_month(month)
-    file = register or kept_register(workspace.path)
+    file = register or workspace_register(workspace.path)
     if not file:
         raise FeedinError("Give --register FILE, or keep one in the workspace as register.csv.")
     loaded = load_register(workspace, file, past_day(as_of), reading, only_id=contract)
     problems = [problem for problem in loaded.register.problems if problem.id == contract]
     raise_if_any(problem_lines(file, problems), notes_only([]))
-    if not loaded.book.agreements:
+    if not loaded.priced_register.agreements:
         raise FeedinError(f"{file} has no contract {contract}.")
 
-    (agreement,) = loaded.book.agreements
-    market = loaded.book.market
+    (agreement,) = loaded.priced_register.agreements
+    market = loaded.priced_register.market
     terms = terms_of(market, agreement)
     source = f"Clause {terms.clause.name}: {terms.clause.title}. {terms.clause.source}"
     explanation = Explanation(market.snapshot)
     notes: list[Note] = []
-    for price in prices(market, terms, agreement, priced_month):
+    for price in price_month(market, terms, agreement, priced_month):
         raise_if_any([price.error], notes_only([]))
         name = f"{contract} {priced_month:%Y-%m}"
         if price.hours not in ("all", None):
             name += f", {price.hours} hours"
-        explanation.of_price(name, price, price.rate(agreement.availability), source)
-        notes += [f"Provisional: {cause}" for cause in price.working.late]
-        provenance = market.snapshot.provenance(*price.working.cases)
+        explanation.add_price(name, price, price.rate(agreement.availability), source)
+        notes += [f"Provisional: {cause}" for cause in price.trace.late]
+        provenance = market.snapshot.provenance(*price.trace.cases)
         notes += caveats([provenance], listed_for="", lists_warnings=False)
     return derivation_answer(
         explanation.rows, dict.fromkeys(notes), depth=depth, step=step, full=full
@@ -163,7 +163,7 @@ class LoadedRegister(NamedTuple):
     """A register as it was read, its agreements ready to be priced, and notes on both."""
 
     register: Register
-    book: Book
+    priced_register: PricedRegister
     notes: list[str]
 
 
@@ -189,11 +189,13 @@ def load_register(
     noun = "contract" if len(agreements) == 1 else "contracts"
     workspace.progress(f"Pricing {len(agreements):,} {noun}")
     notes = list(register.notes)
-    notes += [f"Using {archive.described(ledger, entry)}." for entry in publications]
-    return LoadedRegister(register, Book(Market(snapshot, ledger, publications), agreements), notes)
+    notes += [f"Using {archive.describe_publication(ledger, entry)}." for entry in publications]
+    return LoadedRegister(
+        register, PricedRegister(Market(snapshot, ledger, publications), agreements), notes
+    )
 
 
-def problem_lines(file: File, problems: Iterable[Problem]) -> list[str]:
+def problem_lines(file: File, problems: Iterable[RowProblem]) -> list[str]:
     """Return a line of an error for each faulty row of a file, in the file's order."""
     return [f"{file}, {problem}" for problem in sorted(problems)]
 

@@ -8,8 +8,8 @@ from feedin.api.answer import Answer, notes_only, raise_if_any
 from feedin.api.handle import WorkspaceHandle
 from feedin.api.read_options import read_options
 from feedin.errors import FeedinError
-from feedin.ingest import decisions, rereading
-from feedin.reports.sections import Section
+from feedin.ingest import delivery_decisions, rereading
+from feedin.reports.display import DisplayTable
 from feedin.store.ledger import Ledger
 
 
@@ -76,7 +76,7 @@ def accept(workspace: WorkspaceHandle, delivery: int | str, reason: str) -> Answ
         >>> workspace.accept("usd_lkr", "The publisher confirms the jump").notes
         ['Accepted jump.csv as usd_lkr. Refresh to recompute.']
     """
-    accepted = decisions.accept(workspace.open(), str(delivery), reason)
+    accepted = delivery_decisions.accept(workspace.open(), str(delivery), reason)
     notes = [
         f"Left out line {finding.line}: {finding.message}"
         for finding in accepted.findings
@@ -103,7 +103,7 @@ def withdraw_delivery(workspace: WorkspaceHandle, delivery: int | str, reason: s
         >>> workspace.withdraw_delivery(1, "Ingested as the wrong series").notes
         ['Withdrew awdr.csv from awdr. Refresh to recompute.']
     """
-    withdrawn, repeated_in = decisions.withdraw(workspace.open(), str(delivery), reason)
+    withdrawn, repeated_in = delivery_decisions.withdraw(workspace.open(), str(delivery), reason)
     notes = [f"Withdrew {withdrawn.origin} from {withdrawn.series}. Refresh to recompute."]
     if repeated_in:
         numbers = ", ".join(map(str, repeated_in))
@@ -147,6 +147,6 @@ def reread(
     if not problems:
         notes.append("Refresh to recompute." if rows else "Today's reader gives the stored values.")
     columns = ("series", "delivery", "replaces", "state", "first", "last", "rows")
-    answer = Answer(rows, columns, notes=notes, shown=[Section(rows, columns)] if rows else [])
+    answer = Answer(rows, columns, notes=notes, shown=[DisplayTable(rows, columns)] if rows else [])
     raise_if_any(problems, answer)
     return answer

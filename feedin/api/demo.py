@@ -27,7 +27,7 @@ def demo(workspace: WorkspaceHandle) -> Answer:
     folder = workspace.open_or_create(sample=True)
     catalogue = Catalogue.load(folder.home)
     workspace.progress("Generating the sample and loading Great Expectations")
-    sample_files = sample.sample_offers(catalogue, periods.today())
+    sample_files = sample.sample_files(catalogue, periods.today())
     intake.take(folder, catalogue, sample_files, workspace.progress)
     notes = bring_up_to_date(workspace, periods.Window(), periods.today(), offline=True)
     hint = f"Next: `feedin status --home {workspace.path}` or `feedin ui --home {workspace.path}`."

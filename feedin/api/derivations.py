@@ -6,7 +6,7 @@ from feedin.api.answer import Answer
 from feedin.records import Row
 from feedin.reports.caveats import Note
 from feedin.reports.first_page import first_page
-from feedin.reports.tree import tree, under
+from feedin.reports.tree import draw_tree, subtree_of_step
 
 
 def derivation_answer(
@@ -31,9 +31,9 @@ def derivation_answer(
         standing: The summary's sentence on whether the figure is published or an estimate.
     """
     if step:
-        steps = under(steps, step)
+        steps = subtree_of_step(steps, step)
     if depth is not None:
         steps = [row for row in steps if row["depth"] <= depth]
     if full or step or depth is not None:
-        return Answer(steps, notes=notes, shown=[tree(steps)])
+        return Answer(steps, notes=notes, shown=[draw_tree(steps)])
     return Answer(steps, notes=notes, shown=first_page(steps, titles, standing))

@@ -11,7 +11,7 @@ from feedin.model.quantity import unit_in
 from feedin.periods import Quarter
 from feedin.records import Row
 from feedin.reports.caveats import Note, caveats, provenance_of_rows
-from feedin.reports.sections import Section
+from feedin.reports.display import DisplayTable
 
 
 def compare(
@@ -66,14 +66,14 @@ def compare(
     return Answer(rows, notes=notes, shown=[_side_by_side(rows)])
 
 
-def _side_by_side(rows: list[Row]) -> Section:
+def _side_by_side(rows: list[Row]) -> DisplayTable:
     """Return a table with a column for each design and a row for each measure."""
     currency = " or ".join(dict.fromkeys(row["currency"] for row in rows))
     table = []
     for measure, unit in plant_studies.MEASURES.items():
         by_design = {row["design"]: row[measure] for row in rows}
         table.append({"measure": measure, "unit": unit_in(unit, currency), **by_design})
-    return Section(table, in_unit=[row["design"] for row in rows])
+    return DisplayTable(table, in_unit=[row["design"] for row in rows])
 
 
 def energy_yield(workspace: WorkspaceHandle, design: str, weather: File | None = None) -> Answer:

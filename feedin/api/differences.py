@@ -6,7 +6,7 @@ from feedin.api.answer import Answer
 from feedin.api.arguments import Day, past_day
 from feedin.api.handle import WorkspaceHandle
 from feedin.api.named_periods import caveats_arguments
-from feedin.decisions.differences import difference_rows, unmatched
+from feedin.decisions.differences import difference_rows, unmatched_labels
 from feedin.decisions.period_rates import PeriodRates
 from feedin.errors import FeedinError
 from feedin.methods.schedules import cases_of
@@ -43,9 +43,9 @@ def diff(
     """
     ledger = workspace.ledger()
     day = past_day(as_of)
-    before = PeriodRates.standing(ledger, str(period), day)
+    before = PeriodRates.published_or_computed(ledger, str(period), day)
     if other:
-        after = PeriodRates.standing(ledger, str(other), day)
+        after = PeriodRates.published_or_computed(ledger, str(other), day)
     elif before.revision:
         after = before.recomputed(ledger, day)
     else:
@@ -53,7 +53,7 @@ def diff(
 
     rows = difference_rows(before.rates, after.rates)
     notes: list[Note] = [f"Before: {before.description}.\nAfter: {after.description}."]
-    if one_sided := unmatched(before.rates, after.rates):
+    if one_sided := unmatched_labels(before.rates, after.rates):
         notes.append(f"Not compared, since only one side has them: {'; '.join(one_sided)}.")
     provenance = after.provenance_source.provenance(*cases_of(after.rates))
     without_warnings = replace(provenance, warnings=(), input_faults=())

@@ -6,7 +6,7 @@ from feedin.api.handle import WorkspaceHandle
 from feedin.ingest.fetching import collect
 from feedin.ingest.intake import Receipt
 from feedin.records import Row
-from feedin.reports.sections import Section
+from feedin.reports.display import DisplayTable
 
 _STATES_GRAVEST_FIRST = ("quarantined", "stored", "accepted", "withdrawn", "unchanged")
 
@@ -38,7 +38,7 @@ def fetch(workspace: WorkspaceHandle, *series: str) -> Answer:
     answer = Answer(
         [receipt.summary() for receipt in result.receipts],
         notes=notes,
-        shown=[Section(summary)] if summary else [],
+        shown=[DisplayTable(summary)] if summary else [],
     )
     problems = receipt_notes.quarantine_problems(result.receipts)
     problems += receipt_notes.failure_problems(result.failures)

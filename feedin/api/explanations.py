@@ -7,11 +7,11 @@ from feedin.api.arguments import Day
 from feedin.api.derivations import derivation_answer
 from feedin.api.handle import WorkspaceHandle
 from feedin.api.named_periods import caveats_arguments, find_period_rates
-from feedin.errors import FeedinError, unknown
+from feedin.errors import FeedinError, unknown_name
 from feedin.inputs.snapshot import InputSnapshot
 from feedin.methods.registry import plant_studies
 from feedin.methods.schedules import Rate, cases_of
-from feedin.reports import words
+from feedin.reports import plain_names
 from feedin.reports.caveats import Note, caveats
 from feedin.reports.explanation import Explanation
 from feedin.reports.first_page import title_of
@@ -89,9 +89,9 @@ def explain(
             reading=reading or "corrected",
             figure=figure,
         )
-        steps = Explanation(source).of_output(output).rows
+        steps = Explanation(source).add_output(output).rows
         cases = [output.case]
-        titles = [f"{output.case.label}, {words.spoken(figure)}"]
+        titles = [f"{output.case.label}, {plain_names.plain_name(figure)}"]
         standing = ""
     else:
         filters = {
@@ -104,7 +104,7 @@ def explain(
             "hours": hours,
         }
         rates = rates_of_one_tariff(period_rates.rates_of(method), filters)
-        steps = Explanation(source).of_rates(rates).rows
+        steps = Explanation(source).add_rates(rates).rows
         cases = cases_of(rates)
         titles = [title_of(rate) for rate in rates]
         if period_rates.revision:
@@ -134,7 +134,7 @@ def rates_of_one_tariff(rates: list[Rate], filters: Mapping[str, str | None]) ->
             continue
         choices = _values_of(rates, key)
         if value and value not in choices:
-            raise unknown(key, value, choices)
+            raise unknown_name(key, value, choices)
         rates = [rate for rate in rates if rate.key[key] == value]
     for key in ("method", "technology", "band", "option"):
         choices = _values_of(rates, key)

@@ -8,7 +8,7 @@ from feedin.api.output_files import write_output
 from feedin.reports.caveats import SAMPLE_NOTICE
 from feedin.reports.html_report import write_report
 from feedin.reports.workbook.annex import write_annex
-from feedin.store import changes
+from feedin.store import freshness
 
 
 def export(
@@ -64,7 +64,10 @@ def report(workspace: WorkspaceHandle, out: File = "report.html") -> Answer:
         ['Wrote tariffs.html.']
     """
     folder = workspace.open()
-    notes = [write_output(out, (".html", ".htm"), write_report(folder)), changes.staleness(folder)]
+    notes = [
+        write_output(out, (".html", ".htm"), write_report(folder)),
+        freshness.stale_notice(folder),
+    ]
     if folder.sample:
         notes.append(SAMPLE_NOTICE)
     return notes_only(notes)

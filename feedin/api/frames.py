@@ -8,7 +8,7 @@ import duckdb
 import pandas as pd
 
 from feedin.api.handle import WorkspaceHandle
-from feedin.store import changes, queries
+from feedin.store import freshness, queries
 from feedin.store.schema import table_named
 from feedin.store.settings import Settings
 from feedin.store.workspace import WorkspaceFolder
@@ -64,13 +64,13 @@ def _read_frame(workspace: WorkspaceHandle, query: str, values: Sequence[Any]) -
     queries.require_query(query)
     folder = WorkspaceFolder.open(workspace.path)
     megabytes = Settings.load(folder.home).query_memory_mb
-    with queries.reading(folder, megabytes) as connection:
+    with queries.read_only_connection(folder, megabytes) as connection:
         result = connection.execute(query, values)
         # The first chunk gives the columns, even if it has no rows.
         first = result.fetch_df_chunk(_VECTORS_PER_CHUNK)
-        rest = queries.within(_remaining_chunks(result), _size_in_bytes, megabytes)
+        rest = queries.within_memory_limit(_remaining_chunks(result), _size_in_bytes, megabytes)
         frame = pd.concat([first, *rest], ignore_index=True)
-    if staleness := changes.staleness(folder):
+    if staleness := freshness.stale_notice(folder):
         warnings.warn(staleness, stacklevel=_USERS_STACK_LEVEL)
     frame.attrs["sample"] = folder.sample
     return frame

@@ -62,10 +62,10 @@ class WorkspaceHandle:
 
     def snapshot_without_series(self, as_of: Day = None) -> "InputSnapshot":
         """Return a snapshot of the shipped and the user's settings. It needs no workspace."""
-        from feedin.methods.loading import every_file, snapshot_of
+        from feedin.methods.loading import all_settings_files, snapshot_of
 
         self._report_unread_files()
-        return snapshot_of(every_file(self.path), past_day(as_of))
+        return snapshot_of(all_settings_files(self.path), past_day(as_of))
 
     def snapshot_or_settings(self, as_of: Day = None, *, warn: bool = False) -> "InputSnapshot":
         """Return the snapshot of a day or, if there is no workspace, one of the settings alone.

@@ -16,11 +16,11 @@ from feedin.errors import FeedinError
 from feedin.estimates import ingest_effects
 from feedin.ingest import intake, local_files, marked_sheet
 from feedin.ingest.template import write_template
-from feedin.methods.loading import every_file, snapshot_of
-from feedin.reports.sections import Drawn, Section
+from feedin.methods.loading import all_settings_files, snapshot_of
+from feedin.reports.display import DisplayTable, Preformatted
 from feedin.store.ledger import Ledger, ReadOptions
 from feedin.store.settings import Settings
-from feedin.store.vintages import given_readings, stored_readings
+from feedin.store.vintages import readings_from_points, stored_readings
 from feedin.store.workspace import WorkspaceFolder
 
 _SHOWN_COLUMNS = (
@@ -83,13 +83,13 @@ def ingest(
         folder, catalogue, source=source, file=file, known_on=day, options=options
     )
 
-    shown: list[Section | str] = []
+    shown: list[DisplayTable | str] = []
     if dry_run:
         ledger = Ledger.read(folder)
         receipts = [intake.judge(ledger, catalogue, parsed) for parsed in parsed_files]
         for receipt in receipts:
-            sheet = marked_sheet.as_text(receipt.offer.reading, receipt.delivery.findings)
-            shown.append(Drawn(sheet))
+            sheet = marked_sheet.as_text(receipt.parsed_file.reading, receipt.delivery.findings)
+            shown.append(Preformatted(sheet))
     else:
         started = WorkspaceFolder.create(folder.home)
         receipts = intake.take(started, catalogue, parsed_files, workspace.progress)
@@ -100,7 +100,7 @@ def ingest(
         notes.append("Dry run: nothing was stored.")
     rows = [receipt.summary() for receipt in receipts]
     if rows:
-        shown.append(Section(rows, _SHOWN_COLUMNS))
+        shown.append(DisplayTable(rows, _SHOWN_COLUMNS))
     answer = Answer(rows, _SHOWN_COLUMNS, notes=notes, shown=shown)
     raise_if_any(receipt_notes.quarantine_problems(receipts, dry_run=dry_run), answer)
     return answer
@@ -146,19 +146,19 @@ def _parse_files(
 ) -> tuple[list[intake.ParsedFile], list[str]]:
     """Return each series that the arguments of `ingest` lead to, and the reader's notes."""
     notes: list[str] = []
-    stored = local_files.stored_in(folder, catalogue)
+    stored = local_files.stored_values_lookup(folder, catalogue)
     path = Path(source)
     if file:
         series = catalogue[str(source).lower()]
-        parsed_files = local_files.offers_from(
+        parsed_files = local_files.parse_file(
             Path(file), catalogue, known_on, options, series, notes=notes, stored=stored
         )
     elif path.is_dir():
-        parsed_files = local_files.offers_in(
+        parsed_files = local_files.parse_folder(
             path, catalogue, known_on, options, notes=notes, stored=stored
         )
     elif path.is_file():
-        parsed_files = local_files.offers_from(
+        parsed_files = local_files.parse_file(
             path, catalogue, known_on, options, notes=notes, stored=stored
         )
     else:
@@ -171,17 +171,17 @@ def _effects_on_rates(folder: WorkspaceFolder, receipts: list[intake.Receipt]) -
     stored = [receipt for receipt in receipts if receipt.state == "stored"]
     if not stored:
         return []
-    new_values = [(receipt.delivery, receipt.offer.reading.points) for receipt in stored]
+    new_values = [(receipt.delivery, receipt.parsed_file.reading.points) for receipt in stored]
     series_names = dict.fromkeys(receipt.delivery.series for receipt in stored)
     try:
         ledger = Ledger.read(folder)
-        settings_files = every_file(folder.home)
+        settings_files = all_settings_files(folder.home)
         earlier = [d for d in ledger.live() if d.number < stored[0].delivery.number]
-        readings_before = given_readings([], stored_readings(ledger, earlier))
+        readings_before = readings_from_points([], stored_readings(ledger, earlier))
         before = snapshot_of(settings_files, periods.today(), (), readings_before)
-        readings_after = given_readings(new_values, stored_readings(ledger, earlier))
+        readings_after = readings_from_points(new_values, stored_readings(ledger, earlier))
         after = snapshot_of(settings_files, periods.today(), (), readings_after)
-        after = replace(after, chosen=Settings.load(folder.home).methods)
-        return list(ingest_effects.effects(before, after, series_names))
+        after = replace(after, chosen_methods=Settings.load(folder.home).methods)
+        return list(ingest_effects.describe_effects(before, after, series_names))
     except FeedinError as error:
         return [f"What this changes cannot be told: {error}"]

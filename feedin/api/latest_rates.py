@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from feedin.api.warehouse import run_query
 from feedin.records import Row
 from feedin.reports.caveats import Note
-from feedin.reports.sections import Section, Shown
+from feedin.reports.display import Display, DisplayTable
 from feedin.store import queries
 from feedin.store.schema import tables
 from feedin.store.workspace import WorkspaceFolder
@@ -20,27 +20,27 @@ class LatestTariffs(NamedTuple):
     columns: Sequence[str]
     rows: list[Row]
     notes: list[Note]
-    shown: Shown
+    shown: Display
 
 
 def latest_tariffs(folder: WorkspaceFolder) -> LatestTariffs:
     """Return the newest quarter's tariffs or, if there are none, other methods' current rates."""
     table = tables()["tariffs_quarterly"]
     result = run_query(folder, f"FROM {table.name} WHERE quarter = {_NEWEST_QUARTER}", table=table)
-    shown: Shown
+    shown: Display
     if result.rows:
         title = "The quarterly method's newest estimate, which is not an offer"
-        shown = [title, Section(result.rows, table.brief, table.fractions)]
+        shown = [title, DisplayTable(result.rows, table.brief, table.fractions)]
     else:
         result = run_query(folder, "FROM current_rates WHERE method IS NOT NULL")
-        shown = [Section(result.rows, tables()["rates"].brief)]
+        shown = [DisplayTable(result.rows, tables()["rates"].brief)]
     notes = [*result.notes, *_notes_if_published(folder)]
     return LatestTariffs(result.columns, result.rows, notes, shown)
 
 
 def _notes_if_published(folder: WorkspaceFolder) -> list[str]:
     """Return the newest quarter's published rates in words, since the estimates may differ."""
-    with queries.reading(folder) as connection:
+    with queries.read_only_connection(folder) as connection:
         published = connection.execute(
             "SELECT period, revision, string_agg(band || ' kW ' || rate, '; ' ORDER BY rate DESC) "
             f"FROM rates WHERE period = {_NEWEST_QUARTER} AND revision IS NOT NULL GROUP BY ALL"
@@ -51,7 +51,7 @@ def _notes_if_published(folder: WorkspaceFolder) -> list[str]:
     ]
 
 
-def show_current_offers(rows: Sequence[Mapping[str, Any]]) -> Shown:
+def show_current_offers(rows: Sequence[Mapping[str, Any]]) -> Display:
     """Return rows of `current_offers` as a titled table, to be shown before any estimate."""
     if not rows:
         return []
@@ -70,4 +70,4 @@ def show_current_offers(rows: Sequence[Mapping[str, Any]]) -> Shown:
         }
         for row in rows
     ]
-    return [title, Section(table), ""]
+    return [title, DisplayTable(table), ""]

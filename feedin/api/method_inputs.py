@@ -8,7 +8,7 @@ from pathlib import Path
 from feedin import parameter_sheets
 from feedin.api.arguments import File, optional_path
 from feedin.api.handle import WorkspaceHandle, home_folder
-from feedin.errors import FeedinError, located
+from feedin.errors import FeedinError, errors_prefixed
 from feedin.inputs.parameter_rows import inputs_in
 from feedin.inputs.parameters import Parameters
 from feedin.inputs.snapshot import InputSnapshot
@@ -39,7 +39,7 @@ def fraction_lines(sheet: Worksheet) -> set[str]:
 
 def settings_of(method: Method) -> Mapping[str, Quantity]:
     """Return a method's settings: values, such as a signing day, that choose some of its inputs."""
-    return method.settings if installed().owner(method.name).chosen_inputs else {}
+    return method.settings if installed().methodology_of(method.name).chosen_inputs else {}
 
 
 class WorkspaceContext:
@@ -53,16 +53,16 @@ class WorkspaceContext:
         """Today's series and parameters or, if there is no workspace, the parameters alone."""
         return self._workspace.snapshot_or_settings()
 
-    def offered(self, deal: PlannedContract) -> ProjectedRates:
+    def projected_rates(self, deal: PlannedContract) -> ProjectedRates:
         """Return the rate in each year of a contract that is not yet signed."""
         # It loads all of contract pricing, which most calculations do not need.
-        from feedin.contracts.projection import earned
+        from feedin.contracts.projection import project_rates
 
         if self._workspace.exists():
             ledger = self._workspace.ledger()
         else:
             ledger = Ledger.read(WorkspaceFolder(self._workspace.path))
-        return earned(self.snapshot, ledger, deal)
+        return project_rates(self.snapshot, ledger, deal)
 
     def design_yield(self, name: str) -> Mapping[str, Source]:
         """Return the inputs that give the energy of the plant design with that name."""
@@ -83,11 +83,11 @@ def _read_sheet(method: Method, path: Path) -> dict[str, Value]:
     text = settings_text(path)
     if text is None:
         raise FeedinError(f"{path} is not a sheet like that of `feedin parameters --out`.")
-    sheet = SettingsFile(path.name, text, own=True)
+    sheet = SettingsFile(path.name, text, is_users=True)
     values = {}
     for name, (value, cell) in inputs_in(sheet, method.name).items():
         if name not in method.settings:
-            with located(f"{path}, {cell}"):
+            with errors_prefixed(f"{path}, {cell}"):
                 values[name] = method.quantity(name).parse(name, value)
     return values
 
@@ -114,7 +114,7 @@ def build_case(
                 file=origin,
             )
     notes: list[str] = []
-    choose_inputs = installed().owner(method.name).chosen_inputs
+    choose_inputs = installed().methodology_of(method.name).chosen_inputs
     if choose_inputs and values.keys() & settings.keys():
         chosen, notes = choose_inputs(context, values)
         inputs |= chosen

@@ -4,7 +4,7 @@ from feedin.api.arguments import Day, past_day
 from feedin.api.handle import WorkspaceHandle
 from feedin.decisions.period_rates import PeriodRates
 from feedin.errors import FeedinError
-from feedin.store import changes
+from feedin.store import freshness
 from feedin.store.publications import split_name
 
 
@@ -28,7 +28,7 @@ def find_period_rates(
             f"{period} revision {publication.revision} is published. This is not it: for that, "
             f"give {publication.name}."
         )
-    elif not as_of and changes.staleness(ledger.workspace):
+    elif not as_of and freshness.stale_notice(ledger.workspace):
         note = "This uses today's data and parameters, which the warehouse may not have yet."
     return PeriodRates.computed(ledger, name, past_day(as_of)), note
 

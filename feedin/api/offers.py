@@ -9,9 +9,9 @@ from feedin.api.arguments import Day, any_day
 from feedin.api.handle import WorkspaceHandle
 from feedin.decisions import announced, lookup
 from feedin.decisions.offers import Offer
-from feedin.errors import FeedinError, unknown
+from feedin.errors import FeedinError, unknown_name
 from feedin.reports.caveats import caveats, provenance_of_rows
-from feedin.reports.sections import Section
+from feedin.reports.display import DisplayTable
 from feedin.settings_files import settings_files
 
 _SHOWN_COLUMNS = ("rate", "unit", "standing", "option", "band", "hours", "first_year", "last_year")
@@ -59,10 +59,10 @@ def rate(
         option=option.lower() if option else None,
         estimates=lambda: _estimates(workspace, technology, day, known_offers),
     )
-    rows = lookup.rows_of(offers)
-    estimated = [offer.facts for offer in offers if offer.standing == "estimate"]
+    rows = lookup.quote_rows(offers)
+    estimated = [offer.extra_columns for offer in offers if offer.standing == "estimate"]
     estimate_caveats = caveats(provenance_of_rows(estimated), listed_for="", lists_warnings=False)
-    shown = [Section(rows, _SHOWN_COLUMNS)] if rows else []
+    shown = [DisplayTable(rows, _SHOWN_COLUMNS)] if rows else []
     return Answer(rows, lookup.COLUMNS, notes=[*notes, *estimate_caveats], shown=shown)
 
 
@@ -73,7 +73,7 @@ def _technology_name(typed: str) -> str:
 
 def _known_offers(workspace: WorkspaceHandle) -> list[Offer]:
     """Return the offers that regulators announced, and those that this workspace published."""
-    offers = announced.announced(settings_files(announced.FOLDER, workspace.path))
+    offers = announced.read_decisions(settings_files(announced.FOLDER, workspace.path))
     if workspace.exists():
         ledger = workspace.ledger()
         if ledger.publications:
@@ -89,14 +89,14 @@ def _estimates(
 ) -> tuple[list[Offer], list[str]]:
     """Return feedin's estimates for a technology, and the reasons why any are missing."""
     # It loads NumPy and every method, which a look-up of an announced rate does not need.
-    from feedin.decisions.standing import estimates
+    from feedin.decisions.standing import estimated_offers
 
     snapshot = workspace.snapshot_or_settings()
     technologies = {offer.technology for offer in known_offers} | snapshot.parameters.technologies
     name = _technology_name(technology)
     if name not in technologies:
-        raise unknown("technology", technology, sorted(technologies))
-    offers, causes = estimates(snapshot, name, day)
+        raise unknown_name("technology", technology, sorted(technologies))
+    offers, causes = estimated_offers(snapshot, name, day)
     if not snapshot.deliveries:
         causes = ["It needs the index series: run `feedin refresh` first."]
     return offers, causes

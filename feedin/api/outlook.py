@@ -51,6 +51,6 @@ def outlook(
     for year in stress:
         if all(row[f"stress_{year}"] is None for row in rows):
             raise FeedinError(f"The series do not cover {year}, so it cannot be replayed.")
-    notes: list[Note] = [summaries.record_of_outlook(past_ranges)]
+    notes: list[Note] = [summaries.outlook_track_record(past_ranges)]
     notes += caveats(provenance_of_rows(rows), listed_for="", lists_warnings=False)
     return Answer(rows, notes=notes, shown=summaries.of_outlook(rows))

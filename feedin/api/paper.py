@@ -45,7 +45,7 @@ def paper(
     from feedin.reports.paper.contents import write_paper
 
     ledger = workspace.ledger()
-    period_rates = PeriodRates.standing(ledger, str(period), past_day(as_of))
+    period_rates = PeriodRates.published_or_computed(ledger, str(period), past_day(as_of))
     template_path = Path(template) if template else _default_template(workspace.path)
     path = Path(out or f"decision-{period_rates.period}.docx")
     if template_path and template_path.exists() and path.exists() and path.samefile(template_path):

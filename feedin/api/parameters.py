@@ -5,7 +5,7 @@ from feedin.api.arguments import Day, File, any_day
 from feedin.api.handle import WorkspaceHandle
 from feedin.api.output_files import write_output
 from feedin.bundled import bundled
-from feedin.reports.sections import Section
+from feedin.reports.display import DisplayTable
 from feedin.reports.workbook.parameters import parameter_rows, write_parameters
 
 
@@ -45,5 +45,5 @@ def parameters(
     if not method:
         columns = ("method", *columns)
     note = f"In force on {day}; --format csv adds each source. Shipped files: {bundled('data')}"
-    shown = [Section(rows, columns, in_unit=["value"])]
+    shown = [DisplayTable(rows, columns, in_unit=["value"])]
     return Answer(rows, (*columns, "file", "source"), notes=[note], shown=shown)

@@ -10,10 +10,10 @@ from feedin.api.contracts import any_is_estimate, caveats_of_rates, load_registe
 from feedin.api.handle import WorkspaceHandle
 from feedin.api.output_files import require_suffix, write_output
 from feedin.api.read_options import read_options
-from feedin.contracts.book import Book
+from feedin.contracts.priced_register import PricedRegister
 from feedin.contracts.readings import read_readings
-from feedin.contracts.statement import statement, totals
-from feedin.reports.sections import Section, Shown
+from feedin.contracts.statement import make_statement, totals
+from feedin.reports.display import Display, DisplayTable
 from feedin.reports.workbook.statements import write_statements
 
 
@@ -63,11 +63,11 @@ def payments(
     metered = read_readings(Path(readings), read_options(reading))
     # With no workspace there is no record of what was known on an earlier day.
     earlier_day = paid_day if workspace.exists() else None
-    due = statement(loaded.book, metered, loaded.register.problems, earlier_day)
+    due = make_statement(loaded.priced_register, metered, loaded.register.problems, earlier_day)
 
     problems = problem_lines(register, loaded.register.problems)
     problems += problem_lines(readings, due.problems)
-    rate_notes = [*caveats_of_rates(due.facts), *_notes_if_provisional(loaded.book)]
+    rate_notes = [*caveats_of_rates(due.price_rows), *_notes_if_provisional(loaded.priced_register)]
     notes = [*loaded.notes, *metered.notes, *rate_notes]
     if out:
         workspace.progress(f"Writing {out}")
@@ -79,18 +79,22 @@ def payments(
         columns += ["paid", "arrears", "status", "cause"]
     else:
         columns.append("status")
-    if any_is_estimate(due.facts):
+    if any_is_estimate(due.price_rows):
         columns.append("standing")
-    shown: Shown = [Section(due.rows, columns), "", Section(totals(due.rows, "technology"))]
+    shown: Display = [
+        DisplayTable(due.rows, columns),
+        "",
+        DisplayTable(totals(due.rows, "technology")),
+    ]
     answer = Answer(due.rows, notes=notes, shown=shown)
     raise_if_any(problems, answer)
     return answer
 
 
-def _notes_if_provisional(book: Book) -> list[str]:
+def _notes_if_provisional(priced_register: PricedRegister) -> list[str]:
     """Return one note, with the first cause, if any rate is waiting for data."""
-    for price in book.prices:
-        if price.working.late:
-            cause = price.working.late[0]
+    for price in priced_register.prices:
+        if price.trace.late:
+            cause = price.trace.late[0]
             return [f"Provisional rows are paid on the last known rate, since {cause}"]
     return []

@@ -10,11 +10,11 @@ from feedin.alerts import outbox
 from feedin.api import receipt_notes
 from feedin.api.answer import notes_only, raise_if_any
 from feedin.errors import FeedinError, RequestError
-from feedin.estimates.effective_dates import put_off
+from feedin.estimates.effective_dates import current_late_parameter_notes
 from feedin.methods.loading import load_snapshot
 from feedin.periods import Window
 from feedin.progress import Progress
-from feedin.store import changes
+from feedin.store import freshness
 from feedin.store.ledger import Ledger
 from feedin.store.workspace import WorkspaceFolder
 from pipelines import launch
@@ -50,10 +50,10 @@ def conclude_refresh(
     # These hold until the workspace changes, so a refresh that is skipped repeats them.
     lasting_notes = list(outcome.warnings)
     if not outcome.failures:
-        lasting_notes += put_off(load_snapshot(folder, as_of))
+        lasting_notes += current_late_parameter_notes(load_snapshot(folder, as_of))
         if not quarantined:
             lasting_notes += _notes_of_earlier_quarantine(folder)
-        unsent_alerts = outbox.pending(folder)
+        unsent_alerts = outbox.pending_count(folder)
         if unsent_alerts:
             lasting_notes.append(
                 f"{unsent_alerts} alert(s) could not be sent, and will be tried again."
@@ -80,8 +80,8 @@ def _record_nothing_left_to_do(
 ) -> None:
     with folder.writing(progress):
         # Another process may have changed the workspace since the run freed the lock.
-        if changes.is_refreshed(folder):
-            changes.mark_settled(folder, lasting_notes)
+        if freshness.is_up_to_date(folder):
+            freshness.record_idle_notes(folder, lasting_notes)
 
 
 def update_publication_tables(folder: WorkspaceFolder, notify: Callable[[str], object]) -> None:

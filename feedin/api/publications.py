@@ -10,16 +10,16 @@ from feedin.api.arguments import Day, File, NamedValues, any_day, as_assignments
 from feedin.api.handle import WorkspaceHandle
 from feedin.api.output_files import write_output
 from feedin.decisions import archive, bundles, preview, publishing
-from feedin.decisions.draft import Draft, Request
+from feedin.decisions.draft import Draft, PublishRequest
 from feedin.errors import FeedinError
-from feedin.estimates.effective_dates import deferred
+from feedin.estimates.effective_dates import late_parameter_notes
 from feedin.model.input_files import split_setting
 from feedin.model.quantity import Quantity
 from feedin.records import Row
 from feedin.reports import summaries
 from feedin.reports.caveats import caveats
-from feedin.reports.sections import Section
-from feedin.store import changes
+from feedin.reports.display import DisplayTable
+from feedin.store import freshness
 from feedin.store.publications import entry_named, entry_rows
 from feedin.store.workspace import WorkspaceFolder
 
@@ -76,7 +76,7 @@ def publish(
         ('2023Q3', 1)
     """
     folder = workspace.open()
-    request = Request(
+    request = PublishRequest(
         period=periods.parse_period(str(period)),
         as_of=past_day(as_of),
         effective_from=any_day(effective_from) if effective_from else None,
@@ -89,7 +89,7 @@ def publish(
     if bundle:
         _require_new_zip(Path(bundle))
     draft = Draft(folder, request)
-    state_at_preview = changes.fingerprint(folder)
+    state_at_preview = freshness.fingerprint(folder)
     if dry_run:
         refusals = [f"Publishing would be refused: {text}" for text in draft.refusals]
         return _preview(draft, [*refusals, "Dry run: nothing was published."])
@@ -97,7 +97,7 @@ def publish(
     if confirm and not draft.refusals and not confirm(_preview(draft, [])):
         raise FeedinError("Nothing was published.")
     with _changing_publications(workspace, folder):
-        if confirm and changes.fingerprint(folder) != state_at_preview:
+        if confirm and freshness.fingerprint(folder) != state_at_preview:
             raise FeedinError("The workspace changed after the preview. Publish again.")
         entry = publishing.publish(folder, request)
 
@@ -106,7 +106,7 @@ def publish(
         *_notes_of_draft(draft),
         f"Published {entry.period} revision {entry.revision}, as of {rows[0]['as_of']}. "
         f"Fingerprint, to quote in the notice: {rows[0]['fingerprint']}",
-        changes.staleness(folder),
+        freshness.stale_notice(folder),
     ]
     problems = []
     if bundle:
@@ -174,7 +174,7 @@ def _write_bundle(workspace: WorkspaceHandle, name: str, out: File | None) -> li
     path = Path(out or f"{entry.name}.zip")
     _require_new_zip(path)
     wrote = write_output(path, (".zip",), bundles.bundle_of(ledger, entry))
-    return [wrote, f"It holds {archive.described(ledger, entry)}."]
+    return [wrote, f"It holds {archive.describe_publication(ledger, entry)}."]
 
 
 def _require_new_zip(path: Path) -> None:
@@ -196,24 +196,24 @@ def _base_levels(base: NamedValues) -> dict[str, float]:
 def _changing_publications(workspace: WorkspaceHandle, folder: WorkspaceFolder) -> Iterator[None]:
     """Hold the lock for a change to the publications, then bring the warehouse in step."""
     with folder.writing(workspace.progress):
-        state_before = changes.fingerprint(folder)
+        state_before = freshness.fingerprint(folder)
         yield
         try:
             # It loads Dagster, which a dry run, a refusal or a bundle does not need.
             from feedin.api import pipeline_runs
 
             pipeline_runs.update_publication_tables(folder, workspace.notify)
-            changes.carry_mark(folder, state_before)
+            freshness.record_publication(folder, state_before)
         except Exception as error:
             # The publication stands, so nothing here may look like its failure.
             workspace.notify(f"It is recorded, but the warehouse could not be updated: {error}")
 
 
-def _table_of_totals(rows: list[Row]) -> Section:
+def _table_of_totals(rows: list[Row]) -> DisplayTable:
     totals = [row for row in rows if row["component"] == "total" and row["in_force"]]
     keys = ("method", "technology", "band", "option", "first_year", "hours")
     varying = columns_that_vary(totals, keys) or ["band"]
-    return Section(totals, ["period", "revision", *varying, "rate", "unit"])
+    return DisplayTable(totals, ["period", "revision", *varying, "rate", "unit"])
 
 
 def _notes_of_draft(draft: Draft) -> list[str]:
@@ -222,7 +222,7 @@ def _notes_of_draft(draft: Draft) -> list[str]:
     levels = ", ".join(f"{series} {level:.6g}" for series, level in draft.base.items())
     return [
         *(caveat.text for caveat in caveats([provenance])),
-        *deferred(draft.snapshot, draft.request.period),
+        *late_parameter_notes(draft.snapshot, draft.request.period),
         f"In effect from {draft.day}. Inputs to {draft.last_month:%Y-%m}. "
         f"Base levels: {levels or 'none'}.",
     ]
@@ -238,7 +238,7 @@ def _preview(draft: Draft, closing_notes: list[str]) -> Answer:
     if any(row["but"] for row in rates):
         columns.append("but")
     table = [row | {"replaces": row["decision"]} for row in rates]
-    shown: list[Section | str] = [Section(table, columns)]
+    shown: list[DisplayTable | str] = [DisplayTable(table, columns)]
     if changed_inputs:
         shown += [f"\nInputs changed since {compared_with}", summaries.of_inputs(changed_inputs)]
     elif compared_with:

@@ -26,7 +26,7 @@ def notes_of_downloads(receipts: Sequence[Receipt]) -> list[str]:
     stored = [receipt for receipt in receipts if receipt.state == "stored"]
     notes = []
     for series, files in group_by_series(stored).items():
-        readings = [file.offer.reading for file in files if file.new]
+        readings = [file.parsed_file.reading for file in files if file.new]
         remarks = list(dict.fromkeys(note for r in readings for note in r.misprint_notes))
         revisions = sorted(revision for file in files for revision in file.revised)
         if revisions:
@@ -50,7 +50,7 @@ def notes_of_files(receipts: Sequence[Receipt], *, dry_run: bool = False) -> lis
 
 
 def _notes_of_file(receipt: Receipt, *, dry_run: bool) -> list[str]:
-    notes = [] if receipt.state == "unchanged" else list(receipt.offer.reading.notes)
+    notes = [] if receipt.state == "unchanged" else list(receipt.parsed_file.reading.notes)
     listed = receipt.revised if dry_run else receipt.revised[-_MOST_REVISIONS_LISTED:]
     notes += [_describe_revision(day, old, new) for day, old, new in listed]
     if len(listed) < len(receipt.revised):
@@ -84,7 +84,7 @@ def quarantine_problems(receipts: Sequence[Receipt], *, dry_run: bool = False) -
         delivery = receipt.delivery
         verb = "would be" if dry_run else "is"
         lines.append(f"{delivery.origin} {verb} quarantined as {delivery.series}:")
-        failures = quality.listed(delivery, "failure", _MOST_FAILURES_LISTED)
+        failures = quality.finding_lines(delivery, "failure", _MOST_FAILURES_LISTED)
         lines += [f"  {failure}" for failure in failures]
         if not dry_run:
             lines.append(

@@ -5,7 +5,7 @@ from collections import Counter
 from feedin.api.answer import Answer, raise_if_any
 from feedin.api.handle import WorkspaceHandle
 from feedin.decisions import reconciliation
-from feedin.reports.sections import Section
+from feedin.reports.display import DisplayTable
 from feedin.store.schema import tables
 
 
@@ -33,6 +33,8 @@ def reconcile(workspace: WorkspaceHandle, *, everything: bool = False) -> Answer
         "--all lists the matches; --format csv adds tolerances and explanations.",
     ]
     listed = [row for row in rows if everything or row["status"] != "match"]
-    answer = Answer(rows, notes=notes, shown=[Section(listed, tables()["reconciliation"].brief)])
-    raise_if_any([reconciliation.mismatches(rows)], answer)
+    answer = Answer(
+        rows, notes=notes, shown=[DisplayTable(listed, tables()["reconciliation"].brief)]
+    )
+    raise_if_any([reconciliation.describe_mismatches(rows)], answer)
     return answer

@@ -9,7 +9,7 @@ from feedin.api.handle import WorkspaceHandle
 from feedin.api.latest_rates import latest_tariffs, show_current_offers
 from feedin.api.warehouse import run_query
 from feedin.progress import Progress
-from feedin.store import changes
+from feedin.store import freshness
 from feedin.store.workspace import WorkspaceFolder
 from feedin.tables.validator import helper_process
 
@@ -89,7 +89,7 @@ def _notes_if_idle(folder: WorkspaceFolder, progress: Progress) -> list[str] | N
     with folder.writing(progress):
         if any(path.is_file() for path in folder.inbox.glob("*")):
             return None
-        notes = changes.settled_notes(folder)
+        notes = freshness.idle_notes(folder)
     if notes is None:
         return None
     return [f"Note: {note}" for note in ("Nothing is new, so the warehouse stands.", *notes)]

@@ -93,11 +93,13 @@ def calc(method: str, /, **inputs: Any) -> Result:
     if given.keys() & settings_of(model).keys():
         assignments = as_assignments({name: v for name, v in given.items() if v is not None})
         case = build_case(model, read_values(model, None, assignments), WorkspaceContext(None))
-        given = case.given()
+        given = case.input_values()
         notes += case.notes
 
     sheet = model.run(given)
     cash_flow = pd.DataFrame(sheet.cash_flow())
     if len(cash_flow) > 0:
         cash_flow = cash_flow.set_index(sheet.axis)
-    return Result(sheet.results(), cash_flow, [*notes, *model.unused(given), *sheet.warnings])
+    return Result(
+        sheet.results(), cash_flow, [*notes, *model.unused_input_warnings(given), *sheet.warnings]
+    )

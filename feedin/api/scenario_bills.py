@@ -13,7 +13,7 @@ from feedin.contracts.register import read_register
 from feedin.inputs.snapshot import InputSnapshot
 from feedin.periods import Period
 from feedin.records import Row
-from feedin.risk.what_if import Outcome
+from feedin.risk.what_if import WhatIf
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class ScenarioBills:
 def scenario_bills(
     workspace: WorkspaceHandle,
     unchanged: InputSnapshot,
-    outcomes: Sequence[Outcome],
+    outcomes: Sequence[WhatIf],
     *,
     period: Period,
     register_file: Path,

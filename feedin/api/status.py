@@ -5,13 +5,13 @@ from feedin.api.answer import Answer
 from feedin.api.handle import WorkspaceHandle
 from feedin.api.latest_rates import latest_tariffs, show_current_offers
 from feedin.decisions.tables import current_offer_rows
-from feedin.estimates.effective_dates import put_off
-from feedin.estimates.series_status import holes, series_status, waiting_for
+from feedin.estimates.effective_dates import current_late_parameter_notes
+from feedin.estimates.series_status import gap_notes, series_status, waiting_for
 from feedin.ingest import quality, rereading
 from feedin.periods import parse_period
 from feedin.reports.caveats import SAMPLE_NOTICE, Note
+from feedin.reports.display import DisplayTable
 from feedin.reports.readiness import readiness_answer
-from feedin.reports.sections import Section
 from feedin.store.ledger import Ledger
 
 _SHOWN_COLUMNS = ("series", "first", "last", "state", "age_days", "stand_in", "quarantined")
@@ -52,7 +52,7 @@ def _workspace_status(workspace: WorkspaceHandle) -> Answer:
         notes.append(f"Notice: {notice}")
 
     offers = show_current_offers(list(current_offer_rows(snapshot, ledger)))
-    shown = [*offers, Section(rows, _SHOWN_COLUMNS)]
+    shown = [*offers, DisplayTable(rows, _SHOWN_COLUMNS)]
     if folder.warehouse.exists():
         latest = latest_tariffs(folder)
         shown += ["", *latest.shown]
@@ -61,7 +61,12 @@ def _workspace_status(workspace: WorkspaceHandle) -> Answer:
         if folder.sample:
             notes.append(SAMPLE_NOTICE)
         notes.append("There is no warehouse yet. Build it with `feedin refresh --offline`.")
-    notes += [*holes(snapshot), waiting_for(snapshot), *put_off(snapshot), *outbox.troubles(folder)]
+    notes += [
+        *gap_notes(snapshot),
+        waiting_for(snapshot),
+        *current_late_parameter_notes(snapshot),
+        *outbox.sending_problems(folder),
+    ]
     return Answer(rows, _SHOWN_COLUMNS, notes=notes, shown=shown)
 
 
@@ -71,6 +76,6 @@ def _quarantine_notes(ledger: Ledger) -> list[str]:
         notes.append(
             f"\nIn quarantine: delivery {delivery.number}, {delivery.origin} as {delivery.series}"
         )
-        failures = quality.listed(delivery, "failure", _MOST_FAILURES_LISTED)
+        failures = quality.finding_lines(delivery, "failure", _MOST_FAILURES_LISTED)
         notes += [f"  {failure}" for failure in failures]
     return notes

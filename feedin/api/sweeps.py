@@ -14,9 +14,9 @@ from feedin.model.quantity import ANY_NUMBER
 from feedin.progress import Progress, silent
 from feedin.records import Row
 from feedin.reports import summaries
-from feedin.reports.sections import Section
+from feedin.reports.display import DisplayTable
 from feedin.risk import sensitivity
-from feedin.risk.draws import BLOCK, DrawBlock, Study, blocks
+from feedin.risk.draws import DRAWS_PER_BLOCK, DrawBlock, Sweep, run_blocks
 from feedin.risk.specification import parse_variations
 from feedin.risk.sweep import columns_of, recorded, summarise
 from feedin.risk.workers import workers as worker_pool
@@ -95,7 +95,7 @@ def sweep(
     output_names = [*(outputs or model.headline), *(name for name, _ in thresholds)]
     values = read_values(model, params, as_assignments(inputs))
     case = build_case(model, values, WorkspaceContext(home))
-    study = Study(model.name, case.given(), variations, tuple(dict.fromkeys(output_names)))
+    study = Sweep(model.name, case.input_values(), variations, tuple(dict.fromkeys(output_names)))
 
     notes = [*case.notes, *(f"Warning: {warning}" for warning in study.check(thresholds))]
     if case.notes:
@@ -106,10 +106,10 @@ def sweep(
 
     draws_per_scenario = draws if variations.distributions else 1
     total = draws_per_scenario * variations.scenarios
-    cores = min(workers or os.cpu_count() or 1, total // BLOCK + 1, MAX_CORES)
-    study, engine_note = study.on_engine(engine.lower(), total)
+    cores = min(workers or os.cpu_count() or 1, total // DRAWS_PER_BLOCK + 1, MAX_CORES)
+    study, engine_note = study.with_engine(engine.lower(), total)
     with worker_pool(cores, scheduler, compiled=bool(study.kernel)) as (executor, ahead):
-        first_pass = blocks(
+        first_pass = run_blocks(
             study, draws_per_scenario, sampler, seed, executor=executor, ahead=ahead
         )
         finished = recorded(study, first_pass, total, optional_path(out), progress)
@@ -117,7 +117,7 @@ def sweep(
             (block,) = finished
             return _list_scenarios(study, block, [*notes, engine_note], fractions)
         # A generator, which runs only if the first pass leaves a percentile in doubt.
-        second_pass = blocks(
+        second_pass = run_blocks(
             study, draws_per_scenario, sampler, seed, executor=executor, ahead=ahead
         )
         tally = summarise(study, finished, second_pass, thresholds)
@@ -139,7 +139,7 @@ def _thresholds(below: NamedValues) -> list[tuple[str, float]]:
 
 
 def _list_scenarios(
-    study: Study, block: DrawBlock, notes: list[str], fractions: set[str]
+    study: Sweep, block: DrawBlock, notes: list[str], fractions: set[str]
 ) -> Answer:
     """Return a row for each scenario, with None for a result that it does not have."""
     columns = {name: values.tolist() for name, values in columns_of(study, block).items()}
@@ -152,7 +152,7 @@ def _list_scenarios(
         for warning, count in block.warnings.items()
         if count
     ]
-    return Answer(rows, notes=[*notes, *warnings], shown=[Section(rows, fractions=fractions)])
+    return Answer(rows, notes=[*notes, *warnings], shown=[DisplayTable(rows, fractions=fractions)])
 
 
 def _none_if_nan(value: object) -> object:

@@ -45,7 +45,10 @@ def verify(workspace: WorkspaceHandle, fingerprint: str | None = None) -> Answer
             raise FeedinError(f"No publication in {home} has the fingerprint {fingerprint}.")
         return _answer_or_raise(list(verifying.verify(ledger, entries)))
 
-    verdicts = [*verifying.verify(ledger, ledger.publications), *verifying.unrecorded(ledger)]
+    verdicts = [
+        *verifying.verify(ledger, ledger.publications),
+        *verifying.unrecorded_verdicts(ledger),
+    ]
     notes = [f"Notice: {notice}" for notice in rereading.notices(ledger, Catalogue.load(home))]
     if not verdicts:
         notes.append("Nothing has been published.")

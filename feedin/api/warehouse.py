@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from feedin.api.answer import Answer
 from feedin.api.handle import WorkspaceHandle
-from feedin.errors import unknown
+from feedin.errors import unknown_name
 from feedin.records import Row
 from feedin.reports.caveats import SAMPLE_NOTICE, Note, caveats, provenance_of_rows
-from feedin.reports.sections import Section
-from feedin.store import changes, queries, schema
+from feedin.reports.display import DisplayTable
+from feedin.store import freshness, queries, schema
 from feedin.store.database import literal
 from feedin.store.settings import Settings
 from feedin.store.workspace import WorkspaceFolder
@@ -65,13 +65,13 @@ def show(
     for typed_column, value in conditions:
         column = typed_column.strip().lower()
         if column not in column_names:
-            raise unknown(f"column of {declared.name}", typed_column, column_names)
+            raise unknown_name(f"column of {declared.name}", typed_column, column_names)
         statement += f' AND lower("{column}"::VARCHAR) = {literal(str(value).strip().lower())}'
         filtered_columns.append(column)
 
     result = run_query(WorkspaceFolder.open(workspace.path), statement, table=declared)
     shown_columns = [] if wide else [n for n in declared.brief if n not in filtered_columns]
-    section = Section(result.rows, shown_columns or result.columns, declared.fractions)
+    section = DisplayTable(result.rows, shown_columns or result.columns, declared.fractions)
     return Answer(result.rows, result.columns, notes=result.notes, shown=[section])
 
 
@@ -114,11 +114,11 @@ def run_query(
     statement: str,
     *,
     megabytes: int | None = None,
-    table: schema.Table | None = None,
+    table: schema.TableSchema | None = None,
 ) -> QueryResult:
     """Run a query within a memory limit, by default the workspace's. `table` is what it reads."""
     megabytes = megabytes or Settings.load(folder.home).query_memory_mb
-    columns, rows = queries.answer(folder, statement, megabytes)
+    columns, rows = queries.run_query(folder, statement, megabytes)
     notes: list[Note] = []
     # The caveats say so only if the rows have the column `sample`.
     if folder.sample and not any(row.get("sample") for row in rows):
@@ -126,6 +126,6 @@ def run_query(
     # Plain `feedin caveats` covers the tables that are computed by period. Another must be named.
     caveats_argument = table.name if table and not table.period else ""
     notes += caveats(provenance_of_rows(rows), listed_for=caveats_argument)
-    if staleness := changes.staleness(folder):
+    if staleness := freshness.stale_notice(folder):
         notes.append(staleness)
     return QueryResult(columns, rows, notes)

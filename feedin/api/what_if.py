@@ -11,7 +11,7 @@ from feedin.api.derivations import derivation_answer
 from feedin.api.handle import WorkspaceHandle
 from feedin.api.output_files import write_output
 from feedin.decisions.period_rates import PeriodRates
-from feedin.errors import FeedinError, unknown
+from feedin.errors import FeedinError, unknown_name
 from feedin.estimates.rates import totals_of
 from feedin.estimates.result_tables import periods_of
 from feedin.inputs.snapshot import InputSnapshot
@@ -19,8 +19,8 @@ from feedin.methods.schedules import Rate
 from feedin.periods import Period, parse_period
 from feedin.reports import summaries
 from feedin.reports.caveats import caveats, provenance_of_rows
+from feedin.reports.display import DisplayTable
 from feedin.reports.explanation import Explanation
-from feedin.reports.sections import Section
 from feedin.reports.workbook.annex import write_annex
 from feedin.reports.workbook.parameters import parameter_rows, write_parameters
 from feedin.risk import what_if as risk_what_if
@@ -120,7 +120,7 @@ def what_if(
     shared_changes = Scenario(
         "", tuple(as_assignments(inputs)), tuple(as_assignments(series)), tuple(map(Path, files))
     )
-    outcomes, notes = risk_what_if.outcomes(
+    outcomes, notes = risk_what_if.try_scenarios(
         snapshot,
         tariff_period,
         _scenarios_to_run(snapshot, shared_changes, as_assignments(scenarios)),
@@ -138,10 +138,10 @@ def what_if(
         notes.append(write_output(parameters_out, (".xlsx",), sheet))
     if explain:
         rate = _rate_labelled(outcomes[0].after, explain)
-        return derivation_answer(Explanation(changed).of_rates([rate]).rows, notes, full=True)
+        return derivation_answer(Explanation(changed).add_rates([rate]).rows, notes, full=True)
 
     rows = risk_what_if.rows(outcomes)
-    shown = list(summaries.of_what_if(rows, risk_what_if.CAUSE))
+    shown = list(summaries.of_what_if(rows, risk_what_if.CAUSE_PREFIX))
     notes += [note for outcome in outcomes for note in outcome.notes]
     notes.append("Both sides are today's estimates, not offers. Nothing was stored.")
     if publication := workspace.ledger().current_publications.get(str(tariff_period)):
@@ -162,7 +162,7 @@ def what_if(
             reading=reading,
         )
         rows = [row | bills.by_scenario[row["scenario"]] for row in rows]
-        shown += ["", Section(bills.table())]
+        shown += ["", DisplayTable(bills.table())]
         notes = [*bills.notes, *notes]
         problems = bills.problems
 
@@ -196,7 +196,7 @@ def _rate_labelled(rates: Sequence[Rate], text: str) -> Rate:
         return by_label[text]
     matching = [label for label in by_label if _words_of(text) <= _words_of(label)]
     if len(matching) != 1:
-        raise unknown("rate, or several fit", text, matching or by_label)
+        raise unknown_name("rate, or several fit", text, matching or by_label)
     return by_label[matching[0]]
 
 

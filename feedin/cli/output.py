@@ -14,7 +14,7 @@ from typing import Any
 from feedin import Answer, FeedinError
 from feedin.plain_text import csv_safe, printable
 from feedin.progress import Progress
-from feedin.reports.sections import MOST_ROWS, Section, as_text
+from feedin.reports.display import MOST_ROWS, DisplayTable, as_text
 from feedin.reports.terminal import wrapped
 
 _NEEDS_QUOTES = re.compile('[",\r\n]')
@@ -99,7 +99,7 @@ def _home_option(home: Path | None) -> str:
 
 def _print_tables(answer: Answer) -> None:
     for part in answer.shown:
-        if isinstance(part, Section) and len(part.rows) > MOST_ROWS:
+        if isinstance(part, DisplayTable) and len(part.rows) > MOST_ROWS:
             print_message(
                 f"Showing the first and last of {len(part.rows):,} rows. "
                 "--format csv gives them all."

@@ -53,7 +53,7 @@ class Agreement(NamedTuple):
         return anniversaries + 1
 
 
-class Problem(NamedTuple):
+class RowProblem(NamedTuple):
     """A row of a register or of readings that cannot be used, and why. They sort by line."""
 
     line: int

@@ -10,15 +10,15 @@ from datetime import date
 import numpy as np
 
 from feedin.columns import Integers
-from feedin.contracts.book import Book
 from feedin.contracts.market import Market
 from feedin.contracts.matched_readings import MatchedReadings
 from feedin.contracts.payments import AmountsDue, amounts_due
+from feedin.contracts.priced_register import PricedRegister
 from feedin.contracts.pricing_trace import PricingTrace
 from feedin.errors import FeedinError
 from feedin.methods.loading import load_snapshot, snapshot_of
 from feedin.periods import add_months
-from feedin.store.ledger import Decision, Delivery, Ledger, Published, Retraction
+from feedin.store.ledger import Delivery, DeliveryDecision, Ledger, PublicationEntry, Retraction
 from feedin.store.vintages import stored_readings
 
 # How many earlier states of the ledger are tried for what was paid.
@@ -39,7 +39,7 @@ def market_on(ledger: Ledger, day: date) -> Market:
     entries = [
         entry
         for entry in ledger.entries
-        if not isinstance(entry, Published | Retraction) or entry.recorded_at.date() <= day
+        if not isinstance(entry, PublicationEntry | Retraction) or entry.recorded_at.date() <= day
     ]
     return Market(load_snapshot(ledger.workspace, day), Ledger(ledger.chain, entries))
 
@@ -59,15 +59,15 @@ def explain_payments(
 
 def explain_changes(now: AmountsDue, then: AmountsDue, rows: Integers) -> dict[int, str]:
     """Return, for each of those rows, what changed its price between the two pricings."""
-    ledger = now.book.market.ledger
-    publications = {entry.name for entry in ledger.entries if isinstance(entry, Published)}
+    ledger = now.priced_register.market.ledger
+    publications = {entry.name for entry in ledger.entries if isinstance(entry, PublicationEntry)}
     pairs = list(
         zip(now.price_numbers[rows].tolist(), then.price_numbers[rows].tolist(), strict=True)
     )
     cause_of_pair = {}
     for new, old in set(pairs):
-        new_trace = now.book.prices[new].working
-        old_trace = then.book.prices[old].working
+        new_trace = now.priced_register.prices[new].trace
+        old_trace = then.priced_register.prices[old].trace
         cause_of_pair[new, old] = cause_of_change(new_trace, old_trace, publications)
     return {row: cause_of_pair[pair] for row, pair in zip(rows.tolist(), pairs, strict=True)}
 
@@ -115,13 +115,13 @@ def _explain_by_earlier_ledger(
     if len(rows) == 0:
         return {}
     # A rate that rests on no decision and no index was the same in every state.
-    can_change = [bool(p.working.decisions or p.working.means) for p in now.book.prices]
+    can_change = [bool(p.trace.decisions or p.trace.means) for p in now.priced_register.prices]
     rows = rows[np.array(can_change, bool)[now.price_numbers[rows]]]
     if len(rows) == 0:
         return {}
     causes: dict[int, str] = {}
     for market in _earlier_markets(now, rows):
-        then = amounts_due(Book(market, now.book.agreements), matched, rows)
+        then = amounts_due(PricedRegister(market, now.priced_register.agreements), matched, rows)
         was_right = then.is_priced[rows] & (then.cents[rows] == paid_cents[rows])
         causes |= explain_changes(now, then, rows[was_right])
         rows = rows[~was_right]
@@ -138,12 +138,12 @@ def _explain_by_earlier_month(
     for months_back in _MONTHS_BACK:
         if len(rows) == 0:
             break
-        then = amounts_due(now.book, matched, rows, months_back)
+        then = amounts_due(now.priced_register, matched, rows, months_back)
         had_rate = then.is_priced[rows]
         was_right = had_rate & (then.cents[rows] == paid_cents[rows])
         for row in rows[was_right].tolist():
             month = add_months(matched.months.at(row), -months_back)
-            kind = "late index" if now.price(row).working.means else "missed step"
+            kind = "late index" if now.price(row).trace.means else "missed step"
             causes[row] = f"{kind}: paid at the rate of {month:%Y-%m}"
         rows = rows[had_rate & ~was_right]
     return causes
@@ -151,13 +151,13 @@ def _explain_by_earlier_month(
 
 def _earlier_markets(now: AmountsDue, rows: Integers) -> Iterator[Market]:
     """Yield the market before each recent entry that could have moved these rows, newest first."""
-    snapshot = now.book.market.snapshot
-    ledger = now.book.market.ledger
+    snapshot = now.priced_register.market.snapshot
+    ledger = now.priced_register.market.ledger
     series = _series_used(now, rows)
     entry_numbers = [
         entry.number
         for entry in ledger.entries
-        if isinstance(entry, Published | Retraction | Decision)
+        if isinstance(entry, PublicationEntry | Retraction | DeliveryDecision)
         or (isinstance(entry, Delivery) and entry.series in series)
     ]
     for number in reversed(entry_numbers[-_STATES_TRIED:]):
@@ -178,7 +178,7 @@ def _series_used(now: AmountsDue, rows: Integers) -> set[str]:
     """Return the stored series that those rows' rates read, or would read but for a stand-in."""
     names: set[str] = set()
     for number in np.unique(now.price_numbers[rows]).tolist():
-        for mean in now.book.prices[number].working.means:
-            names.update((mean.series, mean.wanted))
-    catalogue = now.book.market.snapshot.catalogue
+        for mean in now.priced_register.prices[number].trace.means:
+            names.update((mean.series, mean.requested_series))
+    catalogue = now.priced_register.market.snapshot.catalogue
     return {series for name in names for series in catalogue.sources_of(name)}

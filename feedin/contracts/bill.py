@@ -9,18 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from feedin.columns import encode
-from feedin.contracts.agreement import Problem
-from feedin.contracts.book import NO_PRICE, Book
+from feedin.contracts.agreement import RowProblem
 from feedin.contracts.market import Market
 from feedin.contracts.matched_readings import MatchedReadings, match_readings
 from feedin.contracts.money import currency_of, unit_factor
+from feedin.contracts.priced_register import NO_PRICE, PricedRegister
 from feedin.contracts.pricing import Price
 from feedin.contracts.readings import Readings
 from feedin.contracts.register import Register
 from feedin.errors import FeedinError
 from feedin.inputs.snapshot import InputSnapshot
 from feedin.periods import Period, last_day
-from feedin.store.ledger import Ledger, Published
+from feedin.store.ledger import Ledger, PublicationEntry
 
 _MONTHS_A_YEAR = 12
 
@@ -33,7 +33,7 @@ class YearlyBills(NamedTuple):
     currency: str
     notes: list[str]
     # The readings that could not be used.
-    problems: list[Problem]
+    problems: list[RowProblem]
 
 
 class _MeteredEnergy(NamedTuple):
@@ -59,22 +59,27 @@ def yearly_bills(
     counts as unpublished, since its rates are what is being tried.
     """
     unpublished = _without_publications_of(ledger, period)
-    books = [Book(Market(snapshot, unpublished), register.agreements) for snapshot in snapshots]
-    matched = match_readings(books[0], readings, register.problems)
+    priced_registers = [
+        PricedRegister(Market(snapshot, unpublished), register.agreements) for snapshot in snapshots
+    ]
+    matched = match_readings(priced_registers[0], readings, register.problems)
     metered_months = sorted(set(matched.months.take(matched.sound_rows)))[-_MONTHS_A_YEAR:]
     if not metered_months:
         raise FeedinError("No reading belongs to a contract of the register. Check their ids.")
     energies = _energy_since(matched, metered_months[0])
     rate_month = last_day(period).replace(day=1)
-    prices_by_book = [_energy_prices(book, energies, rate_month) for book in books]
+    prices_by_book = [
+        _energy_prices(priced_register, energies, rate_month)
+        for priced_register in priced_registers
+    ]
 
-    bills = [Decimal(0) for _ in books]
+    bills = [Decimal(0) for _ in priced_registers]
     currencies = set()
     left_out = set()
     moved = set()
     for energy, prices_or_none in zip(energies, zip(*prices_by_book, strict=True), strict=True):
         prices = [price for price in prices_or_none if price is not None]
-        if len(prices) < len(books):
+        if len(prices) < len(priced_registers):
             left_out.add(energy.contract)
             continue
         for position, price in enumerate(prices):
@@ -108,7 +113,7 @@ def _without_publications_of(ledger: Ledger, period: Period) -> Ledger:
     entries = [
         entry
         for entry in ledger.entries
-        if not (isinstance(entry, Published) and entry.period == str(period))
+        if not (isinstance(entry, PublicationEntry) and entry.period == str(period))
     ]
     return Ledger(ledger.chain, entries)
 
@@ -129,14 +134,14 @@ def _energy_since(matched: MatchedReadings, first_month: date) -> list[_MeteredE
 
 
 def _energy_prices(
-    book: Book, energies: Sequence[_MeteredEnergy], month: date
+    priced_register: PricedRegister, energies: Sequence[_MeteredEnergy], month: date
 ) -> list[Price | None]:
     """Return the month's price for each of `energies`, or None where energy has no rate."""
     contracts = np.array([energy.contract for energy in energies])
-    price_numbers = book.price_numbers(contracts, encode([month] * len(energies)))
+    price_numbers = priced_register.price_numbers(contracts, encode([month] * len(energies)))
     prices: list[Price | None] = []
     for energy, numbers in zip(energies, price_numbers.tolist(), strict=True):
-        candidates = [book.prices[number] for number in numbers if number != NO_PRICE]
+        candidates = [priced_register.prices[number] for number in numbers if number != NO_PRICE]
         price = next((p for p in candidates if p.hours in (energy.hours, "all")), None)
         prices.append(price if price and str(price.unit).endswith("Wh") else None)
     return prices

@@ -13,7 +13,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, PositiveInt, model_validator
 
 from feedin.contracts.money import RATE_UNIT
-from feedin.errors import FeedinError, located, unknown
+from feedin.errors import FeedinError, errors_prefixed, unknown_name
 from feedin.records import Record, parse_record
 from feedin.settings_files import SettingsFile
 
@@ -233,9 +233,9 @@ def read_clauses(files: Iterable[SettingsFile], series: Iterable[str]) -> dict[s
     for file in files:
         name = PurePosixPath(file.name).stem.lower()
         clause = parse_record(Clause, file.parse() | {"name": name}, file.label)
-        with located(file.label):
+        with errors_prefixed(file.label):
             _check_parts(clause)
-            if file.own:
+            if file.is_users:
                 _check_series(clause, known_series)
         clauses[name] = clause
     return clauses
@@ -245,7 +245,7 @@ def _check_parts(clause: Clause) -> None:
     used_moves = [name for rule in clause.parts for name in rule.moves]
     for name in used_moves:
         if name not in clause.moves:
-            raise unknown("move", name, clause.moves)
+            raise unknown_name("move", name, clause.moves)
     for name in clause.moves:
         if name not in used_moves:
             raise FeedinError(f"no part has the move {name}. Add it to one, or remove it.")
@@ -259,4 +259,4 @@ def _check_series(clause: Clause, known_series: Sequence[str]) -> None:
     names += [rule.follows.series for rule in clause.parts if rule.follows and rule.follows.series]
     for name in names:
         if name not in known_series:
-            raise unknown("series", name, known_series)
+            raise unknown_name("series", name, known_series)

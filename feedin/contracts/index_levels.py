@@ -8,7 +8,7 @@ from feedin.contracts.matched_offer import MatchedOffer
 from feedin.contracts.money import to_decimal
 from feedin.contracts.pricing_context import PricingContext
 from feedin.contracts.pricing_trace import PricingStep
-from feedin.decisions.sealed import Sealed
+from feedin.decisions.sealed import SealedPublication
 from feedin.errors import FeedinError, MissingDataError
 from feedin.inputs.snapshot import InputSnapshot
 from feedin.periods import add_months, months_ending, months_of_years
@@ -33,7 +33,7 @@ def index_level(context: PricingContext, series: str, month: date, months: int =
         raise
     level = to_decimal(mean.value)
     context.trace.steps.append(
-        PricingStep(f"{series} {month:%Y-%m}", level, behind=mean, provenance_source=snapshot)
+        PricingStep(f"{series} {month:%Y-%m}", level, derived_from=mean, provenance_source=snapshot)
     )
     return level
 
@@ -96,7 +96,7 @@ def _mean_of_year_before_signing(
 ) -> Decimal:
     """A published offer uses the data of its publication, so that no later revision moves it."""
     months = months_of_years(context.agreement.signed_on.year - 1)
-    if isinstance(offer.provenance_source, Sealed):
+    if isinstance(offer.provenance_source, SealedPublication):
         published = context.market.publications.snapshot_of(offer.provenance_source)
         if set(months) <= published.monthly.get(series, {}).keys():
             base_then = list(published.vintages.link_factors(series))[-1]

@@ -178,7 +178,7 @@ class InputTable:
         for position in used:
             right = position + 1
             is_unused = right < len(self._heading_cells) and right not in used
-            if is_unused and numbers.is_wordy(self._heading_cells[right]):
+            if is_unused and numbers.is_blank_or_remarks(self._heading_cells[right]):
                 is_split |= body.is_digits(position) & body.is_digits(right)
         return is_split
 

@@ -8,11 +8,12 @@ from typing import NamedTuple
 from feedin.contracts import clauses
 from feedin.contracts.offer_finder import OfferFinder
 from feedin.contracts.publications_in_use import PublicationsInUse
-from feedin.errors import MissingDataError, unknown
-from feedin.inputs.snapshot import InputSnapshot, ProvenanceSource
+from feedin.errors import MissingDataError, unknown_name
+from feedin.inputs.provenance_source import ProvenanceSource
+from feedin.inputs.snapshot import InputSnapshot
 from feedin.methods.registry import installed
 from feedin.model.case import Output
-from feedin.store.ledger import Ledger, Published
+from feedin.store.ledger import Ledger, PublicationEntry
 
 
 class YearlyFigure(NamedTuple):
@@ -31,7 +32,7 @@ class Market:
     """
 
     def __init__(
-        self, snapshot: InputSnapshot, ledger: Ledger, revisions: Iterable[Published] = ()
+        self, snapshot: InputSnapshot, ledger: Ledger, revisions: Iterable[PublicationEntry] = ()
     ) -> None:
         self.snapshot = snapshot
         self.ledger = ledger
@@ -62,7 +63,7 @@ class Market:
 def _compute_figure(snapshot: InputSnapshot, name: str, year: int) -> Output:
     figures: dict[str, Output] = {}
     for methodology in installed():
-        figures.update(methodology.figures(snapshot, year))
+        figures.update(methodology.contract_figures(snapshot, year))
     if name not in figures:
-        raise unknown("figure", name, figures)
+        raise unknown_name("figure", name, figures)
     return figures[name]

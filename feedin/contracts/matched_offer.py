@@ -6,9 +6,10 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from feedin.decisions.offers import ANNOUNCED, ESTIMATE, PUBLISHED, Offer, sizes_of
-from feedin.decisions.sealed import Sealed
+from feedin.decisions.sealed import SealedPublication
 from feedin.errors import FeedinError
-from feedin.inputs.snapshot import InputSnapshot, ProvenanceSource
+from feedin.inputs.provenance_source import ProvenanceSource
+from feedin.inputs.snapshot import InputSnapshot
 from feedin.methods.registry import installed
 from feedin.methods.schedules import Part, Schedule
 from feedin.model.operations import half_up
@@ -111,7 +112,7 @@ def from_announcement(offer: Offer, snapshot: InputSnapshot) -> MatchedOffer:
         method=offer.method,
         technology=offer.technology,
         option=offer.option,
-        most_kw=offer.high,
+        most_kw=offer.up_to_kw,
         parts=tuple(parts),
         provenance_source=snapshot,
         base_levels=offer.base,
@@ -154,7 +155,9 @@ def from_schedule(schedule: Schedule, computed_on: ProvenanceSource) -> MatchedO
     )
 
 
-def from_publication(schedule: Schedule, sealed: Sealed, name: str, source: str) -> MatchedOffer:
+def from_publication(
+    schedule: Schedule, sealed: SealedPublication, name: str, source: str
+) -> MatchedOffer:
     """Return the offer that one schedule of the publication of that name made."""
     return replace(
         from_schedule(schedule, sealed),

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from feedin.columns import Coded, Integers, encode
-from feedin.contracts.agreement import Problem
-from feedin.contracts.book import Book
+from feedin.contracts.agreement import RowProblem
 from feedin.contracts.money import to_scaled_integers
+from feedin.contracts.priced_register import PricedRegister
 from feedin.contracts.readings import HOURS, Readings
 from feedin.contracts.terms import Terms
 from feedin.periods import month_end
@@ -47,14 +47,16 @@ class MatchedReadings:
         is_sound[list(self.faults)] = False
         return np.flatnonzero(is_sound)
 
-    def problem(self, row: int, cause: str) -> Problem:
+    def problem(self, row: int, cause: str) -> RowProblem:
         """Return a row's fault with its line and its contract's id."""
-        return Problem(self.readings.lines[row], self.readings.ids.at(row), cause)
+        return RowProblem(self.readings.lines[row], self.readings.ids.at(row), cause)
 
 
-def match_readings(book: Book, readings: Readings, refused: Sequence[Problem]) -> MatchedReadings:
+def match_readings(
+    priced_register: PricedRegister, readings: Readings, refused: Sequence[RowProblem]
+) -> MatchedReadings:
     """Match readings to a register, whose `refused` rows explain why some have no contract."""
-    contract_of_id = {agreement.id: n for n, agreement in enumerate(book.agreements)}
+    contract_of_id = {agreement.id: n for n, agreement in enumerate(priced_register.agreements)}
     contracts = readings.ids.map(lambda name: contract_of_id.get(name, _NO_CONTRACT))
     hours = readings.hours.map(lambda name: HOURS.index(name) if name in HOURS else ALL_HOURS)
     months = encode(readings.months.values)
@@ -73,7 +75,7 @@ def match_readings(book: Book, readings: Readings, refused: Sequence[Problem]) -
     groups = _group_by_contract_and_month(matched, rows)
     _add_faults(matched, _without_contract(matched, refused))
     _add_faults(matched, _repeated(matched, rows, groups))
-    _add_faults(matched, _beyond_capacity(book, matched, rows, groups))
+    _add_faults(matched, _beyond_capacity(priced_register, matched, rows, groups))
     return matched
 
 
@@ -91,7 +93,7 @@ def _group_by_contract_and_month(matched: MatchedReadings, rows: Integers) -> In
     return groups
 
 
-def _without_contract(matched: MatchedReadings, refused: Sequence[Problem]) -> dict[int, str]:
+def _without_contract(matched: MatchedReadings, refused: Sequence[RowProblem]) -> dict[int, str]:
     causes = {problem.id: f"its contract is refused: register {problem}" for problem in refused}
     return {
         row: causes.get(matched.readings.ids.at(row), "no contract in the register has its id.")
@@ -111,11 +113,11 @@ def _repeated(matched: MatchedReadings, rows: Integers, groups: Integers) -> dic
 
 
 def _beyond_capacity(
-    book: Book, matched: MatchedReadings, rows: Integers, groups: Integers
+    priced_register: PricedRegister, matched: MatchedReadings, rows: Integers, groups: Integers
 ) -> dict[int, str]:
     """Find the months whose readings add up to more than the plant can make."""
     hours_in_month = matched.months.map(lambda month: 24 * month_end(month).day if month else 1)
-    most_kw = np.array(_most_mean_kw(book))[matched.contracts[rows]]
+    most_kw = np.array(_most_mean_kw(priced_register))[matched.contracts[rows]]
     possible_kwh = most_kw * hours_in_month.to_array()[rows]
     units_of_group = np.bincount(groups, matched.kwh_units[rows].astype(float))
     metered_kwh = units_of_group[groups] / 10**matched.kwh_decimals
@@ -128,12 +130,15 @@ def _beyond_capacity(
     }
 
 
-def _most_mean_kw(book: Book) -> list[float]:
+def _most_mean_kw(priced_register: PricedRegister) -> list[float]:
     """Return the highest mean output over a month, in kW, that each plant can have."""
-    highest_plant_factor = book.market.snapshot.ranges.most_output
+    highest_plant_factor = priced_register.market.snapshot.ranges.most_output
     most_kw = []
     for agreement, terms, technology in zip(
-        book.agreements, book.terms, book.technologies(), strict=True
+        priced_register.agreements,
+        priced_register.terms,
+        priced_register.technologies(),
+        strict=True,
     ):
         kw = agreement.kw
         if not kw:

@@ -193,7 +193,7 @@ def _escalation_of_year(context: PricingContext, move: Move, year: int) -> Decim
             f"{move.figure} {year}",
             change,
             meaning=" ".join([origin, *figure.output.case.notes]),
-            behind=figure.output,
+            derived_from=figure.output,
             provenance_source=figure.provenance_source,
         )
     )

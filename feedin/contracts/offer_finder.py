@@ -12,14 +12,14 @@ from feedin.contracts.matched_offer import MatchedOffer, NoOfferError, option_of
 from feedin.contracts.publications_in_use import PublicationsInUse
 from feedin.contracts.schedule_choice import ALL_SIZES, choose_schedule, name_key
 from feedin.decisions import archive, standing
-from feedin.decisions.offers import ANNOUNCED, PLAIN, Offer, resolved, scheme_of, sizes_of
-from feedin.errors import FeedinError, MissingDataError, unknown
+from feedin.decisions.offers import ANNOUNCED, PLAIN, Offer, resolve_overlaps, scheme_of, sizes_of
+from feedin.errors import FeedinError, MissingDataError, unknown_name
 from feedin.estimates.rates import schedules
 from feedin.inputs.snapshot import InputSnapshot
 from feedin.methods.registry import installed
 from feedin.methods.schedules import Schedule
 from feedin.periods import Period, Quarter
-from feedin.store.ledger import Published
+from feedin.store.ledger import PublicationEntry
 
 # A band excludes its lower size, so a plant that is known only by its band is this much larger.
 _JUST_INSIDE_KW = 0.001
@@ -31,7 +31,7 @@ class _MethodSchedules(NamedTuple):
     """A method's schedules for one period, and their publication. An estimate has none."""
 
     schedules: list[Schedule]
-    publication: Published | None
+    publication: PublicationEntry | None
 
 
 def period_of(method: str, day: date) -> Period:
@@ -49,7 +49,7 @@ class OfferFinder:
         self._announced = standing.announced_offers(snapshot)
         published = standing.published_offers(publications.ledger, publications.entries)
         # Announced and published offers, each cut short where a later one replaces it.
-        self._dated = resolved([*self._announced, *published])
+        self._dated = resolve_overlaps([*self._announced, *published])
         self._outcomes: dict[Hashable, MatchedOffer | FeedinError] = {}
         self._match_announcement = cache(self._from_announcement)
         self._match_schedule = cache(self._from_schedule)
@@ -90,7 +90,7 @@ class OfferFinder:
     def _band_edges(self) -> list[float]:
         edges: set[float] = set()
         for offer in (*self._dated, *self._announced):
-            edges.update((offer.low, offer.high))
+            edges.update((offer.over_kw, offer.up_to_kw))
         for band in self._snapshot.parameters.bands:
             edges.update(sizes_of(band))
         return sorted(edges)
@@ -111,7 +111,7 @@ class OfferFinder:
             return self._match(offer)
 
         # Only the lead method's own option, such as "variable", leads to an estimate unasked.
-        lead = installed().lead
+        lead = installed().headline_tariff
         if choice.decision or name_key(choice.option) != lead.offered_as("", ""):
             raise NoOfferError(
                 "No known decision covers its technology, option and size on its signing day. "
@@ -163,7 +163,7 @@ class OfferFinder:
         offers = [o for o in self._announced if name_key(o.decision) == name_key(decision)]
         if not offers:
             names = dict.fromkeys(offer.decision for offer in self._announced)
-            raise unknown("decision", decision, names)
+            raise unknown_name("decision", decision, names)
         return offers
 
     def _offer_as_stated(
@@ -173,7 +173,7 @@ class OfferFinder:
         technologies = {offer.technology for offer in (*self._announced, *self._dated)}
         technologies |= self._snapshot.parameters.technologies
         if name_key(technology) not in map(name_key, technologies):
-            raise unknown("technology", technology, sorted(technologies))
+            raise unknown_name("technology", technology, sorted(technologies))
         covering = _covering(offers, technology, size)
         offer = _offer_of_option(covering, option)
         if covering and not offer and name_key(option) != "variable":
@@ -185,7 +185,7 @@ class OfferFinder:
         """Return a method's schedules on a day: the published ones, or else today's estimate."""
         own_period = period_of(method, day)
         periods: Sequence[Period] = [own_period]
-        if isinstance(own_period, int) and installed().is_apart(method):
+        if isinstance(own_period, int) and installed().is_other_regulators(method):
             # Another regulator's order holds until its next, which may be years later.
             periods = range(day.year, _EARLIEST_ORDER_YEAR - 1, -1)
         for period in periods:
@@ -196,7 +196,7 @@ class OfferFinder:
                 if published:
                     return _MethodSchedules(published, entry)
             if method not in installed().tariffs:
-                raise unknown("method", method, installed().tariffs)
+                raise unknown_name("method", method, installed().tariffs)
             try:
                 estimated = schedules(self._snapshot, method, period)
             except MissingDataError as error:
@@ -214,18 +214,20 @@ class OfferFinder:
         entry = self._publications.named(offer.decision)
         columns = ("method", "technology", "band", "option")
         for schedule in self._publications.open(entry).schedules:
-            if schedule.in_force and all(getattr(schedule, c) == offer.facts[c] for c in columns):
+            if schedule.in_force and all(
+                getattr(schedule, c) == offer.extra_columns[c] for c in columns
+            ):
                 return self._match_schedule(schedule, entry)
         raise FeedinError(f"{entry.name} has no calculation for its rate. Run `feedin verify`.")
 
     def _from_announcement(self, offer: Offer) -> MatchedOffer:
         return matched_offer.from_announcement(offer, self._snapshot)
 
-    def _from_schedule(self, schedule: Schedule, entry: Published | None) -> MatchedOffer:
+    def _from_schedule(self, schedule: Schedule, entry: PublicationEntry | None) -> MatchedOffer:
         if entry is None:
             return matched_offer.from_schedule(schedule, self._snapshot)
         sealed = self._publications.open(entry)
-        source = archive.described(self._publications.ledger, entry)
+        source = archive.describe_publication(self._publications.ledger, entry)
         return matched_offer.from_publication(schedule, sealed, entry.name, source)
 
 

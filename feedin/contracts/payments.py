@@ -15,7 +15,6 @@ from numpy.typing import NDArray
 
 from feedin.columns import Integers
 from feedin.contracts.agreement import Agreement
-from feedin.contracts.book import NO_PRICE, Book
 from feedin.contracts.matched_readings import ALL_HOURS, MatchedReadings
 from feedin.contracts.money import (
     CENTS_PER_UNIT,
@@ -24,6 +23,7 @@ from feedin.contracts.money import (
     to_scaled_integers,
     unit_factor,
 )
+from feedin.contracts.priced_register import NO_PRICE, PricedRegister
 from feedin.contracts.pricing import IN_FORCE, Price
 from feedin.contracts.readings import HOURS
 from feedin.periods import add_months, month_end
@@ -36,7 +36,7 @@ _MOST_RATE_DECIMALS = 12
 class AmountsDue:
     """What is due for each reading. The arrays have an item a reading; the rest are by row."""
 
-    book: Book
+    priced_register: PricedRegister
     # NO_PRICE for a reading that is not paid. Its `cents` then mean nothing.
     price_numbers: Integers
     # In hundredths of the currency.
@@ -55,18 +55,18 @@ class AmountsDue:
 
     def price(self, row: int) -> Price:
         """Return the price at which a reading is paid. It must have one."""
-        return self.book.prices[int(self.price_numbers[row])]
+        return self.priced_register.prices[int(self.price_numbers[row])]
 
 
 def amounts_due(
-    book: Book, matched: MatchedReadings, rows: Integers, months_back: int = 0
+    priced_register: PricedRegister, matched: MatchedReadings, rows: Integers, months_back: int = 0
 ) -> AmountsDue:
     """Return what is due for those rows. With `months_back`, use the rates of an earlier month."""
-    price_numbers, faults = _price_readings(book, matched, rows, months_back)
-    cents = _energy_times_rate(book, matched, price_numbers)
-    due = AmountsDue(book, price_numbers, cents, faults)
+    price_numbers, faults = _price_readings(priced_register, matched, rows, months_back)
+    cents = _energy_times_rate(priced_register, matched, price_numbers)
+    due = AmountsDue(priced_register, price_numbers, cents, faults)
 
-    is_special = [_needs_working_alone(price) for price in book.prices]
+    is_special = [_needs_working_alone(price) for price in priced_register.prices]
     special_rows = np.flatnonzero(by_price_number(is_special, price_numbers, no_price=False))
     _work_out_alone(due, matched, special_rows)
 
@@ -84,13 +84,15 @@ def by_price_number(values: Sequence[Any], price_numbers: Integers, no_price: An
 
 
 def _price_readings(
-    book: Book, matched: MatchedReadings, rows: Integers, months_back: int
+    priced_register: PricedRegister, matched: MatchedReadings, rows: Integers, months_back: int
 ) -> tuple[Integers, dict[int, str]]:
     """Return every reading's price number, and why any of `rows` has no price."""
     months = matched.months.map(lambda month: add_months(month, -months_back) if month else None)
-    candidates = book.price_numbers(matched.contracts[rows], months.of_rows(rows))
+    candidates = priced_register.price_numbers(matched.contracts[rows], months.of_rows(rows))
 
-    hours_of_price = [HOURS.index(p.hours) if p.hours else _NO_HOURS for p in book.prices]
+    hours_of_price = [
+        HOURS.index(p.hours) if p.hours else _NO_HOURS for p in priced_register.prices
+    ]
     candidate_hours = by_price_number(hours_of_price, candidates, no_price=_NO_HOURS)
     # A rate for all hours serves a reading of any.
     fits = (candidate_hours == matched.hours[rows, np.newaxis]) | (candidate_hours == ALL_HOURS)
@@ -101,7 +103,9 @@ def _price_readings(
     price_numbers[rows] = np.where(has_price, first_that_fits, NO_PRICE)
     faults = {}
     for n in np.flatnonzero(~has_price).tolist():
-        month_prices = [book.prices[number] for number in candidates[n] if number != NO_PRICE]
+        month_prices = [
+            priced_register.prices[number] for number in candidates[n] if number != NO_PRICE
+        ]
         faults[int(rows[n])] = _why_no_price_fits(month_prices)
     return price_numbers, faults
 
@@ -114,11 +118,13 @@ def _why_no_price_fits(month_prices: Sequence[Price]) -> str:
     return f"its contract pays by hours. Give one of: {hours}."
 
 
-def _energy_times_rate(book: Book, matched: MatchedReadings, price_numbers: Integers) -> Integers:
+def _energy_times_rate(
+    priced_register: PricedRegister, matched: MatchedReadings, price_numbers: Integers
+) -> Integers:
     """Return each reading's kWh times its rate, in cents, rounded half away from zero."""
     rates_per_kwh = [
         (price.rate(price.usual_availability) or 0) * unit_factor(price.unit)
-        for price in book.prices
+        for price in priced_register.prices
     ]
     # The extra last item is the rate of NO_PRICE.
     rate_units, rate_decimals = to_scaled_integers([*rates_per_kwh, None], _MOST_RATE_DECIMALS)
@@ -151,7 +157,7 @@ def _work_out_alone(due: AmountsDue, matched: MatchedReadings, rows: Integers) -
     # Priority hours come before other hours, and so fill a cap first.
     for row in sorted(rows.tolist(), key=lambda row: matched.hours[row]):
         contract = int(matched.contracts[row])
-        agreement = due.book.agreements[contract]
+        agreement = due.priced_register.agreements[contract]
         month = matched.months.at(row)
         price = due.price(row)
         cap = price.clause.energy_cap if price.clause else None

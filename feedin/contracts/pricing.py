@@ -63,7 +63,7 @@ class Price:
     # Only a price that is IN_FORCE has parts. One that is NOT_PRICED has an `error`.
     status: str
     clause: Clause | None = None
-    working: PricingTrace = field(default_factory=PricingTrace)
+    trace: PricingTrace = field(default_factory=PricingTrace)
     contract_year: int | None = None
     hours: str | None = None
     unit: str | None = None
@@ -86,15 +86,15 @@ class Price:
     @property
     def standing(self) -> str | None:
         """The weakest of what the rate rests on: estimate, published, announced or signed."""
-        if COMPUTED in self.working.rests_on:
+        if COMPUTED in self.trace.rests_on:
             return ESTIMATE
         for standing in (PUBLISHED, ANNOUNCED, SIGNED):
-            if standing in self.working.rests_on:
+            if standing in self.trace.rests_on:
                 return standing
         return None
 
 
-def prices(market: Market, terms: Terms, agreement: Agreement, month: date) -> list[Price]:
+def price_month(market: Market, terms: Terms, agreement: Agreement, month: date) -> list[Price]:
     """Return an agreement's price for each kind of hours in a month, given by its first day.
 
     A month with no rate has one price, whose status says why.
@@ -127,7 +127,7 @@ def _price_of_hours(context: PricingContext, parts: list[ContractPart]) -> Price
     return Price(
         status=IN_FORCE,
         clause=context.terms.clause,
-        working=context.trace,
+        trace=context.trace,
         contract_year=context.agreement.contract_year(context.day),
         hours=parts[0].hours,
         unit=parts[0].listed.unit,
@@ -198,7 +198,7 @@ def _offered_amount(
             amount,
             meaning=f"{offer.decision}, {offer.standing}",
             source=offer.source,
-            behind=listed.computed.output if listed.computed else None,
+            derived_from=listed.computed.output if listed.computed else None,
             provenance_source=offer.provenance_source,
         )
     )
@@ -239,7 +239,7 @@ def _tariff_of_the_day(
     signed_offer = context.terms.offer
     if signed_offer is None:
         raise FeedinError(f"{part.name} follows a tariff. Give its method.")
-    method = signed_offer.method or installed().lead.method.name
+    method = signed_offer.method or installed().headline_tariff.method.name
     choice = context.terms.choice._replace(decision="")
     after_signing_period = follows.tariff == "after-signing-period"
     if after_signing_period:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
-from feedin.inputs.snapshot import ProvenanceSource
+from feedin.inputs.provenance_source import ProvenanceSource
 from feedin.model.case import Case, IndexMean, Output
 
 # What a rate can rest on, beside an announced or a published offer.
@@ -26,7 +26,7 @@ class PricingStep:
     source: str = ""
     # The index mean or the method's output that gave the value, and the data that it was worked
     # out on. With these, an explanation can derive the value further.
-    behind: IndexMean | Output | None = None
+    derived_from: IndexMean | Output | None = None
     provenance_source: ProvenanceSource | None = None
     depth: int = DETAIL_DEPTH
 
@@ -63,13 +63,17 @@ class PricingTrace:
     @property
     def cases(self) -> list[Case]:
         """The calculations of a method that the rate used, each once."""
-        outputs = [step.behind for step in self.steps if isinstance(step.behind, Output)]
+        outputs = [
+            step.derived_from for step in self.steps if isinstance(step.derived_from, Output)
+        ]
         return list(dict.fromkeys(output.case for output in outputs))
 
     @property
     def direct_means(self) -> list[IndexMean]:
         """The index means that the clause read itself, and not through a method."""
-        return [step.behind for step in self.steps if isinstance(step.behind, IndexMean)]
+        return [
+            step.derived_from for step in self.steps if isinstance(step.derived_from, IndexMean)
+        ]
 
     @property
     def means(self) -> list[IndexMean]:

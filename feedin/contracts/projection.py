@@ -8,7 +8,7 @@ from feedin.contracts.agreement import Agreement, TariffChoice
 from feedin.contracts.index_paths import extend_indices
 from feedin.contracts.market import Market
 from feedin.contracts.matched_offer import NoOfferError
-from feedin.contracts.pricing import IN_FORCE, Price, prices
+from feedin.contracts.pricing import IN_FORCE, Price, price_month
 from feedin.contracts.terms import SignedRateNeededError, Terms, terms_of
 from feedin.decisions.offers import ESTIMATE
 from feedin.errors import FeedinError
@@ -19,7 +19,7 @@ from feedin.periods import add_months
 from feedin.store.ledger import Ledger
 
 
-def earned(snapshot: InputSnapshot, ledger: Ledger, plan: PlannedContract) -> ProjectedRates:
+def project_rates(snapshot: InputSnapshot, ledger: Ledger, plan: PlannedContract) -> ProjectedRates:
     """Return the mean rate a kWh of each operating year, under the offer of the signing day."""
     agreement = Agreement(
         id="",
@@ -42,9 +42,9 @@ def earned(snapshot: InputSnapshot, ledger: Ledger, plan: PlannedContract) -> Pr
 
     monthly_rates = []
     for month in _operating_months(plan):
-        month_prices = prices(market, terms, agreement, month)
+        month_prices = price_month(market, terms, agreement, month)
         monthly_rates.append(_mean_rate(month_prices, plan))
-        if any(price.working.late_inputs for price in month_prices):
+        if any(price.trace.late_inputs for price in month_prices):
             notes.append(
                 "A part that follows later tariffs, such as fuel, is held at its last known rate."
             )

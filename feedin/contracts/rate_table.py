@@ -1,9 +1,9 @@
 """The table `contract_rates`: this month's rates under the register that the workspace keeps."""
 
-from feedin.contracts.book import COLUMNS, Book, contract_rows
 from feedin.contracts.market import Market
+from feedin.contracts.priced_register import COLUMNS, PricedRegister, contract_rates
 from feedin.contracts.pricing import NOT_PRICED
-from feedin.contracts.register import kept_register, read_register
+from feedin.contracts.register import read_register, workspace_register
 from feedin.errors import FeedinError
 from feedin.inputs.snapshot import InputSnapshot
 from feedin.records import Row
@@ -16,11 +16,13 @@ def contract_rate_rows(snapshot: InputSnapshot, ledger: Ledger) -> list[Row]:
     """Return the table's rows. What cannot be priced is a row that says why, and stops nothing."""
     month = snapshot.as_of.replace(day=1)
     try:
-        path = kept_register(ledger.workspace.home)
+        path = workspace_register(ledger.workspace.home)
         if path is None:
             return []
         register = read_register(path, ReadOptions())
-        rates = contract_rows(Book(Market(snapshot, ledger), register.agreements), [month])
+        rates = contract_rates(
+            PricedRegister(Market(snapshot, ledger), register.agreements), [month]
+        )
     except FeedinError as error:
         return [_problem_row(snapshot, "", NOT_PRICED, str(error))]
 
@@ -42,7 +44,7 @@ def _problem_row(snapshot: InputSnapshot, contract_id: str, status: str, problem
     }
 
 
-def unpriced(rows: list[Row]) -> str:
+def unpriced_message(rows: list[Row]) -> str:
     """Return the message of the table's check, or "" if every row is priced or waiting.
 
     Each quarter starts before its indices are out, so a row that waits is no fault.

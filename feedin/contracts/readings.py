@@ -6,7 +6,7 @@ from pathlib import Path
 from feedin.columns import Coded
 from feedin.contracts.cell_text import ID_SPELLINGS, HeadingSpellings, contract_id, plain_text
 from feedin.contracts.input_table import InputTable
-from feedin.errors import located
+from feedin.errors import errors_prefixed
 from feedin.store.ledger import ReadOptions
 
 # The kinds of hours, in the order in which they fill an energy cap.
@@ -48,7 +48,7 @@ class Readings:
 
 def read_readings(path: Path, options: ReadOptions) -> Readings:
     """Read a CSV file or a spreadsheet with the columns id, month and kwh."""
-    with located(path):
+    with errors_prefixed(path):
         table = InputTable(
             path, options, _HEADINGS.column_of, required=("id", "month", "kwh"), date_column="month"
         )

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from feedin.columns import Coded
-from feedin.contracts.agreement import Agreement, Problem, TariffChoice
+from feedin.contracts.agreement import Agreement, RowProblem, TariffChoice
 from feedin.contracts.cell_text import (
     ID_SPELLINGS,
     HeadingSpellings,
@@ -18,7 +18,7 @@ from feedin.contracts.cell_text import (
     plain_text,
 )
 from feedin.contracts.input_table import InputTable
-from feedin.errors import FeedinError, located
+from feedin.errors import FeedinError, errors_prefixed
 from feedin.grids import numbers
 from feedin.grids.grid import Cell
 from feedin.store.ledger import ReadOptions
@@ -52,11 +52,11 @@ class Register:
     """A register's sound agreements, its bad rows, and notes on how the file was read."""
 
     agreements: list[Agreement]
-    problems: list[Problem]
+    problems: list[RowProblem]
     notes: list[str]
 
 
-def kept_register(home: Path) -> Path | None:
+def workspace_register(home: Path) -> Path | None:
     """Return the workspace's own `register.*` file, which a refresh prices, if it has one."""
     paths = sorted(path for path in home.glob("register.*") if path.is_file())
     if len(paths) > 1:
@@ -66,7 +66,7 @@ def kept_register(home: Path) -> Path | None:
 
 def read_register(path: Path, options: ReadOptions) -> Register:
     """Read a CSV file or a spreadsheet with the columns id, signed_on and commissioned_on."""
-    with located(path):
+    with errors_prefixed(path):
         table = InputTable(path, options, _column_of, required=_REQUIRED, date_column="signed_on")
         signing, commissioning = table.days("signed_on", "commissioned_on")
         signed_on = _full_dates(table, "signed_on", signing)
@@ -88,7 +88,7 @@ def read_register(path: Path, options: ReadOptions) -> Register:
             or _fault_of_span(signed_on[row], commissioned_on[row], years[row])
         )
         if cause:
-            problems.append(Problem(line, ids[row], cause))
+            problems.append(RowProblem(line, ids[row], cause))
             continue
         signed_figures = [
             (name, figures[row])

@@ -6,7 +6,7 @@ from typing import Literal
 
 from feedin.contracts.agreement import TariffChoice
 from feedin.decisions.offers import sizes_of
-from feedin.errors import FeedinError, unknown
+from feedin.errors import FeedinError, unknown_name
 from feedin.methods.schedules import REFERENCE, Schedule
 
 # The sizes, in kW, of a band that states none.
@@ -54,5 +54,5 @@ def _narrow(
     if not key:
         key = defaults[0] if defaults else next(iter(values))
     if key not in values:
-        raise unknown(column, stated, values.values())
+        raise unknown_name(column, stated, values.values())
     return [schedule for schedule in candidates if getattr(schedule, column) == values[key]]

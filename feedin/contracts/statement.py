@@ -9,11 +9,11 @@ import numpy as np
 
 from feedin.columns import Coded, Columns, Flags, Integers, Scaled, encode
 from feedin.contracts import arrears
-from feedin.contracts.agreement import Problem
-from feedin.contracts.book import Book
+from feedin.contracts.agreement import RowProblem
 from feedin.contracts.matched_readings import MatchedReadings, match_readings
 from feedin.contracts.money import currency_of, rounded, to_cents
 from feedin.contracts.payments import AmountsDue, amounts_due, by_price_number
+from feedin.contracts.priced_register import PricedRegister
 from feedin.contracts.readings import Readings
 from feedin.records import Row
 
@@ -27,9 +27,9 @@ class Statement:
     # One row for each reading, in the file's order.
     rows: Columns
     # A row for each distinct price that is paid, from which the caveats are read.
-    facts: list[Row]
+    price_rows: list[Row]
     # The readings that are not paid.
-    problems: list[Problem]
+    problems: list[RowProblem]
 
 
 class _Paid(NamedTuple):
@@ -42,8 +42,11 @@ class _Paid(NamedTuple):
     causes: dict[int, str]
 
 
-def statement(
-    book: Book, readings: Readings, refused: Sequence[Problem], paid_as_of: date | None
+def make_statement(
+    priced_register: PricedRegister,
+    readings: Readings,
+    refused: Sequence[RowProblem],
+    paid_as_of: date | None,
 ) -> Statement:
     """Return each reading's amount and arrears.
 
@@ -53,17 +56,17 @@ def statement(
         refused: The register's bad rows, which explain why some readings have no contract.
         paid_as_of: A reading with no `paid` cell counts as paid at the rates known on this day.
     """
-    matched = match_readings(book, readings, refused)
-    due = amounts_due(book, matched, matched.sound_rows)
+    matched = match_readings(priced_register, readings, refused)
+    due = amounts_due(priced_register, matched, matched.sound_rows)
     faults = matched.faults | due.faults
     paid = _what_was_paid(due, matched, paid_as_of)
-    price_rows = book.price_rows()
+    price_rows = priced_register.price_rows()
 
     rows = Columns(len(readings.lines), _columns(due, matched, paid, price_rows, faults))
     used_numbers = np.unique(due.price_numbers[due.is_priced]).tolist()
     return Statement(
         rows=rows,
-        facts=[price_rows[number] for number in used_numbers],
+        price_rows=[price_rows[number] for number in used_numbers],
         problems=[matched.problem(row, faults[row]) for row in sorted(faults)],
     )
 
@@ -80,8 +83,8 @@ def _what_was_paid(due: AmountsDue, matched: MatchedReadings, paid_as_of: date |
 
     causes: dict[int, str] = {}
     if paid_as_of:
-        market = arrears.market_on(due.book.market.ledger, paid_as_of)
-        earlier_book = Book(market, due.book.agreements)
+        market = arrears.market_on(due.priced_register.market.ledger, paid_as_of)
+        earlier_book = PricedRegister(market, due.priced_register.agreements)
         then = amounts_due(earlier_book, matched, np.flatnonzero(due.is_priced))
         cents = np.where(then.is_priced & ~known, then.cents, cents)
         known = known | then.is_priced
@@ -107,7 +110,7 @@ def _columns(
     def of_price(name: str) -> Coded:
         return _column_by_price(due, [row[name] for row in price_rows])
 
-    traces = [price.working for price in due.book.prices]
+    traces = [price.trace for price in due.priced_register.prices]
     late_notes = [trace.late[0] if trace.late_inputs else None for trace in traces]
     cap_notes = {row: f"capped at {rounded(kwh, 2):,} kWh" for row, kwh in due.capped_kwh.items()}
     is_provisional = [
@@ -116,7 +119,7 @@ def _columns(
     ]
     no_causes = _column_by_price(due, [None] * len(price_rows))
     # The extra last item serves a reading with no contract, whose position is -1.
-    technologies = encode([*(name or None for name in due.book.technologies()), None])
+    technologies = encode([*(name or None for name in due.priced_register.technologies()), None])
     return {
         "id": matched.readings.ids,
         "month": matched.months.map(lambda month: f"{month:%Y-%m}" if month else None),
@@ -156,7 +159,7 @@ def _overridden(column: Coded, value_by_row: Mapping[int, Any]) -> Coded:
 
 
 def _statuses(due: AmountsDue, paid: _Paid) -> Coded:
-    is_late = [bool(price.working.late_inputs) for price in due.book.prices]
+    is_late = [bool(price.trace.late_inputs) for price in due.priced_register.prices]
     # A reading has the first status that holds. If none does, it is due.
     holds = {
         "not paid": ~due.is_priced,

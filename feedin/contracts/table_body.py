@@ -57,8 +57,8 @@ def read_body(grid: Grid, heading_row: int) -> TableBody:
     """Return all the rows below the headings, even where the grid holds only a file's first."""
     width = len(grid.rows[heading_row])
     first_row = heading_row + 1
-    if grid.whole:
-        text, separator = grid.whole
+    if grid.full_text:
+        text, separator = grid.full_text
         body = _read_with_arrow(text, separator, grid.lines[first_row], width)
         if body is not None:
             return body

@@ -10,7 +10,7 @@ from feedin.contracts.agreement import Agreement, TariffChoice
 from feedin.contracts.clauses import FIXED_CLAUSE, WHOLE_RATE, Clause, Move, MoveKind, PartRule
 from feedin.contracts.market import Market
 from feedin.contracts.matched_offer import ListedPart, MatchedOffer, NoOfferError
-from feedin.errors import FeedinError, unknown
+from feedin.errors import FeedinError, unknown_name
 from feedin.methods.registry import installed
 from feedin.model.quantity import DEFAULT_CURRENCY
 
@@ -135,7 +135,7 @@ def _choice_of(stated: TariffChoice, signed: Mapping[str, Decimal]) -> TariffCho
     """A row of the lead method that has signed rates and no option means the fixed option."""
     if stated.option.startswith("variable") and "rate" in signed and not stated.clause:
         raise FeedinError("A signed rate stays fixed, but its option is variable. Remove one.")
-    if signed and stated.method == installed().lead.method.name and not stated.option:
+    if signed and stated.method == installed().headline_tariff.method.name and not stated.option:
         return stated._replace(option="fixed")
     return stated
 
@@ -152,7 +152,7 @@ def _clause_of(market: Market, choice: TariffChoice, offer: MatchedOffer | None)
             if clause.is_default_for(tariff.method, tariff.option):
                 return clause
     if (name or FIXED_CLAUSE) not in market.clauses:
-        raise unknown("clause", name, market.clauses)
+        raise unknown_name("clause", name, market.clauses)
     return market.clauses[name or FIXED_CLAUSE]
 
 
@@ -175,7 +175,9 @@ def _only_repeats_offer(signed: Mapping[str, Decimal], offer: MatchedOffer) -> b
 def _as_one_part(offer: MatchedOffer, choice: TariffChoice, clause: Clause) -> ListedPart:
     """Return one part for all hours, which lasts as long as the offer does."""
     if choice.method and len({part.name for part in offer.parts}) > 1:
-        raise unknown("signed rate", "signed_rate", [f"signed_{part.name}" for part in offer.parts])
+        raise unknown_name(
+            "signed rate", "signed_rate", [f"signed_{part.name}" for part in offer.parts]
+        )
     return ListedPart(
         name=WHOLE_RATE,
         first_year=1,

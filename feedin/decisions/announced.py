@@ -12,7 +12,7 @@ from typing import Annotated, Literal
 from pydantic import Field, PositiveFloat, PositiveInt
 
 from feedin.decisions.offers import ANNOUNCED, SHIPPED_RANK, USER_RANK, Offer, Quote
-from feedin.errors import FeedinError, located
+from feedin.errors import FeedinError, errors_prefixed
 from feedin.records import Record, parse_record
 from feedin.settings_files import SettingsFile
 
@@ -69,7 +69,7 @@ class _DecisionFile(Record):
     offers: list[_OfferEntry] = Field(min_length=1)
 
 
-def announced(files: Iterable[SettingsFile]) -> list[Offer]:
+def read_decisions(files: Iterable[SettingsFile]) -> list[Offer]:
     """Return every offer in these decision files, as written: later ones have not yet cut them."""
     offers = [offer for file in files for offer in _read_file(file)]
     _refuse_ties(offers)
@@ -79,7 +79,7 @@ def announced(files: Iterable[SettingsFile]) -> list[Offer]:
 @lru_cache(maxsize=256)
 def _read_file(file: SettingsFile) -> tuple[Offer, ...]:
     decision = parse_record(_DecisionFile, file.parse(), file.label)
-    with located(file.label):
+    with errors_prefixed(file.label):
         if not decision.start and not decision.announced:
             raise FeedinError('Give `from`; or, if that is not known, announced = "YYYY-MM".')
         if decision.start and decision.until and decision.until < decision.start:
@@ -91,7 +91,7 @@ def _offer(file: SettingsFile, decision: _DecisionFile, entry: _OfferEntry) -> O
     up_to_kw = entry.up_to_kw or math.inf
     if up_to_kw <= entry.over_kw:
         raise FeedinError(f"{entry.technology}: up_to_kw must be above over_kw.")
-    with located(f"{entry.technology} {entry.option}"):
+    with errors_prefixed(f"{entry.technology} {entry.option}"):
         _refuse_overlapping_rates(entry.rates)
         quotes = tuple(_quote(decision, rate) for rate in entry.rates)
     return Offer(
@@ -99,8 +99,8 @@ def _offer(file: SettingsFile, decision: _DecisionFile, entry: _OfferEntry) -> O
         standing=ANNOUNCED,
         technology=entry.technology,
         option=entry.option,
-        low=entry.over_kw,
-        high=up_to_kw,
+        over_kw=entry.over_kw,
+        up_to_kw=up_to_kw,
         start=decision.start,
         end=_last_day(decision),
         quotes=quotes,
@@ -109,10 +109,10 @@ def _offer(file: SettingsFile, decision: _DecisionFile, entry: _OfferEntry) -> O
         method=entry.method,
         clause=entry.clause,
         is_whole_price=entry.whole,
-        rank=USER_RANK if file.own else SHIPPED_RANK,
+        rank=USER_RANK if file.is_users else SHIPPED_RANK,
         base=decision.base,
         terms=decision.terms,
-        facts={
+        extra_columns={
             "title": decision.title,
             "announced": decision.announced or f"{decision.start:%Y-%m}",
             "end_known": bool(decision.until),
@@ -165,8 +165,10 @@ def _refuse_ties(offers: list[Offer]) -> None:
             rivals.setdefault(key, []).append(offer)
     for group in rivals.values():
         for one, other in combinations(group, 2):
-            if one.overlaps(other.low, other.high):
-                files = " and ".join(dict.fromkeys([one.facts["file"], other.facts["file"]]))
+            if one.overlaps(other.over_kw, other.up_to_kw):
+                files = " and ".join(
+                    dict.fromkeys([one.extra_columns["file"], other.extra_columns["file"]])
+                )
                 raise FeedinError(
                     f"{files}: {one.technology} has two offers from {one.start}, for {one.band} "
                     f"and {other.band} kW. Keep one, or give them sizes that do not overlap."

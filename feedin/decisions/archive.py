@@ -6,8 +6,8 @@ from dataclasses import replace
 from functools import lru_cache
 
 from feedin.decisions.seal_writer import write_seal
-from feedin.decisions.sealed import Sealed
-from feedin.errors import FeedinError, located
+from feedin.decisions.sealed import SealedPublication
+from feedin.errors import FeedinError, errors_prefixed
 from feedin.estimates.effective_dates import with_effective_date
 from feedin.inputs.snapshot import InputSnapshot
 from feedin.methods.loading import snapshot_of
@@ -16,7 +16,7 @@ from feedin.settings_files import SettingsFile
 from feedin.store import publications
 from feedin.store.database import Connection
 from feedin.store.files import sha256, write_whole
-from feedin.store.ledger import Ledger, Published
+from feedin.store.ledger import Ledger, PublicationEntry
 from feedin.store.publications import Publication
 from feedin.store.vintages import stored_readings
 from feedin.store.workspace import WorkspaceFolder
@@ -27,10 +27,10 @@ ReadFileSnapshot = Callable[[str], bytes]
 _HASH_PREFIX_LENGTH = 16
 
 
-def open_sealed(workspace: WorkspaceFolder, entry: Published) -> Sealed:
+def open_sealed(workspace: WorkspaceFolder, entry: PublicationEntry) -> SealedPublication:
     """Return a publication with its calculation. Refuses one that does not give its own rates."""
     publication = publications.load(workspace, entry)
-    with located(entry.name):
+    with errors_prefixed(entry.name):
         sealed = _run_seal(publication.model_dump_json(), read_seal(workspace, entry))
         if sealed.faults:
             raise FeedinError(f"{sealed.faults[0]} Restore it from a backup.")
@@ -38,18 +38,18 @@ def open_sealed(workspace: WorkspaceFolder, entry: Published) -> Sealed:
 
 
 @lru_cache(maxsize=16)
-def _run_seal(publication_json: str, seal: bytes) -> Sealed:
+def _run_seal(publication_json: str, seal: bytes) -> SealedPublication:
     """Take the publication as text, since a cache's key must be hashable."""
-    return Sealed(Publication.model_validate_json(publication_json), seal)
+    return SealedPublication(Publication.model_validate_json(publication_json), seal)
 
 
-def open_current(ledger: Ledger, period: Period) -> Sealed | None:
+def open_current(ledger: Ledger, period: Period) -> SealedPublication | None:
     """Return the period's publication that stands and begins last, or None if it has none."""
     entry = ledger.current_publications.get(str(period))
     return open_sealed(ledger.workspace, entry) if entry else None
 
 
-def described(ledger: Ledger, entry: Published) -> str:
+def describe_publication(ledger: Ledger, entry: PublicationEntry) -> str:
     """Return a phrase with a publication's name and fingerprint, and why it no longer stands."""
     text = f"{entry.period} revision {entry.revision}, as published"
     if entry.effective_from:
@@ -70,7 +70,7 @@ def described(ledger: Ledger, entry: Published) -> str:
     return text
 
 
-def read_seal(workspace: WorkspaceFolder, entry: Published) -> bytes:
+def read_seal(workspace: WorkspaceFolder, entry: PublicationEntry) -> bytes:
     """Return the bytes of a publication's seal.
 
     A publication of workspace format 1 has none. Its seal is built with the frozen formulas on
@@ -87,7 +87,7 @@ def read_seal(workspace: WorkspaceFolder, entry: Published) -> bytes:
         if path.stem.endswith(sha256(seal)):
             return seal
     seal = _build_format_1_seal(workspace, publication)
-    if not Sealed(publication, seal).faults:
+    if not SealedPublication(publication, seal).faults:
         # It can be built again, and the workspace may be read-only.
         with suppress(OSError, FeedinError):
             write_whole(folder / f"{prefix}-{sha256(seal)}.json", seal)
@@ -147,7 +147,7 @@ def snapshot_with_readings(
     ]
     snapshot = snapshot_of(files, publication.as_of, publication.deliveries, readings)
     methods = list({rate.method for rate in publication.rates})
-    return with_dates_of(publication, replace(snapshot, chosen=methods))
+    return with_dates_of(publication, replace(snapshot, chosen_methods=methods))
 
 
 def with_dates_of(publication: Publication, snapshot: InputSnapshot) -> InputSnapshot:

@@ -218,7 +218,7 @@ def _grouped_driver(input_name: str, old: Source | None, new: Source | None) -> 
     # A new base-cost window moves the base levels together with the base cost.
     if input_name.endswith("_base") and old.series == new.series and old.months != new.months:
         return PARAMETERS
-    return _DRIVER_OF_SERIES.get(new.wanted, new.wanted)
+    return _DRIVER_OF_SERIES.get(new.requested_series, new.requested_series)
 
 
 def _collar_adjustment(case: Case) -> float:

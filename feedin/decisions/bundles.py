@@ -16,11 +16,11 @@ from pydantic import ValidationError
 from feedin.catalogue import Catalogue
 from feedin.decisions import archive
 from feedin.decisions.verifying import Verdict, Verifier
-from feedin.errors import FeedinError, located
+from feedin.errors import FeedinError, errors_prefixed
 from feedin.plain_text import printable
 from feedin.store import publications
 from feedin.store.files import sha256
-from feedin.store.ledger import Ledger, Published
+from feedin.store.ledger import Ledger, PublicationEntry
 from feedin.store.publications import Publication
 from feedin.text_files import MAX_FILE_BYTES, read_bytes
 
@@ -40,7 +40,7 @@ _READABLE_BY_ALL = 0o644 << 16
 _LONGEST_NAME_QUOTED = 80
 
 
-def bundle_of(ledger: Ledger, entry: Published) -> bytes:
+def bundle_of(ledger: Ledger, entry: PublicationEntry) -> bytes:
     """Return the ZIP file of a publication. The same publication always gives the same members."""
     workspace = ledger.workspace
     publication = archive.open_sealed(workspace, entry).publication
@@ -86,7 +86,7 @@ def _pack(members: dict[str, bytes], modified: datetime) -> bytes:
 def verify_bundle(path: Path, fingerprint: str | None) -> Verdict:
     """Verify the publication in a bundle, and that it has the fingerprint, if one is given."""
     bundle = read_bytes(path)
-    with located(path):
+    with errors_prefixed(path):
         members = _unpack(bundle)
         publication = _parse_publication(members[RECORD_FILE])
 

@@ -62,7 +62,7 @@ def differences(
     return result
 
 
-def unmatched(before: Sequence[Rate], after: Sequence[Rate]) -> list[str]:
+def unmatched_labels(before: Sequence[Rate], after: Sequence[Rate]) -> list[str]:
     """Return the label of each total rate in force that only one of the sets has."""
     old, new = _totals_by_identity(before), _totals_by_identity(after)
     return [rate.label for key, rate in (old | new).items() if key not in old or key not in new]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
-from feedin.errors import FeedinError, MissingDataError, unknown
+from feedin.errors import FeedinError, MissingDataError, unknown_name
 from feedin.estimates.effective_dates import with_effective_date
 from feedin.estimates.rates import rates_of
 from feedin.methods.loading import load_snapshot
@@ -14,7 +14,7 @@ from feedin.methods.registry import installed
 from feedin.methods.schedules import cases_of
 from feedin.model.case import Output
 from feedin.periods import Period, first_day
-from feedin.store.ledger import Ledger, Published
+from feedin.store.ledger import Ledger, PublicationEntry
 from feedin.store.workspace import WorkspaceFolder
 
 # A stated base level that is further from the stored one than this factor is taken for a slip.
@@ -22,7 +22,7 @@ MAX_BASE_FACTOR = 1.25
 
 
 @dataclass(frozen=True)
-class Request:
+class PublishRequest:
     """The options of `feedin publish`."""
 
     period: Period
@@ -52,7 +52,7 @@ class Draft:
         base: The index levels that the publication would state, by series.
     """
 
-    def __init__(self, workspace: WorkspaceFolder, request: Request) -> None:
+    def __init__(self, workspace: WorkspaceFolder, request: PublishRequest) -> None:
         self.request = request
         self.ledger = Ledger.read(workspace)
         self.period = request.period
@@ -70,7 +70,7 @@ class Draft:
         self.figures: dict[str, Output] = {}
         for methodology in installed():
             with suppress(MissingDataError):
-                self.figures |= methodology.figures(snapshot, self.period)
+                self.figures |= methodology.contract_figures(snapshot, self.period)
         self.cases = cases_of(self.rates) + [figure.case for figure in self.figures.values()]
         self.base = self._base_levels()
 
@@ -82,7 +82,7 @@ class Draft:
         return installed().headline.input_months(self.snapshot, self.period)[-1]
 
     @property
-    def earlier_revisions(self) -> list[Published]:
+    def earlier_revisions(self) -> list[PublicationEntry]:
         """Every publication of this period, whether or not it stands."""
         return [entry for entry in self.ledger.publications if entry.period == str(self.period)]
 
@@ -91,7 +91,7 @@ class Draft:
         names = [name for methodology in installed() for name in methodology.base_series]
         for name in self.request.base:
             if name not in names:
-                raise unknown("base series", name, names)
+                raise unknown_name("base series", name, names)
         levels = {}
         for name in names:
             stored = self.snapshot.monthly.get(name, {}).get(self.last_month)
@@ -146,7 +146,9 @@ class Draft:
         )
 
     def _implausible_parameters_refusal(self) -> str | None:
-        doubts = self.snapshot.ranges.doubts(leaf for case in self.cases for leaf in case.leaves())
+        doubts = self.snapshot.ranges.implausible(
+            leaf for case in self.cases for leaf in case.leaves()
+        )
         if not doubts or _has_text(self.request.implausible_because):
             return None
         remedy = 'Correct it, or add --accept-implausible "REASON", which is recorded.'

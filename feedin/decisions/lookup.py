@@ -6,8 +6,8 @@ It loads no series unless it must estimate, so it works with no workspace.
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 
-from feedin.decisions.offers import PLAIN, Offer, in_force, resolved, scheme_of
-from feedin.errors import unknown
+from feedin.decisions.offers import PLAIN, Offer, in_force, resolve_overlaps, scheme_of
+from feedin.errors import unknown_name
 from feedin.records import Row
 
 COLUMNS = (
@@ -51,7 +51,7 @@ def look_up(
         option: The option wanted, or None for all.
         estimates: Called only if no known offer covers the plant.
     """
-    offers = _matching(in_force(resolved(known), technology, kw, day), kw, option)
+    offers = _matching(in_force(resolve_overlaps(known), technology, kw, day), kw, option)
     if offers:
         return offers, list(
             dict.fromkeys(note for offer in offers for note in _source_notes(offer))
@@ -60,7 +60,7 @@ def look_up(
     estimated, failures = estimates()
     options = dict.fromkeys(offer.option for offer in (*known, *estimated))
     if option and option not in options and scheme_of(option) != PLAIN:
-        raise unknown("option", option, options)
+        raise unknown_name("option", option, options)
 
     plant = f"{option} {technology}" if option else technology
     if kw:
@@ -105,7 +105,7 @@ def _last_decision_notes(offers: list[Offer], kw: float | None, day: date) -> li
 
     def start_text(offer: Offer) -> str:
         # As text, a day and a month of announcement ("2023-06") can be compared.
-        return str(offer.start or offer.facts["announced"])
+        return str(offer.start or offer.extra_columns["announced"])
 
     earlier = [offer for offer in offers if start_text(offer) <= str(day)]
     if not earlier:
@@ -114,14 +114,14 @@ def _last_decision_notes(offers: list[Offer], kw: float | None, day: date) -> li
     if not covering:
         return [f"No decision for that option covers {kw:,.10g} kW."]
     last = max(covering, key=start_text)
-    if last.start and last.facts.get("end_known", True):
+    if last.start and last.extra_columns.get("end_known", True):
         ending = f"held to {last.end}"
     else:
         ending = "is not known to have held on that day"
     return [f"The last before it, {last.decision}, {ending}. {last.note}".strip()]
 
 
-def rows_of(offers: Sequence[Offer]) -> list[Row]:
+def quote_rows(offers: Sequence[Offer]) -> list[Row]:
     """Return a row of COLUMNS for each rate of each offer."""
     return [
         {

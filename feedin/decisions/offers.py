@@ -74,8 +74,8 @@ class Offer:
     technology: str
     option: str
     # It covers plants over the first size and up to the second, in kW.
-    low: float
-    high: float
+    over_kw: float
+    up_to_kw: float
     # None if the day is not known. Such an offer is never in force.
     start: date | None
     # None if it holds until it is replaced.
@@ -93,7 +93,7 @@ class Offer:
     # Other numbers that its clause uses.
     terms: Mapping[str, float] = field(default_factory=dict)
     # Further columns of its rows in the warehouse. Which it has depends on its standing.
-    facts: Row = field(default_factory=dict)
+    extra_columns: Row = field(default_factory=dict)
 
     @property
     def scheme(self) -> str:
@@ -106,22 +106,22 @@ class Offer:
     @property
     def band(self) -> str:
         """Its sizes as text: "20-100", "500+" or "all"."""
-        if self.high < math.inf:
-            return f"{self.low:.10g}-{self.high:.10g}"
-        return f"{self.low:.10g}+" if self.low else "all"
+        if self.up_to_kw < math.inf:
+            return f"{self.over_kw:.10g}-{self.up_to_kw:.10g}"
+        return f"{self.over_kw:.10g}+" if self.over_kw else "all"
 
     @property
     def typical_kw(self) -> float:
         """A size that it covers, by which to find the matching band of an estimate."""
-        return self.high if self.high < math.inf else self.low + 1
+        return self.up_to_kw if self.up_to_kw < math.inf else self.over_kw + 1
 
     def covers(self, kw: float | None) -> bool:
         """Whether a plant of this size is in its band. None stands for any size."""
-        return kw is None or self.low < kw <= self.high
+        return kw is None or self.over_kw < kw <= self.up_to_kw
 
     def overlaps(self, over_kw: float, up_to_kw: float) -> bool:
         """Whether it covers any size of that band."""
-        return self.low < up_to_kw and over_kw < self.high
+        return self.over_kw < up_to_kw and over_kw < self.up_to_kw
 
     def holds_on(self, day: date) -> bool:
         """Whether the day is between its start and its end, both included."""
@@ -144,7 +144,7 @@ def in_force(offers: Iterable[Offer], technology: str, kw: float | None, day: da
     ]
 
 
-def resolved(offers: Iterable[Offer]) -> list[Offer]:
+def resolve_overlaps(offers: Iterable[Offer]) -> list[Offer]:
     """Return the offers cut so that only one holds for each technology, scheme, size and day.
 
     An offer ends on the day before a later one starts, for the sizes that the later one covers.
@@ -155,7 +155,7 @@ def resolved(offers: Iterable[Offer]) -> list[Offer]:
         return offer.technology, offer.scheme, offer.currency
 
     def listing_order(offer: Offer) -> tuple[object, ...]:
-        return offer.technology, offer.start, offer.scheme != PLAIN, offer.scheme, offer.low
+        return offer.technology, offer.start, offer.scheme != PLAIN, offer.scheme, offer.over_kw
 
     with_start = sorted((offer for offer in offers if offer.start), key=market)
     pieces: list[Offer] = []
@@ -176,15 +176,19 @@ class _SizeSlice(NamedTuple):
 
 def _cut_by(offer: Offer, later: Sequence[Offer]) -> Iterator[Offer]:
     """Yield what the later offers leave of an offer: a piece for each run of sizes."""
-    edges = {offer.low, offer.high}
+    edges = {offer.over_kw, offer.up_to_kw}
     for rival in later:
-        edges |= {size for size in (rival.low, rival.high) if offer.low < size < offer.high}
+        edges |= {
+            size
+            for size in (rival.over_kw, rival.up_to_kw)
+            if offer.over_kw < size < offer.up_to_kw
+        }
 
     slices = []
     for over_kw, up_to_kw in pairwise(sorted(edges)):
         ends = [offer.end] if offer.end else []
         for rival in later:
-            if rival.start and rival.low <= over_kw and up_to_kw <= rival.high:
+            if rival.start and rival.over_kw <= over_kw and up_to_kw <= rival.up_to_kw:
                 ends.append(rival.start - timedelta(days=1))
         slices.append(_SizeSlice(over_kw, up_to_kw, min(ends, default=None)))
 
@@ -192,4 +196,4 @@ def _cut_by(offer: Offer, later: Sequence[Offer]) -> Iterator[Offer]:
         run = list(group)
         never_holds = end and offer.start and end < offer.start
         if not never_holds:
-            yield replace(offer, low=run[0].over_kw, high=run[-1].up_to_kw, end=end)
+            yield replace(offer, over_kw=run[0].over_kw, up_to_kw=run[-1].up_to_kw, end=end)

@@ -5,7 +5,7 @@ from datetime import date
 
 from feedin import periods
 from feedin.decisions import archive
-from feedin.decisions.sealed import Sealed
+from feedin.decisions.sealed import SealedPublication
 from feedin.estimates.rates import rates_of
 from feedin.inputs.snapshot import InputSnapshot
 from feedin.methods.loading import load_snapshot
@@ -22,7 +22,7 @@ class PeriodRates:
     """
 
     period: periods.Period
-    provenance_source: InputSnapshot | Sealed
+    provenance_source: InputSnapshot | SealedPublication
     # Such as "2026Q3, as of 2026-04-14".
     description: str
     # The publication's name, such as "2026Q3-r1". Empty for computed rates.
@@ -34,7 +34,7 @@ class PeriodRates:
         entry = publications.entry_named(ledger, name)
         sealed = archive.open_sealed(ledger.workspace, entry)
         period = periods.parse_period(entry.period)
-        return cls(period, sealed, archive.described(ledger, entry), entry.name)
+        return cls(period, sealed, archive.describe_publication(ledger, entry), entry.name)
 
     @classmethod
     def computed(cls, ledger: Ledger, name: str, as_of: date) -> "PeriodRates":
@@ -44,7 +44,7 @@ class PeriodRates:
         return cls(period, load_snapshot(ledger.workspace, as_of), f"{period}, as of {as_of}")
 
     @classmethod
-    def standing(cls, ledger: Ledger, name: str, as_of: date) -> "PeriodRates":
+    def published_or_computed(cls, ledger: Ledger, name: str, as_of: date) -> "PeriodRates":
         """Return the published rates if there are any, and otherwise the computed ones."""
         period_name, revision = publications.split_name(name)
         if revision or period_name in ledger.current_publications:
@@ -56,7 +56,7 @@ class PeriodRates:
 
         The publication's effective day and last input month are kept.
         """
-        assert isinstance(self.provenance_source, Sealed)
+        assert isinstance(self.provenance_source, SealedPublication)
         publication = self.provenance_source.publication
         snapshot = archive.with_dates_of(publication, load_snapshot(ledger.workspace, as_of))
         return PeriodRates(self.period, snapshot, f"{self.period}, as of {as_of}")
@@ -73,6 +73,6 @@ class PeriodRates:
         the method has no rates, still gives those of every method.
         """
         source = self.provenance_source
-        if isinstance(source, Sealed):
+        if isinstance(source, SealedPublication):
             return source.rates
         return rates_of(source, self.period, method) or rates_of(source, self.period)

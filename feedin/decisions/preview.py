@@ -92,7 +92,7 @@ def _replaced_offer_columns(rate: Rate, option: str, rivals: list[Offer]) -> Row
                 return {"decision": offer.decision}
             if quote.unit == rate.parts[0].unit:
                 exceptions = [
-                    f"{other_quote.rate} over {other.low:g} kW"
+                    f"{other_quote.rate} over {other.over_kw:g} kW"
                     for other, other_quote in quotes.items()
                     if other_quote.rate != quote.rate
                 ]
@@ -108,13 +108,13 @@ def _replaced_offer_columns(rate: Rate, option: str, rivals: list[Offer]) -> Row
 def _quotes_for(rate: Rate, offers: list[Offer]) -> dict[Offer, Quote]:
     """Return each offer's quote for the rate's hours and first year, smallest plants first."""
     quotes = {}
-    for offer in sorted(offers, key=lambda offer: offer.low):
+    for offer in sorted(offers, key=lambda offer: offer.over_kw):
         if quote := offer.quote(rate.parts[0].hours, rate.first_year):
             quotes[offer] = quote
     return quotes
 
 
-def since_last(proposal: Proposal) -> tuple[str, list[Difference]]:
+def differences_from_earlier(proposal: Proposal) -> tuple[str, list[Difference]]:
     """Return the name of the rates that came before a proposal, and its differences from them.
 
     Both are empty if there are no earlier rates that can be compared.
@@ -146,6 +146,6 @@ def _earlier_rates(proposal: Proposal) -> tuple[str, list[Rate]]:
 
 def input_rows(proposal: Proposal) -> tuple[str, list[Row]]:
     """Return the name of the earlier rates, and a row of COLUMNS for each input changed since."""
-    name, rate_differences = since_last(proposal)
+    name, rate_differences = differences_from_earlier(proposal)
     blank = dict.fromkeys(COLUMNS) | {"kind": "input"}
     return name, [blank | row for row in changed_inputs(rate_differences)]

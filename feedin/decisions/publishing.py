@@ -1,9 +1,9 @@
 """Publishes a period's rates with their seal, and withdraws a publication made in error."""
 
 from feedin import periods
-from feedin.decisions.draft import Draft, Request
+from feedin.decisions.draft import Draft, PublishRequest
 from feedin.decisions.seal_writer import write_seal
-from feedin.decisions.sealed import Sealed
+from feedin.decisions.sealed import SealedPublication
 from feedin.errors import FeedinError
 from feedin.estimates.rates import rate_row
 from feedin.inputs.snapshot import InputSnapshot
@@ -11,13 +11,13 @@ from feedin.methods.schedules import Rate
 from feedin.model.case import IndexMean
 from feedin.store import publications, settings_history
 from feedin.store.files import sha256
-from feedin.store.ledger import Delivery, Ledger, Published, Retraction, user_name
+from feedin.store.ledger import Delivery, Ledger, PublicationEntry, Retraction, user_name
 from feedin.store.publications import FrozenFile, FrozenRate, Publication
 from feedin.store.workspace import WorkspaceFolder
 from feedin.version import VERSION
 
 
-def publish(workspace: WorkspaceFolder, request: Request) -> Published:
+def publish(workspace: WorkspaceFolder, request: PublishRequest) -> PublicationEntry:
     """Store the period's next revision, and return its ledger entry.
 
     Raises if the draft has any refusal, or if what would be stored does not verify.
@@ -37,7 +37,7 @@ def publish(workspace: WorkspaceFolder, request: Request) -> Published:
 
 def withdraw(
     workspace: WorkspaceFolder, name: str, reason: str
-) -> tuple[Published, Published | None]:
+) -> tuple[PublicationEntry, PublicationEntry | None]:
     """Record that a publication no longer stands. Nothing is deleted.
 
     Returns its entry, and that of the period's revision that stands instead, if any does.
@@ -71,7 +71,7 @@ def _keep_settings_files(workspace: WorkspaceFolder, snapshot: InputSnapshot) ->
     frozen = []
     for file in (*snapshot.catalogue.files, *snapshot.parameters.files):
         digest = workspace.keep_file_snapshot(file.text.encode())
-        frozen.append(FrozenFile(name=file.name, own=file.own, snapshot=digest))
+        frozen.append(FrozenFile(name=file.name, own=file.is_users, snapshot=digest))
     return frozen
 
 
@@ -105,7 +105,7 @@ def _deliveries_behind(draft: Draft) -> list[Delivery]:
     for case in draft.cases:
         for leaf in case.leaves():
             if isinstance(leaf, IndexMean):
-                series |= {leaf.series, leaf.wanted}
+                series |= {leaf.series, leaf.requested_series}
     # A chained index is delivered as one series for each of its bases.
     series |= {base.name for name in series for base in snapshot.catalogue.chains.get(name, ())}
     rows = snapshot.vintages.rows(
@@ -124,7 +124,7 @@ def _require_verifiable(workspace: WorkspaceFolder, publication: Publication, se
     for digest in {delivery.snapshot for delivery in publication.deliveries}:
         # Raises if the file is missing or altered.
         workspace.read_file_snapshot(digest)
-    faults = Sealed(publication, seal).faults
+    faults = SealedPublication(publication, seal).faults
     if faults:
         raise FeedinError(
             f"{publication.period} was not published, because it does not verify: {faults[0]}"

@@ -5,11 +5,11 @@ from dataclasses import replace
 from datetime import date
 from typing import Any, Literal
 
-from feedin.errors import FeedinError, MissingDataError, located, unknown
+from feedin.errors import FeedinError, MissingDataError, errors_prefixed, unknown_name
 from feedin.estimates.rates import rates_of
-from feedin.inputs.parameters import split
+from feedin.inputs.parameters import inputs_and_settings
 from feedin.inputs.snapshot import InputSnapshot
-from feedin.methods.loading import every_file
+from feedin.methods.loading import all_settings_files
 from feedin.methods.registry import installed
 from feedin.methods.schedules import Rate
 from feedin.model.worksheet import Worksheet
@@ -66,17 +66,17 @@ def reconcile(snapshot: InputSnapshot) -> list[Row]:
 
     A shipped test or calibration uses the shipped parameters, so that a user's cannot fail it.
     """
-    shipped = replace(snapshot, files=every_file(None))
+    shipped = replace(snapshot, files=all_settings_files(None))
     rows: list[Row] = []
     for file in snapshot.files_in("data/published"):
         for case in parse_record(_PublishedFile, file.parse(), file.label).case:
-            inputs = snapshot if file.own or case.kind == "estimate" else shipped
-            with located(f"{file.label}, {case.subject}"):
+            inputs = snapshot if file.is_users or case.kind == "estimate" else shipped
+            with errors_prefixed(f"{file.label}, {case.subject}"):
                 rows += _period_rows(inputs, case) if case.period else _sheet_rows(inputs, case)
     return rows
 
 
-def mismatches(rows: list[Row]) -> str:
+def describe_mismatches(rows: list[Row]) -> str:
     """Return a message that names the first figures that do not reconcile, or "" if all do."""
     wrong = [row for row in rows if row["status"] == "mismatch"]
     if not wrong:
@@ -113,7 +113,7 @@ def _sheet_rows(snapshot: InputSnapshot, case: PublishedCase) -> Iterator[Row]:
     sheet = _run_case(snapshot, case)
     for figure in case.figures:
         if figure.name not in sheet.lines:
-            raise unknown("line", figure.name, sheet.lines)
+            raise unknown_name("line", figure.name, sheet.lines)
         line = sheet.lines[figure.name]
         unit = line.unit if figure.scale == 1 else f"{line.unit} x {figure.scale:g}"
         if not isinstance(figure.value, list):
@@ -138,13 +138,13 @@ def _run_case(snapshot: InputSnapshot, case: PublishedCase) -> Worksheet:
     inputs = {}
     if case.parameters_on:
         parameters = snapshot.parameters.values(method, case.parameters_on, case.scope, case.order)
-        input_parameters, _ = split(method, parameters)
+        input_parameters, _ = inputs_and_settings(method, parameters)
         inputs = {name: parameter.value for name, parameter in input_parameters.items()}
     if case.design:
-        design_case = installed().owner(method.name).design_case
+        design_case = installed().methodology_of(method.name).design_case
         if design_case is None:
             raise FeedinError(f"{method.name} takes no design.")
-        inputs = design_case(snapshot, case.design, method.name, case.inputs).given()
+        inputs = design_case(snapshot, case.design, method.name, case.inputs).input_values()
     # An empty text leaves an input out, so that the method works it out.
     stated = {name: None if value == "" else value for name, value in case.inputs.items()}
     return method.run(inputs | stated)

@@ -111,10 +111,10 @@ class _SealWriter:
                 months[month] = SealedMonth(level=level, behind=behind)
         return SealedMean(
             series=mean.series,
-            wanted=mean.wanted,
+            wanted=mean.requested_series,
             months=mean.months,
             per_cent=mean.per_cent,
-            asked=mean.asked,
+            asked=mean.requested_months,
             provisional=mean.provisional,
             filled=mean.filled,
         )

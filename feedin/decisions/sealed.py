@@ -20,7 +20,7 @@ from feedin.decisions.seal import (
     SealedSchedule,
 )
 from feedin.errors import FeedinError
-from feedin.inputs.snapshot import provenance_of_cases
+from feedin.inputs.provenance_source import provenance_of_cases
 from feedin.methods.schedules import Part, Rate, Schedule
 from feedin.model.case import Case, IndexMean, Output, Source
 from feedin.model.operations import half_up
@@ -50,7 +50,7 @@ class _SealedRate(Rate):
         return sum(amounts, Decimal(0))
 
 
-class Sealed:
+class SealedPublication:
     """A publication with its calculation rebuilt from its seal. It is a `ProvenanceSource`.
 
     Attributes:
@@ -133,11 +133,11 @@ class Sealed:
         months = self._seal.months[stored.series]
         return IndexMean(
             series=stored.series,
-            wanted=stored.wanted,
+            requested_series=stored.wanted,
             months=stored.months,
             levels=tuple(months[month].level for month in stored.months),
             per_cent=stored.per_cent,
-            asked=stored.asked,
+            requested_months=stored.asked,
             provisional=stored.provisional,
             filled=stored.filled,
         )

@@ -13,10 +13,10 @@ from feedin.decisions.offers import (
     PUBLISHED_RANK,
     Offer,
     Quote,
-    resolved,
+    resolve_overlaps,
     sizes_of,
 )
-from feedin.errors import FeedinError, unknown
+from feedin.errors import FeedinError, unknown_name
 from feedin.estimates.effective_dates import with_effective_date
 from feedin.estimates.rates import methods_of, rate_row, schedules
 from feedin.inputs.snapshot import InputSnapshot, cached_per_snapshot
@@ -25,7 +25,7 @@ from feedin.methods.schedules import TOTAL
 from feedin.periods import Period, Quarter, first_day, last_day, parse_period
 from feedin.records import Row
 from feedin.store import publications
-from feedin.store.ledger import Ledger, Published
+from feedin.store.ledger import Ledger, PublicationEntry
 
 _ESTIMATED_INPUTS_NOTE = "It rests on assumed parameters, stand-ins or provisional figures."
 # The columns of a tariff table that say which schedule a row belongs to.
@@ -35,21 +35,23 @@ _SCHEDULE_COLUMNS = ("method", "technology", "band", "option")
 @cached_per_snapshot
 def announced_offers(snapshot: InputSnapshot) -> list[Offer]:
     """Return the offers in the snapshot's decision files. Refuses a base series that is unknown."""
-    offers = announced.announced(snapshot.files_in(announced.FOLDER))
+    offers = announced.read_decisions(snapshot.files_in(announced.FOLDER))
     for offer in offers:
         for name in offer.base:
             if name not in snapshot.catalogue:
                 choices = [series.name for series in snapshot.catalogue]
-                raise unknown("series of base", name, choices, offer.facts["file"])
+                raise unknown_name("series of base", name, choices, offer.extra_columns["file"])
     return offers
 
 
 def official_offers(snapshot: InputSnapshot, ledger: Ledger) -> list[Offer]:
     """Return the announced and published offers, cut to the days and sizes that each holds for."""
-    return resolved([*announced_offers(snapshot), *published_offers(ledger)])
+    return resolve_overlaps([*announced_offers(snapshot), *published_offers(ledger)])
 
 
-def published_offers(ledger: Ledger, entries: Iterable[Published] | None = None) -> Iterator[Offer]:
+def published_offers(
+    ledger: Ledger, entries: Iterable[PublicationEntry] | None = None
+) -> Iterator[Offer]:
     """Yield the offers made by these publications, or by default by all that stand."""
     if entries is None:
         entries = ledger.standing_publications
@@ -60,7 +62,11 @@ def published_offers(ledger: Ledger, entries: Iterable[Published] | None = None)
         rows = [rate.model_dump() | other_caveats for rate in publication.rates]
         for offer in _offers_from_rows(rows, parse_period(entry.period)):
             note = offer.note
-            if offer.facts["assumed"] or offer.facts["stand_ins"] or offer.facts["provisional"]:
+            if (
+                offer.extra_columns["assumed"]
+                or offer.extra_columns["stand_ins"]
+                or offer.extra_columns["provisional"]
+            ):
                 note = f"{note} {_ESTIMATED_INPUTS_NOTE}".strip()
             yield replace(
                 offer,
@@ -73,11 +79,13 @@ def published_offers(ledger: Ledger, entries: Iterable[Published] | None = None)
                 note=note,
                 rank=PUBLISHED_RANK,
                 base=publication.base,
-                facts=offer.facts | {"revision": entry.revision},
+                extra_columns=offer.extra_columns | {"revision": entry.revision},
             )
 
 
-def estimates(snapshot: InputSnapshot, technology: str, day: date) -> tuple[list[Offer], list[str]]:
+def estimated_offers(
+    snapshot: InputSnapshot, technology: str, day: date
+) -> tuple[list[Offer], list[str]]:
     """Return each method's rates for a technology as offers, on the parameters of that day.
 
     Also returns the error of each method that prices the technology but cannot be computed.
@@ -124,7 +132,11 @@ def _offers_from_rows(rows: list[Row], period: Period) -> Iterator[Offer]:
 
     The orders of another country's regulator are left out, since they are no offer here.
     """
-    rows = [row for row in rows if row["in_force"] and not installed().is_apart(row["method"])]
+    rows = [
+        row
+        for row in rows
+        if row["in_force"] and not installed().is_other_regulators(row["method"])
+    ]
     for _, group in groupby(rows, key=lambda row: [row[name] for name in _SCHEDULE_COLUMNS]):
         schedule_rows = list(group)
         totals = [row for row in schedule_rows if row["component"] == TOTAL]
@@ -141,15 +153,15 @@ def _offers_from_rows(rows: list[Row], period: Period) -> Iterator[Offer]:
             standing=ESTIMATE,
             technology=first["technology"],
             option=installed().offered_as(method, first["band"], first["option"]),
-            low=over_kw,
-            high=up_to_kw,
+            over_kw=over_kw,
+            up_to_kw=up_to_kw,
             start=first_day(period),
             end=last_day(period),
             quotes=tuple(_quote(total, schedule_rows) for total in totals),
             source=f"Computed by the method {method}; nobody is offered it",
             note=tariff.notes.get(first["option"], "") if tariff else "",
             method=method,
-            facts=columns | {"period": str(period)},
+            extra_columns=columns | {"period": str(period)},
         )
 
 

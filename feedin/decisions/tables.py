@@ -25,12 +25,12 @@ def decision_rows(snapshot: InputSnapshot) -> Iterator[Row]:
         for quote in offer.quotes:
             row = {
                 **_quote_columns(offer, quote),
-                **offer.facts,
+                **offer.extra_columns,
                 **base_columns(offer.base),
                 "effective_from": offer.start,
                 "grade": quote.grade,
                 "doubts": offer.note,
-                "effective_to": offer.end if offer.facts["end_known"] else None,
+                "effective_to": offer.end if offer.extra_columns["end_known"] else None,
                 "clause": offer.clause or "fixed",
             }
             if len(quote.parts) > 1:
@@ -53,11 +53,11 @@ def offer_rows(snapshot: InputSnapshot, ledger: Ledger) -> Iterator[Row]:
                 **_quote_columns(offer, quote),
                 "offered_from": offer.start,
                 "offered_to": offer.end,
-                **offer.facts,
+                **offer.extra_columns,
                 "warnings": offer.note,
             }
             # A publication keeps its band's name, unless a later offer has taken part of it.
-            if sizes_of(str(row["band"])) != (offer.low, offer.high):
+            if sizes_of(str(row["band"])) != (offer.over_kw, offer.up_to_kw):
                 row["band"] = offer.band
             yield row
 
@@ -65,7 +65,7 @@ def offer_rows(snapshot: InputSnapshot, ledger: Ledger) -> Iterator[Row]:
 def gap_rows(snapshot: InputSnapshot) -> Iterator[Row]:
     """Yield each announced rate beside feedin's estimate for the day on which it began."""
     for offer in standing.announced_offers(snapshot):
-        day = offer.start or date.fromisoformat(f"{offer.facts['announced']}-01")
+        day = offer.start or date.fromisoformat(f"{offer.extra_columns['announced']}-01")
         for quote in offer.quotes:
             estimate = _comparable_estimate(snapshot, offer, quote, day)
             row = {
@@ -85,7 +85,7 @@ def gap_rows(snapshot: InputSnapshot) -> Iterator[Row]:
 def current_offer_rows(snapshot: InputSnapshot, ledger: Ledger) -> Iterator[Row]:
     """Yield today's opening rates for the headline technology, each beside feedin's estimate."""
     technology = installed().headline.technology
-    if not snapshot.uses(installed().lead.method.name):
+    if not snapshot.uses(installed().headline_tariff.method.name):
         return
     offers = standing.official_offers(snapshot, ledger)
     for offer in in_force(offers, technology, None, snapshot.as_of):
@@ -104,8 +104,8 @@ def _quote_columns(offer: Offer, quote: Quote) -> Row:
         "option": offer.option,
         "scheme": offer.scheme,
         "band": offer.band,
-        "size_from_kw": offer.low,
-        "size_to_kw": offer.high if offer.high < math.inf else None,
+        "size_from_kw": offer.over_kw,
+        "size_to_kw": offer.up_to_kw if offer.up_to_kw < math.inf else None,
         "hours": quote.hours,
         "first_year": quote.first_year,
         "last_year": quote.last_year,
@@ -117,7 +117,7 @@ def _quote_columns(offer: Offer, quote: Quote) -> Row:
 
 @cached_per_snapshot
 def _estimates_on(snapshot: InputSnapshot, technology: str, day: date) -> list[Offer]:
-    estimates, _ = standing.estimates(snapshot, technology, day)
+    estimates, _ = standing.estimated_offers(snapshot, technology, day)
     return estimates
 
 
@@ -157,7 +157,7 @@ def _gap_columns(
         "estimate": rate,
         "gap": float(rate / quote.rate - 1) if quote.rate else None,
         "estimated_by": estimate.decision,
-        **{name: estimate.facts[name] for name in provenance.COLUMNS},
+        **{name: estimate.extra_columns[name] for name in provenance.COLUMNS},
     }
 
 
@@ -166,35 +166,40 @@ def _implied_capital_columns(snapshot: InputSnapshot, estimate: Offer, quote: Qu
 
     The first part of the quote that can be solved for is used. If none can, the result is empty.
     """
-    solvable_parts = installed().tariffs[estimate.method].implied
+    solvable_parts = installed().tariffs[estimate.method].implied_capital
     components = [name for name in quote.parts if name in solvable_parts]
     if not components:
         return {}
-    period = parse_period(estimate.facts["period"])
+    period = parse_period(estimate.extra_columns["period"])
     matching_schedules = [
         schedule
         for schedule in schedules(snapshot, estimate.method, period)
-        if schedule.technology == estimate.technology and schedule.band == estimate.facts["band"]
+        if schedule.technology == estimate.technology
+        and schedule.band == estimate.extra_columns["band"]
     ]
     for component in components:
-        capital_input, rate_line, capital_line = solvable_parts[component]
+        solvable = solvable_parts[component]
         for schedule in matching_schedules:
             case = schedule.parts[0].case()
-            inputs = case.given()
+            inputs = case.input_values()
             try:
                 implied_capital = _solve_capital(
                     snapshot,
                     method=case.method.name,
                     inputs=tuple(inputs.items()),
-                    capital_input=capital_input,
-                    rate_line=rate_line,
+                    capital_input=solvable.capital_input,
+                    rate_line=solvable.rate_line,
                     target=float(quote.parts[component]),
                 )
-                our_capital = case.sheet[capital_line] if capital_line else inputs[capital_input]
+                our_capital = (
+                    case.sheet[solvable.capital_line]
+                    if solvable.capital_line
+                    else inputs[solvable.capital_input]
+                )
             except FeedinError:
                 continue
             return {
-                "capital_of": capital_input,
+                "capital_of": solvable.capital_input,
                 "our_capital": our_capital,
                 "implied_capital": implied_capital,
             }

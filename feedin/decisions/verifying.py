@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from feedin.catalogue import Catalogue, Series
 from feedin.decisions import archive
-from feedin.decisions.sealed import Sealed, disagreement, match_rates
+from feedin.decisions.sealed import SealedPublication, disagreement, match_rates
 from feedin.errors import FeedinError
 from feedin.estimates.rates import rates_of
 from feedin.ingest.reader import read_series
@@ -22,9 +22,9 @@ from feedin.inputs.snapshot import InputSnapshot
 from feedin.periods import parse_period
 from feedin.records import Row
 from feedin.store import observations, publications
-from feedin.store.ledger import Delivery, Ledger, Published, ReadOptions
+from feedin.store.ledger import Delivery, Ledger, PublicationEntry, ReadOptions
 from feedin.store.publications import Publication, unrecorded_paths
-from feedin.store.vintages import given_readings
+from feedin.store.vintages import readings_from_points
 
 # The columns of a verdict that a terminal shows.
 COLUMNS = ("period", "revision", "rates", "intact", "reproduced", "agrees_today", "fingerprint")
@@ -83,7 +83,7 @@ class Verifier:
             return
 
         try:
-            faults = Sealed(publication, read_seal()).faults
+            faults = SealedPublication(publication, read_seal()).faults
         except FeedinError as error:
             faults = [str(error)]
         verdict.problems = [f"{path}: {fault}" for fault in faults]
@@ -117,7 +117,7 @@ class Verifier:
         """Return the publication's inputs, with each series file read by today's reader."""
         catalogue_files = archive.frozen_files(publication, self._read_file_snapshot, "sources")
         published_catalogue = Catalogue(catalogue_files)
-        readings = given_readings(
+        readings = readings_from_points(
             (delivery, self._reread(delivery, published_catalogue))
             for delivery in publication.deliveries
         )
@@ -184,7 +184,7 @@ def compare_with_todays_code(
     return CodeComparison(notices, max(changes, key=abs))
 
 
-def verify(ledger: Ledger, entries: Sequence[Published]) -> Iterator[Verdict]:
+def verify(ledger: Ledger, entries: Sequence[PublicationEntry]) -> Iterator[Verdict]:
     """Yield a verdict for each of these publications of a workspace."""
     workspace = ledger.workspace
     verifier = Verifier(workspace.read_file_snapshot, Catalogue.load(workspace.home))
@@ -209,7 +209,7 @@ def verify(ledger: Ledger, entries: Sequence[Published]) -> Iterator[Verdict]:
         yield verdict
 
 
-def unrecorded(ledger: Ledger) -> Iterator[Verdict]:
+def unrecorded_verdicts(ledger: Ledger) -> Iterator[Verdict]:
     """Yield a failed verdict for each publication file that has no ledger entry.
 
     Either its publish was interrupted, or the ledger has lost its end.
@@ -226,8 +226,8 @@ def damaged_deliveries(ledger: Ledger) -> Iterator[str]:
     for digest, origin in origins.items():
         if not workspace.has_file_snapshot(digest):
             yield (
-                f"{origin}: {workspace.snapshot(digest)} is missing or altered. Restore it "
-                "from a backup, or ingest the original again."
+                f"{origin}: {workspace.file_snapshot_path(digest)} is missing or altered. "
+                "Restore it from a backup, or ingest the original again."
             )
     for delivery in ledger.live():
         try:

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from feedin.errors import FeedinError
 from feedin.estimates.rates import totals_in_force
 from feedin.inputs.parameters import Override
-from feedin.inputs.snapshot import InputSnapshot, Trial
+from feedin.inputs.snapshot import InputSnapshot
+from feedin.inputs.trial import Trial
 from feedin.methods.registry import installed
 from feedin.methods.schedules import Rate, cases_of
 from feedin.model.case import Case, Parameter

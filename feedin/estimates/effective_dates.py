@@ -5,7 +5,7 @@ from datetime import date
 
 from feedin.errors import FeedinError, MissingDataError
 from feedin.estimates.rates import cadence_of, rates_of
-from feedin.inputs.snapshot import Dating, InputSnapshot, cached_per_snapshot
+from feedin.inputs.snapshot import EffectiveDate, InputSnapshot, cached_per_snapshot
 from feedin.methods.registry import installed
 from feedin.methods.schedules import cases_of
 from feedin.periods import Period, Quarter, add_months, first_day, last_day, months_from
@@ -28,12 +28,12 @@ def with_effective_date(
     if inputs_to and inputs_to >= day.replace(day=1):
         raise FeedinError(f"{inputs_to:%Y-%m} has not ended by {day}. Give an earlier month.")
     if inputs_to or isinstance(period, Quarter):
-        return replace(snapshot, dating=Dating(period, day, inputs_to))
+        return replace(snapshot, effective_date=EffectiveDate(period, day, inputs_to))
 
     usual_last_month = date(period - 1, 12, 1)
     newest_due = max(add_months(day, -USUAL_LAG_MONTHS), usual_last_month)
     for month in reversed(months_from(usual_last_month, newest_due)):
-        candidate = replace(snapshot, dating=Dating(period, day, month))
+        candidate = replace(snapshot, effective_date=EffectiveDate(period, day, month))
         if _has_every_input(candidate, period):
             break
     # If no month has its data, this is the usual one, whose rates will say what is missing.
@@ -49,7 +49,7 @@ def _has_every_input(snapshot: InputSnapshot, year: int) -> bool:
     return True
 
 
-def deferred(snapshot: InputSnapshot, period: Period) -> list[str]:
+def late_parameter_notes(snapshot: InputSnapshot, period: Period) -> list[str]:
     """Return a note for each of the user's parameter sets that begins too late for a period.
 
     Such a set begins inside the period, but after the day that the period's rates are set on.
@@ -60,13 +60,15 @@ def deferred(snapshot: InputSnapshot, period: Period) -> list[str]:
         "not use it. For rates from that day, run "
         f"`feedin publish {period} --effective-from {parameter.start} --dry-run`."
         for tariff in installed().of_cadence(cadence_of(period))
-        for parameter in snapshot.parameters.own(tariff.method)
+        for parameter in snapshot.parameters.set_by_user(tariff.method)
         if day < parameter.start <= last_day(period)
     ]
     return list(dict.fromkeys(notes))
 
 
-def put_off(snapshot: InputSnapshot) -> list[str]:
+def current_late_parameter_notes(snapshot: InputSnapshot) -> list[str]:
     """Return a note for each parameter set that begins too late for this quarter or this year."""
     today = snapshot.as_of
-    return deferred(snapshot, Quarter.of(today)) + deferred(snapshot, today.year)
+    return late_parameter_notes(snapshot, Quarter.of(today)) + late_parameter_notes(
+        snapshot, today.year
+    )

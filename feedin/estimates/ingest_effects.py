@@ -19,7 +19,7 @@ _SAME_LEVEL = 1e-12
 SeriesMonth = tuple[str, date]
 
 
-def effects(
+def describe_effects(
     before: InputSnapshot, after: InputSnapshot, ingested: Collection[str]
 ) -> Iterator[str]:
     """Yield a sentence for each ingested series, from the snapshots before and after the ingest."""
@@ -120,17 +120,22 @@ class _TariffInputs:
 
     def _why_stood_in(self, means: set[IndexMean], indices: Collection[str]) -> str | None:
         for mean in means:
-            if mean.wanted not in indices or mean.series == mean.wanted:
+            if mean.requested_series not in indices or mean.series == mean.requested_series:
                 continue
-            needed = {month for m in means if m.wanted == mean.wanted for month in m.span}
-            lacking = sorted(needed - self._snapshot.monthly.get(mean.wanted, {}).keys())
+            needed = {
+                month
+                for m in means
+                if m.requested_series == mean.requested_series
+                for month in m.span
+            }
+            lacking = sorted(needed - self._snapshot.monthly.get(mean.requested_series, {}).keys())
             if lacking:
                 months = ", ".join(f"{month:%Y-%m}" for month in lacking[:_MOST_MONTHS_NAMED])
                 if len(lacking) > _MOST_MONTHS_NAMED:
                     months += " and more"
                 return (
-                    f"{mean.series} still stands in, since {mean.wanted} lacks {months}. A ratio "
-                    "needs every month of both its base period and its current one."
+                    f"{mean.series} still stands in, since {mean.requested_series} lacks "
+                    f"{months}. A ratio needs every month of both its base period and its current one."
                 )
         return None
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from feedin.errors import FeedinError, MissingDataError, unknown
+from feedin.errors import FeedinError, MissingDataError, unknown_name
 from feedin.inputs.snapshot import InputSnapshot, cached_per_snapshot
 from feedin.methods.methodology import Cadence
 from feedin.methods.registry import installed
@@ -76,7 +76,7 @@ def totals_of(snapshot: InputSnapshot, period: Period) -> tuple[list[Rate], list
 
 def lead_schedules(snapshot: InputSnapshot, period: Period) -> dict[str, Schedule]:
     """Return the schedules of the headline tariff, which reports show first, by band."""
-    method = installed().lead.method.name
+    method = installed().headline_tariff.method.name
     return {schedule.band: schedule for schedule in schedules(snapshot, method, period)}
 
 
@@ -84,7 +84,7 @@ def lead_schedule(snapshot: InputSnapshot, period: Period, band: str, where: str
     """Return the headline tariff's schedule for a band. `where` opens the error if it has none."""
     by_band = lead_schedules(snapshot, period)
     if band not in by_band:
-        raise unknown("tariff_band", band, by_band, where)
+        raise unknown_name("tariff_band", band, by_band, where)
     return by_band[band]
 
 
@@ -97,7 +97,7 @@ def rate_row(snapshot: InputSnapshot, rate: Rate) -> Row:
         "formula_rate": rate.unrounded,
         "in_force": schedule.in_force,
         "offered_as": installed().offered_as(schedule.method, schedule.band, schedule.option),
-        "apart": installed().is_apart(schedule.method),
+        "apart": installed().is_other_regulators(schedule.method),
         **snapshot.provenance(*cases_of([rate])).columns(),
     }
 

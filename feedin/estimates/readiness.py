@@ -24,7 +24,7 @@ _BEST_TO_WORST = (HERE, PROVISIONAL, STOOD_IN, MISSING)
 
 # The columns of a month's row, and the further ones of an assumed parameter's.
 COLUMNS = ("kind", "series", "month", "state", "stand_in", "publisher", "due")
-ASSUMED = ("method", "name", "value", "unit", "effect", "tried", "source")
+ASSUMPTION_COLUMNS = ("method", "name", "value", "unit", "effect", "tried", "source")
 
 # Serves for a series with no data at all. It is plausible as an index and as a per cent.
 _PLACEHOLDER_LEVEL = 10.0
@@ -70,7 +70,7 @@ class GapFillingSnapshot(InputSnapshot):
 
         return IndexMean(
             series=series,
-            wanted=wanted,
+            requested_series=wanted,
             months=span,
             levels=tuple(nearest_level(month) for month in span),
             per_cent=entry is not None and entry.unit == PER_CENT,
@@ -106,14 +106,14 @@ def _month_rows(snapshot: InputSnapshot, requests: list[_RequestedMean]) -> list
     for request in requests:
         for month in request.mean.span:
             row = _month_row(snapshot, request, month)
-            rows.setdefault((request.mean.wanted, month), []).append(row)
+            rows.setdefault((request.mean.requested_series, month), []).append(row)
     return [
         max(rows[key], key=lambda row: _BEST_TO_WORST.index(row["state"])) for key in sorted(rows)
     ]
 
 
 def _month_row(snapshot: InputSnapshot, request: _RequestedMean, month: date) -> Row:
-    name = request.mean.wanted
+    name = request.mean.requested_series
     entry = _catalogue_entry(snapshot, name, month)
     state, stand_in = _state_and_stand_in(snapshot, request, month)
     return {
@@ -140,9 +140,9 @@ def _state_and_stand_in(
     snapshot: InputSnapshot, request: _RequestedMean, month: date
 ) -> tuple[str, str | None]:
     mean = request.mean
-    uses_stand_in = mean.series != mean.wanted
-    if month in snapshot.monthly.get(mean.wanted, {}):
-        marks = snapshot.vintages.marked.get(mean.wanted, {}).get(month)
+    uses_stand_in = mean.series != mean.requested_series
+    if month in snapshot.monthly.get(mean.requested_series, {}):
+        marks = snapshot.vintages.provisional_or_filled.get(mean.requested_series, {}).get(month)
         if marks:
             rule = f"rule '{marks['filled_by']}'" if marks["filled_by"] else None
             return (PROVISIONAL if marks["provisional"] else STOOD_IN), rule
@@ -150,7 +150,7 @@ def _state_and_stand_in(
         return STOOD_IN, mean.series
     else:
         # An irregular series need not have a figure for every month of its span.
-        can_be_skipped = request.is_complete and bool(mean.asked)
+        can_be_skipped = request.is_complete and bool(mean.requested_months)
         if not can_be_skipped:
             return MISSING, None
     # With a stand-in, the month is here, but of no use until the other months of its ratio are.

@@ -14,17 +14,20 @@ from feedin.methods.methodology import Cadence, ResultTable, Tariff
 from feedin.methods.registry import installed
 from feedin.periods import Period, Quarter
 from feedin.records import Row
-from feedin.store.schema import Table, tables
+from feedin.store.schema import TableSchema, tables
 
 # For each cadence, the table that holds the rates of all of its methods.
-GATHERED: dict[Cadence, str] = {"quarterly": "quarterly_rates", "annual": "tariffs_annual"}
+COMBINED_RATE_TABLES: dict[Cadence, str] = {
+    "quarterly": "quarterly_rates",
+    "annual": "tariffs_annual",
+}
 
 
 @cache
 def result_tables(methods: InstalledMethods) -> dict[str, ResultTable]:
     """Return every result table by name, each after the tables that it reads."""
     unordered = [table for methodology in methods for table in methodology.tables]
-    for cadence, name in GATHERED.items():
+    for cadence, name in COMBINED_RATE_TABLES.items():
         tariffs = methods.of_cadence(cadence)
         unordered += [tariff.own_table or _rates_table(tariff) for tariff in tariffs]
         unordered.append(
@@ -43,9 +46,9 @@ def result_tables(methods: InstalledMethods) -> dict[str, ResultTable]:
     return {name: by_name[name] for name in TopologicalSorter(upstream).static_order()}
 
 
-def table_of(result_table: ResultTable) -> Table:
+def schema_of(result_table: ResultTable) -> TableSchema:
     """Return the schema of a result table's rows."""
-    return tables()[result_table.like or result_table.name]
+    return tables()[result_table.schema_name or result_table.name]
 
 
 @cache
@@ -56,7 +59,7 @@ def _rates_table(tariff: Tariff) -> ResultTable:
         rows=partial(rates.period_rows, tariff.method.name),
         reads=tariff.reads,
         group=f"{tariff.cadence}_tariffs",
-        like=GATHERED[tariff.cadence],
+        schema_name=COMBINED_RATE_TABLES[tariff.cadence],
         description=f"Rates by {tariff.method.publication}: {tariff.method.name}.",
     )
 
@@ -87,7 +90,7 @@ def periods_of(
 
 
 @dataclass(frozen=True)
-class Computed:
+class ComputedTable:
     """A table's rows for each period that could be computed, and the error for each that could not.
 
     A period in which the method is not in force has neither rows nor a gap.
@@ -117,7 +120,7 @@ class Computed:
 
 def compute(
     snapshot: InputSnapshot, result_table: ResultTable, periods: Sequence[Period]
-) -> Computed:
+) -> ComputedTable:
     """Compute a table for these periods. A period that fails is a gap, and does not raise."""
     rows = {}
     gaps = {}
@@ -127,7 +130,7 @@ def compute(
             gaps[period] = outcome
         elif outcome:
             rows[period] = outcome
-    return Computed(rows, gaps)
+    return ComputedTable(rows, gaps)
 
 
 @cached_per_snapshot
@@ -136,7 +139,9 @@ def _rows_or_error(
 ) -> list[Row] | FeedinError:
     """Return the error and do not raise it, so that a failure is cached too."""
     try:
-        if snapshot.chosen is not None and result_table.name not in _tables_in_use(snapshot):
+        if snapshot.chosen_methods is not None and result_table.name not in _tables_in_use(
+            snapshot
+        ):
             return []
         return list(result_table.rows(snapshot, period))
     except FeedinError as error:
@@ -150,7 +155,7 @@ def _tables_in_use(snapshot: InputSnapshot) -> set[str]:
     for name, result_table in reversed(result_tables(installed()).items()):
         if name in names:
             names.update(result_table.reads)
-    return names | set(GATHERED.values())
+    return names | set(COMBINED_RATE_TABLES.values())
 
 
 def newest_periods(snapshot: InputSnapshot, name: str) -> Iterator[Period]:

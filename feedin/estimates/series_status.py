@@ -81,7 +81,7 @@ def _last_day_covered(observation: Row) -> date:
     return day
 
 
-def holes(snapshot: InputSnapshot) -> Iterator[str]:
+def gap_notes(snapshot: InputSnapshot) -> Iterator[str]:
     """Yield a note for each monthly series that lacks a month between its first and its last."""
     for series in snapshot.catalogue:
         months = snapshot.monthly.get(series.name)
@@ -89,7 +89,7 @@ def holes(snapshot: InputSnapshot) -> Iterator[str]:
             continue
         span = months_from(min(months), max(months))
         if missing := [month for month in span if month not in months]:
-            yield f"Gap: {snapshot.lack(series.name, missing)}."
+            yield f"Gap: {snapshot.describe_missing(series.name, missing)}."
 
 
 def waiting_for(snapshot: InputSnapshot) -> str:
@@ -97,7 +97,7 @@ def waiting_for(snapshot: InputSnapshot) -> str:
 
     It is "" if even next quarter can be computed.
     """
-    headline_table = result_tables(installed())[installed().lead.asset]
+    headline_table = result_tables(installed())[installed().headline_tariff.asset]
     this_quarter = Quarter.of(snapshot.as_of)
     reason = ""
     for quarter in reversed(periods_of(snapshot, "quarterly", this_quarter.shifted(1).start)):

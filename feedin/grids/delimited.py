@@ -98,7 +98,7 @@ def _parse_csv(text: str, separator: str, most_rows: int | None, *, skip_first_l
             line = reader.line_num + 1
     except csv.Error as error:
         raise FeedinError(f"line {line} cannot be read: {error}. Correct that line.") from None
-    return Grid("", rows, lines, comma_separated=separator == ",", whole=text_if_cut)
+    return Grid("", rows, lines, comma_separated=separator == ",", full_text=text_if_cut)
 
 
 def _lines(text: str) -> Iterator[str]:

@@ -7,7 +7,7 @@ from datetime import datetime
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
-from feedin.errors import FeedinError, unknown
+from feedin.errors import FeedinError, unknown_name
 from feedin.grids.delimited import read_delimited
 from feedin.grids.documents import read_html, read_pdf
 from feedin.grids.grid import Cell, Grid, check_cell_count, check_unpacked_size, folded
@@ -66,7 +66,7 @@ def _select_sheet(grids: list[Grid], sheet: str) -> list[Grid]:
     if selected:
         return [replace(grid, hidden=False) for grid in selected]
     if any(grid.name for grid in grids):
-        raise unknown("sheet", sheet, [grid.name for grid in grids])
+        raise unknown_name("sheet", sheet, [grid.name for grid in grids])
     # This format has no sheets.
     return grids
 

@@ -59,7 +59,7 @@ class Grid:
     # The lines and columns of each merged cell that holds a number.
     merged_numbers: Sequence[tuple[range, range]] = ()
     # Set where `rows` are only the first rows of a delimited text.
-    whole: DelimitedText | None = None
+    full_text: DelimitedText | None = None
 
     def only_rows(self, positions: Sequence[int]) -> "Grid":
         """Return a copy with only the rows at these positions. They keep their line numbers."""
@@ -93,10 +93,10 @@ def cell_at(row: Row, column: int) -> Cell:
     return row[column] if column < len(row) else ""
 
 
-def letters(column: int) -> str:
+def column_letters(column: int) -> str:
     """Return a spreadsheet's name for a column: A for 0, B for 1, AA for 26."""
     rest, last = divmod(column, 26)
-    prefix = letters(rest - 1) if rest else ""
+    prefix = column_letters(rest - 1) if rest else ""
     return prefix + ascii_uppercase[last]
 
 

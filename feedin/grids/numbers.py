@@ -14,7 +14,7 @@ ValueByMark = tuple[float | None, float | None]
 _DECIMAL_MARKS = ("point", "comma")
 
 # The `folded` headings of columns that hold words.
-REMARKS = re.compile("(?:note|remark|comment|source|status)s?")
+REMARKS_HEADING = re.compile("(?:note|remark|comment|source|status)s?")
 # Eurostat's letters after a figure, such as "11.75 p". "bn" is billions.
 STATUS_FLAGS = re.compile(r"(?<=[\d:])(?: ?[pr]| (?!bn)[bcdefnprsuz]{1,3})$")
 _MISSING = {"", "na", "nan", "nd", "nil", "none", "null", "missing", "notavailable", "x", "n"}
@@ -72,9 +72,9 @@ def is_number(cell: Cell) -> bool:
     return _possible_values(cell) != (None, None)
 
 
-def is_wordy(heading: Cell) -> bool:
+def is_blank_or_remarks(heading: Cell) -> bool:
     """Return whether a column's heading promises no figures: it is blank, or such as Remarks."""
-    return not folded(heading) or bool(REMARKS.fullmatch(folded(heading)))
+    return not folded(heading) or bool(REMARKS_HEADING.fullmatch(folded(heading)))
 
 
 def value_with_point(cell: Cell) -> float | None:

@@ -1,7 +1,7 @@
 """Cells of a workbook that are hidden, or covered by a merged cell."""
 
 from feedin.grids.dates import Day
-from feedin.grids.grid import letters
+from feedin.grids.grid import column_letters
 from feedin.ingest.shapes.dated_cell import DatedCell
 from feedin.ingest.shapes.read_log import ReadLog, SkipReason
 from feedin.store.ledger import ReadOptions
@@ -54,6 +54,6 @@ def mark_if_merged(cell: DatedCell) -> DatedCell:
         return cell
     for lines, columns in cell.grid.merged_numbers:
         if cell.line in lines and cell.column in columns:
-            text = f"merged with {letters(columns[0])}{lines[0]}"
+            text = f"merged with {column_letters(columns[0])}{lines[0]}"
             return cell._replace(raw_value=text, row=[cell.raw_date, text])
     return cell

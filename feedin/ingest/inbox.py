@@ -26,12 +26,12 @@ def waiting_files(workspace: WorkspaceFolder) -> list[Path]:
 
 def take_inbox(
     workspace: WorkspaceFolder, progress: Progress = silent, only: Collection[str] | None = None
-) -> intake.Collected:
+) -> intake.IntakeResults:
     """Ingest each waiting file. It moves to `taken/`, or with its reason to `refused/`.
 
     No file is deleted. With `only`, a file that holds none of those series is left waiting.
     """
-    results = intake.Collected()
+    results = intake.IntakeResults()
     with workspace.writing(progress):
         for path in waiting_files(workspace):
             try:
@@ -45,20 +45,20 @@ def take_inbox(
 def _take_file(
     workspace: WorkspaceFolder,
     path: Path,
-    results: intake.Collected,
+    results: intake.IntakeResults,
     progress: Progress,
     only: Collection[str] | None,
 ) -> None:
     catalogue = Catalogue.load(workspace.home)
     try:
         workspace.require_kind(sample=False)
-        parsed_files = local_files.offers_from(
+        parsed_files = local_files.parse_file(
             path,
             catalogue,
             periods.today(),
             ReadOptions(),
             notes=results.notes,
-            stored=local_files.stored_in(workspace, catalogue),
+            stored=local_files.stored_values_lookup(workspace, catalogue),
         )
     except FeedinError as error:
         moved = _move_to_subfolder(path, "refused")

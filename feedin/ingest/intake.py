@@ -49,7 +49,7 @@ class RevisedValue(NamedTuple):
 class Receipt:
     """What became of one parsed file, or would become of it in a dry run."""
 
-    offer: ParsedFile
+    parsed_file: ParsedFile
     # A new delivery or, if the file only repeats one, that earlier delivery.
     delivery: Delivery
     # "stored", "quarantined", "unchanged" or, for a download, "withdrawn".
@@ -65,7 +65,7 @@ class Receipt:
 
     def summary(self) -> Row:
         """Return the row that `feedin ingest` prints for the file."""
-        days = [point.period for point in self.offer.reading.points if point.period]
+        days = [point.period for point in self.parsed_file.reading.points if point.period]
         warnings = [finding for finding in self.delivery.findings if finding.severity == "warning"]
         return {
             "series": self.delivery.series,
@@ -84,7 +84,7 @@ class Receipt:
 
 
 @dataclass
-class Collected:
+class IntakeResults:
     """What came of many files or routes, where the failure of one does not stop the rest."""
 
     receipts: list[Receipt] = field(default_factory=list)
@@ -156,7 +156,7 @@ def judge(ledger: Ledger, catalogue: Catalogue, parsed: ParsedFile) -> Receipt:
 def commit(ledger: Ledger, receipt: Receipt) -> Ledger:
     """Write what `judge` found. The caller has held the writer's lock since reading `ledger`."""
     workspace = ledger.workspace
-    parsed = receipt.offer
+    parsed = receipt.parsed_file
     delivery = receipt.delivery
     # Even for a repeat, since that repairs a lost or damaged file snapshot.
     workspace.keep_file_snapshot(parsed.content)

@@ -10,9 +10,9 @@ from typing import NamedTuple
 from feedin.catalogue import Catalogue, Series
 from feedin.errors import EmptyAnswerError, FeedinError
 from feedin.ingest.intake import ParsedFile
-from feedin.ingest.reader import Source
+from feedin.ingest.reader import SourceFile
 from feedin.ingest.reading import Reading
-from feedin.ingest.shapes.choice import UnclearError
+from feedin.ingest.shapes.choice import AmbiguousColumnError
 from feedin.ingest.shapes.column import MAX_CHOICES
 from feedin.store.ledger import Ledger, ReadOptions
 from feedin.store.vintages import known_values
@@ -33,7 +33,7 @@ class _ReadingWithOptions(NamedTuple):
     options: ReadOptions
 
 
-def offers_from(
+def parse_file(
     path: Path,
     catalogue: Catalogue,
     known_on: date,
@@ -56,7 +56,7 @@ def offers_from(
         stored: Tells which column is the series where the headings do not.
     """
     content = read_bytes(path)
-    source = Source(content, str(path), catalogue, options)
+    source = SourceFile(content, str(path), catalogue, options)
     series = series or series_named_by(path, catalogue)
     if series:
         series_to_read = [series]
@@ -92,7 +92,7 @@ def offers_from(
     return parsed_files
 
 
-def offers_in(
+def parse_folder(
     folder: Path,
     catalogue: Catalogue,
     known_on: date,
@@ -114,7 +114,7 @@ def offers_in(
             continue
         any_is_named = True
         try:
-            parsed_files += offers_from(
+            parsed_files += parse_file(
                 path, catalogue, known_on, options, series, notes=notes, stored=stored
             )
         except FeedinError as error:
@@ -130,7 +130,7 @@ def offers_in(
     return parsed_files
 
 
-def stored_in(workspace: WorkspaceFolder, catalogue: Catalogue) -> StoredValuesLookup:
+def stored_values_lookup(workspace: WorkspaceFolder, catalogue: Catalogue) -> StoredValuesLookup:
     """Return a look-up of the workspace's stored values. It reads nothing until it is called."""
 
     def stored_values(series: Series) -> dict[date, float]:
@@ -159,7 +159,7 @@ def files_in(folder: Path) -> list[Path]:
 
 
 def _read(
-    source: Source, series: Series, options: ReadOptions, stored: StoredValuesLookup
+    source: SourceFile, series: Series, options: ReadOptions, stored: StoredValuesLookup
 ) -> _ReadingWithOptions:
     """Read a series. Where no heading is clear, the one column that repeats the store is taken.
 
@@ -167,7 +167,7 @@ def _read(
     """
     try:
         return _ReadingWithOptions(source.read(series), options)
-    except UnclearError as unclear:
+    except AmbiguousColumnError as unclear:
         stored_values = stored(series)
         if not stored_values:
             raise

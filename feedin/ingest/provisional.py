@@ -28,7 +28,7 @@ _FOOTNOTE_OPENING = re.compile(
 )
 _LEAD_IN_WORDS = re.compile(r"^(?:(?:figures?|data|values?|are|is|revised|and) )*")
 _RANGE_OF_PERIODS = re.compile(r"\b(?:from|since|after|onwards?|to)\b|\w ?- ?\w")
-_STATUS_HEADING = re.compile(rf"{numbers.REMARKS.pattern}|.*(?:flag|footnote|status).*")
+_STATUS_HEADING = re.compile(rf"{numbers.REMARKS_HEADING.pattern}|.*(?:flag|footnote|status).*")
 # Notes are looked for in so many rows at the top and the bottom of a sheet, and columns.
 _TOP_ROWS = 30
 _BOTTOM_ROWS = 400

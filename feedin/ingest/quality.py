@@ -31,7 +31,7 @@ def verdict_rows(ledger: Ledger, delivery: Delivery) -> list[Row]:
     return rows
 
 
-def listed(delivery: Delivery, severity: str, limit: int) -> list[str]:
+def finding_lines(delivery: Delivery, severity: str, limit: int) -> list[str]:
     """Return a line for each finding of one severity.
 
     `limit` holds for each rule on its own, so that one common fault hides no other.

@@ -50,10 +50,10 @@ def read_series(
         named: Take a lone column only if the file names the series. For a publisher's answer,
             which no person has looked at.
     """
-    return Source(content, name, catalogue, options).read(series, named=named)
+    return SourceFile(content, name, catalogue, options).read(series, named=named)
 
 
-class Source:
+class SourceFile:
     """A file that has been opened once, from which one series or several can be read."""
 
     def __init__(
@@ -68,10 +68,10 @@ class Source:
             for condition in options.where:
                 self._grids = rows_where(self._grids, condition)
 
-    def with_options(self, options: ReadOptions) -> "Source":
+    def with_options(self, options: ReadOptions) -> "SourceFile":
         """Return this file under other options. A new pick alone does not parse it again."""
         if options != self._options.model_copy(update={"pick": options.pick}):
-            return Source(self._content, self._name, self._catalogue, options)
+            return SourceFile(self._content, self._name, self._catalogue, options)
         other = copy(self)
         other._options = options
         return other
@@ -144,6 +144,7 @@ class Source:
         try:
             yield
         except FeedinError as error:
+            error.unprefixed = str(error)
             error.args = (f"{self._name}: {error}",)
             raise
 

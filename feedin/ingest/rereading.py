@@ -36,7 +36,7 @@ def reread(
     names: Sequence[str],
     options: dict[str, Any],
     progress: Progress = silent,
-) -> intake.Collected:
+) -> intake.IntakeResults:
     """Read stored files again. Each that reads differently becomes a new delivery.
 
     The new delivery keeps the day on which its file was known.
@@ -49,7 +49,7 @@ def reread(
     """
     if options and len(names) != 1:
         raise FeedinError("Reading options are for one file. Give its delivery number.")
-    results = intake.Collected()
+    results = intake.IntakeResults()
     with workspace.writing(progress):
         ledger = Ledger.read(workspace)
         catalogue = Catalogue.load(workspace.home)

@@ -79,7 +79,7 @@ _RECIPES = {
 }
 
 
-def sample_offers(catalogue: Catalogue, today: date) -> Iterator[ParsedFile]:
+def sample_files(catalogue: Catalogue, today: date) -> Iterator[ParsedFile]:
     """Yield a file of each series up to last month, after an older PPI file that it revises."""
     ppi = catalogue["us_ppi"]
     earlier_day = today.replace(day=1) - _EARLIER_PPI_AGE

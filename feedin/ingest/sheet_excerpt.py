@@ -6,7 +6,7 @@ from enum import StrEnum
 from itertools import groupby
 from typing import NamedTuple
 
-from feedin.grids.grid import Grid, Row, cell_at, letters, text_of
+from feedin.grids.grid import Grid, Row, cell_at, column_letters, text_of
 from feedin.ingest.reading import CellOutcome, Point, Reading
 from feedin.ingest.shapes.dated_cell import DatedCell
 from feedin.store.ledger import Finding
@@ -90,7 +90,7 @@ def _excerpt(
     def marked(run: Sequence[_JudgedRow]) -> list[MarkedRow]:
         return [_marked_row(judged, columns, failed_lines) for judged in run]
 
-    rows = [MarkedRow("", [MarkedCell(letters(column)) for column in columns], "")]
+    rows = [MarkedRow("", [MarkedCell(column_letters(column)) for column in columns], "")]
     # Rows fared alike if their verdicts would look the same but for dates and line numbers.
     for _, alike in groupby(judged_rows, key=lambda judged: re.sub("[0-9]", "", judged.verdict)):
         run = list(alike)

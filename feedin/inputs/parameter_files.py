@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from pydantic import ConfigDict, Field
 
-from feedin.errors import FeedinError, unknown
+from feedin.errors import FeedinError, unknown_name
 from feedin.inputs.parameter_rows import edited_rows
 from feedin.inputs.parameter_rules import ParameterRules, ParameterSchema
 from feedin.model.case import Parameter
@@ -89,7 +89,7 @@ def parameters_in(
             for spelling, value in scoped.values.items():
                 name = spelling.strip().lower()
                 if name not in quantities:
-                    raise unknown(f"parameter of {method.name}", spelling, quantities)
+                    raise unknown_name(f"parameter of {method.name}", spelling, quantities)
                 unit = quantities[name].unit
                 stated_unit = content.units.get(name, unit)
                 if unit_in(stated_unit, method.currency) != unit:

@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager
 from datetime import date
 from typing import Any, NamedTuple
 
-from feedin.errors import FeedinError, located, unknown
+from feedin.errors import FeedinError, errors_prefixed, unknown_name
 from feedin.inputs.parameter_rules import ParameterSchema
 from feedin.model.quantity import CURRENCY, unit_in
 from feedin.periods import parse_day
@@ -34,7 +34,7 @@ def _as_parameter_file(
     file: SettingsFile, row: dict[str, Any], schema: ParameterSchema
 ) -> dict[str, Any]:
     def in_cell(column: str) -> AbstractContextManager[None]:
-        return located(f"{file.label}, {row['cells'].get(column, f'column {column}')}")
+        return errors_prefixed(f"{file.label}, {row['cells'].get(column, f'column {column}')}")
 
     def required(column: str) -> Any:
         if column not in row:
@@ -48,7 +48,7 @@ def _as_parameter_file(
     with in_cell("name"):
         name = str(required("name")).lower()
         if name not in method.settable:
-            raise unknown(f"parameter of {method.name}", name, method.settable)
+            raise unknown_name(f"parameter of {method.name}", name, method.settable)
     quantity = method.settable[name]
     with in_cell("value"):
         value = quantity.parse(name, required("value"))
@@ -59,7 +59,7 @@ def _as_parameter_file(
     with in_cell("status"):
         status = str(required("status")).lower()
         if status not in STATUSES:
-            raise unknown("status", status, STATUSES)
+            raise unknown_name("status", status, STATUSES)
     with in_cell("source"):
         source = str(required("source"))
     with in_cell("unit"):

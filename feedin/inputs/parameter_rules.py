@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date
 
-from feedin.errors import FeedinError, unknown
+from feedin.errors import FeedinError, unknown_name
 from feedin.model.case import Parameter
 from feedin.model.method import Method
 from feedin.periods import Quarter, first_year_from
@@ -74,7 +74,7 @@ class ParameterSchema:
     def method(self, name: str) -> Method:
         """Return the method of that name, or raise an error that lists the choices."""
         if name not in self.methods:
-            raise unknown("method", name, self.methods)
+            raise unknown_name("method", name, self.methods)
         return self.methods[name]
 
     def rules(self, method: str, order: str = "") -> ParameterRules:

@@ -6,7 +6,7 @@ from datetime import date
 from enum import IntEnum
 from typing import NamedTuple
 
-from feedin.errors import FeedinError, located
+from feedin.errors import FeedinError, errors_prefixed
 from feedin.inputs.parameter_files import ParameterBlock, ParameterFile, contents_of, parameters_in
 from feedin.inputs.parameter_rules import ParameterRules, ParameterSchema
 from feedin.model.case import Parameter
@@ -109,7 +109,7 @@ class Parameters:
         for file in self.files:
             for content in contents_of(file, schema):
                 for name in content.method_names:
-                    with located(file.label):
+                    with errors_prefixed(file.label):
                         schema.rules(name, content.order)
                     key = _SetKey(name, content.order)
                     self._contents.setdefault(key, []).append((file, content))
@@ -123,10 +123,12 @@ class Parameters:
         candidates = []
         for file, content in self._contents[key]:
             file_kind = self._kind_of(file)
-            with located(f"{file.label}, {content.cell}" if content.cell else file.label):
+            with errors_prefixed(f"{file.label}, {content.cell}" if content.cell else file.label):
                 for parameter, until in parameters_in(content, file.label, method, rules):
                     effective = rules.first_use(parameter.start)
-                    candidates.append(_Candidate(parameter, until, file.own, effective, file_kind))
+                    candidates.append(
+                        _Candidate(parameter, until, file.is_users, effective, file_kind)
+                    )
         _refuse_ties(candidates)
         _refuse_set_with_no_scope(key.method, rules, candidates)
         return _weakest_first(rules, candidates)
@@ -189,7 +191,7 @@ class Parameters:
         """Every band that any file gives values for."""
         return {name for block in self._blocks() for name in block.band}
 
-    def own(self, method: Method) -> list[Parameter]:
+    def set_by_user(self, method: Method) -> list[Parameter]:
         """Return the values that the user's files give a method, whatever their dates."""
         return [candidate.parameter for candidate in self._set_of(method) if candidate.is_users]
 
@@ -216,7 +218,7 @@ def required(values: dict[str, Parameter], name: str, where: str) -> Parameter:
     return values[name]
 
 
-def split(
+def inputs_and_settings(
     method: Method, values: dict[str, Parameter]
 ) -> tuple[dict[str, Parameter], tuple[Parameter, ...]]:
     """Divide values into the inputs of a method's formulas, and its settings, such as the lag."""

@@ -20,7 +20,7 @@ class _RangesFile(Record):
     most_output: dict[str, float] = {}
 
 
-class Ranges:
+class PlausibleParameters:
     """The usual range of each parameter. A value outside it is used, but with a warning."""
 
     def __init__(self, files: Iterable[SettingsFile]) -> None:
@@ -45,7 +45,7 @@ class Ranges:
                         return ends
         return None
 
-    def doubts(self, sources: Iterable[object]) -> Sequence[str]:
+    def implausible(self, sources: Iterable[object]) -> Sequence[str]:
         """Return a sentence for each parameter among `sources` that is outside its usual range."""
         faults = (self._cached_fault(item) for item in sources if isinstance(item, Parameter))
         return list(dict.fromkeys(fault for fault in faults if fault))

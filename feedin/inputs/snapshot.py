@@ -5,16 +5,26 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property, lru_cache, wraps
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 
 from feedin.catalogue import PER_CENT, Catalogue
-from feedin.errors import FeedinError, MissingDataError
+from feedin.errors import MissingDataError
 from feedin.inputs import ranges
 from feedin.inputs.parameter_rules import ParameterSchema
-from feedin.inputs.parameters import Override, Parameters
-from feedin.inputs.ranges import Ranges
+from feedin.inputs.parameters import Parameters
+from feedin.inputs.provenance_source import provenance_of_cases
+from feedin.inputs.ranges import PlausibleParameters
+from feedin.inputs.trial import Trial
 from feedin.model.case import Case, IndexMean
-from feedin.periods import Months, Period, first_day, month_end, months_ending, today, years_of
+from feedin.periods import (
+    Months,
+    Period,
+    first_day,
+    month_end,
+    months_ending,
+    today,
+    twelve_month_runs,
+)
 from feedin.provenance import Provenance, files_not_yet_known
 from feedin.records import Row
 from feedin.settings_files import SettingsFile
@@ -30,72 +40,13 @@ T = TypeVar("T")
 _MOST_MONTHS_NAMED = 3
 
 
-class ProvenanceSource(Protocol):
-    """What can say where a figure came from: an input snapshot, or a sealed publication."""
-
-    @property
-    def as_of(self) -> date: ...
-    @property
-    def sample(self) -> bool: ...
-    @property
-    def deliveries(self) -> Sequence["Delivery"]: ...
-    def unit_of(self, series: str) -> str: ...
-    def observations_behind(self, series: str, month: date) -> list[Row]: ...
-    def provenance(self, *cases: Case) -> Provenance: ...
-
-
-def provenance_of_cases(as_of: date, sample: bool, cases: Sequence[Case]) -> Provenance:
-    """Return the caveats of these cases and of all that they rest on."""
-    return Provenance(
-        as_of=as_of,
-        sample=sample,
-        assumed=any(case.assumed for case in cases),
-        stand_ins=tuple(sorted({name for case in cases for name in case.stand_ins})),
-        provisional=tuple(sorted({name for case in cases for name in case.provisional})),
-        warnings=tuple(dict.fromkeys(text for case in cases for text in case.warnings)),
-    )
-
-
 @dataclass(frozen=True)
-class Dating:
+class EffectiveDate:
     """One period's rates begin on `day`, and their inputs end with the month `inputs_to`."""
 
     period: Period
     day: date
     inputs_to: date | None
-
-
-@dataclass(frozen=True)
-class Shift:
-    """In a what-if, each of these months of a series becomes `times` its level, plus `plus`."""
-
-    series: str
-    months: frozenset[date]
-    times: float
-    plus: float
-
-    def applied_to(self, mean: IndexMean) -> IndexMean:
-        """Return the mean with its months moved, or the same mean if none is affected."""
-        if self.series not in (mean.series, mean.wanted) or self.months.isdisjoint(mean.months):
-            return mean
-        levels = tuple(
-            level * self.times + self.plus if month in self.months else level
-            for month, level in zip(mean.months, mean.levels, strict=True)
-        )
-        if min(levels) <= 0:
-            raise FeedinError(
-                f"That change takes {self.series} to {min(levels):g}. It must stay above 0."
-            )
-        return replace(mean, levels=levels, moved_by=self.series)
-
-
-@dataclass(frozen=True)
-class Trial:
-    """What a what-if lays over the stored inputs: parameter files, single values and series."""
-
-    files: tuple[SettingsFile, ...] = ()
-    overrides: tuple[Override, ...] = ()
-    shifts: tuple[Shift, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,10 +65,10 @@ class InputSnapshot:
     files: Sequence[SettingsFile]
     sample: bool
     # The methods that the workspace uses. None: all.
-    chosen: Sequence[str] | None = None
+    chosen_methods: Sequence[str] | None = None
     # Levels that take the place of the stored ones, in a forecast.
-    imagined: Mapping[str, Mapping[date, float]] | None = None
-    dating: Dating | None = None
+    forecast_levels: Mapping[str, Mapping[date, float]] | None = None
+    effective_date: EffectiveDate | None = None
     # The user's files that became known, or changed, after `as_of`.
     newer_files: Sequence[str] = ()
     trial: Trial = Trial()
@@ -125,7 +76,7 @@ class InputSnapshot:
 
     def uses(self, method: str) -> bool:
         """Return whether the workspace computes this tariff method."""
-        return self.chosen is None or method in self.chosen
+        return self.chosen_methods is None or method in self.chosen_methods
 
     def files_in(self, folder: str) -> list[SettingsFile]:
         """Return the settings files of one folder, such as "data/clauses"."""
@@ -133,22 +84,26 @@ class InputSnapshot:
 
     def day_of(self, period: Period) -> date:
         """Return the day whose parameters a period's rates use: by default, its first."""
-        if self.dating and self.dating.period == period:
-            return self.dating.day
+        if self.effective_date and self.effective_date.period == period:
+            return self.effective_date.day
         return first_day(period)
 
     def cut_off(self, period: Period) -> date | None:
         """Return the last month of a period's inputs, or None if it is the usual one."""
-        return self.dating.inputs_to if self.dating and self.dating.period == period else None
+        return (
+            self.effective_date.inputs_to
+            if self.effective_date and self.effective_date.period == period
+            else None
+        )
 
     def input_year(self, year: int, years: int = 1) -> Months:
         """Return the months that a year's rates use: the year before, or those to a cut-off."""
         return months_ending(self.cut_off(year) or date(year - 1, 12, 1), 12 * years)
 
     @cached_property
-    def ranges(self) -> Ranges:
+    def ranges(self) -> PlausibleParameters:
         """The usual range of each parameter."""
-        return Ranges(self.files_in(ranges.FOLDER))
+        return PlausibleParameters(self.files_in(ranges.FOLDER))
 
     @cached_property
     def parameters(self) -> Parameters:
@@ -164,7 +119,7 @@ class InputSnapshot:
     @property
     def monthly(self) -> Mapping[str, Mapping[date, float]]:
         """Each series' level in each month, in the series' own unit."""
-        return self.imagined or self.vintages.monthly
+        return self.forecast_levels or self.vintages.monthly
 
     def mean(self, wanted: str, months: Months) -> IndexMean:
         """Return the mean of a series, or of its stand-in if the series lacks one of the months."""
@@ -186,10 +141,12 @@ class InputSnapshot:
         candidates = [wanted, entry.stand_in] if entry and entry.stand_in else [wanted]
         gaps = []
         for series in candidates:
-            missing = sorted({month for span in spans for month in self.lacking(series, span)})
+            missing = sorted(
+                {month for span in spans for month in self.missing_months(series, span)}
+            )
             if not missing:
                 return [self._mean_of_span(series, wanted, span) for span in spans]
-            gaps.append(self.lack(series, missing))
+            gaps.append(self.describe_missing(series, missing))
         if self.as_of < today():
             remedy = (
                 f"That is as known on {self.as_of}: a file counts from the day that it was "
@@ -205,23 +162,23 @@ class InputSnapshot:
         months = tuple(month for month in span if month in levels)
         marks = {
             month: mark
-            for month, mark in self.vintages.marked.get(series, {}).items()
+            for month, mark in self.vintages.provisional_or_filled.get(series, {}).items()
             if month in months
         }
         return IndexMean(
             series=series,
-            wanted=wanted,
+            requested_series=wanted,
             months=months,
             levels=tuple(levels[month] for month in months),
             per_cent=entry is not None and entry.unit == PER_CENT,
-            asked=() if months == span else span,
+            requested_months=() if months == span else span,
             provisional=tuple(month for month, mark in marks.items() if mark["provisional"]),
             filled=tuple(
                 (month, mark["filled_by"]) for month, mark in marks.items() if mark["filled_by"]
             ),
         )
 
-    def lacking(self, series: str, span: Months) -> list[date]:
+    def missing_months(self, series: str, span: Months) -> list[date]:
         """Return the months of a span that keep the series from giving its mean.
 
         An irregular series, such as that of bond auctions, need not have every month. It needs a
@@ -232,7 +189,7 @@ class InputSnapshot:
         absent = [month for month in span if month not in levels]
         if not (absent and entry and entry.frequency == "irregular"):
             return absent
-        empty_years = (year for year in years_of(span) if levels.keys().isdisjoint(year))
+        empty_years = (year for year in twelve_month_runs(span) if levels.keys().isdisjoint(year))
         in_empty_year = {month for year in empty_years for month in year}
         covered_until = self.vintages.seen_until(series)
         return [m for m in absent if m in in_empty_year or month_end(m) > covered_until]
@@ -257,7 +214,7 @@ class InputSnapshot:
         """Return the observations that make a month's level, with any that link its base."""
         return self.vintages.observations_behind(series, month)
 
-    def lack(self, series: str, missing: list[date]) -> str:
+    def describe_missing(self, series: str, missing: list[date]) -> str:
         """Return a phrase that names a series' missing months, and any missing link month."""
         named = ", ".join(f"{month:%Y-%m}" for month in missing[:_MOST_MONTHS_NAMED])
         text = f"{series} has no value for {named}"
@@ -304,4 +261,4 @@ def _implausible_upstream(snapshot: InputSnapshot, case: Case) -> Sequence[str]:
 
 @cached_per_snapshot
 def _implausible(snapshot: InputSnapshot, case: Case) -> Sequence[str]:
-    return snapshot.ranges.doubts([*case.inputs.values(), *case.settings])
+    return snapshot.ranges.implausible([*case.inputs.values(), *case.settings])

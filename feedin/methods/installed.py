@@ -54,11 +54,11 @@ class InstalledMethods:
         """Return the method of that name, or raise an error that lists the choices."""
         return self.parameter_schema.method(name)
 
-    def owner(self, method: str) -> Methodology:
+    def methodology_of(self, method: str) -> Methodology:
         """Return the methodology that declares the method of that name."""
         return self._methodology_by_method[self.method(method).name]
 
-    def is_apart(self, method: str) -> bool:
+    def is_other_regulators(self, method: str) -> bool:
         """Return whether a method's rates are another regulator's orders, not offers made here."""
         return method in self.tariffs and self.parameter_schema.rules(method).orders
 
@@ -72,15 +72,15 @@ class InstalledMethods:
         return [tariff for tariff in self.tariffs.values() if tariff.cadence == cadence]
 
     @property
-    def lead(self) -> Tariff:
+    def headline_tariff(self) -> Tariff:
         """The tariff that the terminal and the reports show first."""
         return next(tariff for tariff in self.tariffs.values() if tariff.headline)
 
     @property
     def headline(self) -> HeadlineTariff:
         """How the tariff that comes first is shown."""
-        assert self.lead.headline
-        return self.lead.headline
+        assert self.headline_tariff.headline
+        return self.headline_tariff.headline
 
     @property
     def folders(self) -> list[str]:

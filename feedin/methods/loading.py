@@ -7,7 +7,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from feedin.catalogue import Catalogue
-from feedin.errors import unknown
+from feedin.errors import unknown_name
 from feedin.inputs.snapshot import InputSnapshot
 from feedin.methods.registry import installed
 from feedin.settings_files import SettingsFile, settings_files, with_shipped
@@ -19,14 +19,14 @@ from feedin.store.vintages import Vintages, stored_readings
 from feedin.store.workspace import WorkspaceFolder
 
 
-def every_file(home: Path | None) -> tuple[SettingsFile, ...]:
+def all_settings_files(home: Path | None) -> tuple[SettingsFile, ...]:
     """Return today's settings files: the shipped ones, and the user's own in `home`."""
     return tuple(file for folder in installed().folders for file in settings_files(folder, home))
 
 
 def _files_known_on(ledger: Ledger, day: date) -> tuple[tuple[SettingsFile, ...], tuple[str, ...]]:
     """Return the settings files of that day, and the names of the user's newer files, left out."""
-    known, newer = settings_history.known_on(ledger, day)
+    known, newer = settings_history.files_on_day(ledger, day)
     if newer:
         known += _later_definitions(known, newer)
     files = tuple(file for folder in installed().folders for file in with_shipped(folder, known))
@@ -58,7 +58,7 @@ def load_snapshot(workspace: WorkspaceFolder, as_of: date) -> InputSnapshot:
     chosen_methods = Settings.load(workspace.home).methods
     for name in chosen_methods or ():
         if name not in installed().tariffs:
-            raise unknown("method", name, installed().tariffs, "feedin.toml")
+            raise unknown_name("method", name, installed().tariffs, "feedin.toml")
     files, newer_files = _files_known_on(ledger, as_of)
     return _load(
         workspace,
@@ -83,7 +83,7 @@ def _load(
     """Build a snapshot. All that it depends on is an argument, so that the cache is never stale."""
     readings = stored_readings(Ledger.read(workspace), deliveries)
     snapshot = snapshot_of(files, as_of, deliveries, readings, sample=workspace.sample)
-    return replace(snapshot, chosen=chosen_methods, newer_files=newer_files)
+    return replace(snapshot, chosen_methods=chosen_methods, newer_files=newer_files)
 
 
 def snapshot_of(

@@ -41,7 +41,7 @@ class ResultTable:
     # A period asked for by name must be computable, or the refresh fails.
     essential: bool = False
     # The name of the schema of its rows, if that is not the table's own name.
-    like: str = ""
+    schema_name: str = ""
     description: str = ""
     # Asset checks by name. Each returns what is wrong with the rows, or "" if nothing is.
     checks: Mapping[str, Callable[[InputSnapshot, list[Row]], str]] = field(default_factory=dict)
@@ -57,7 +57,7 @@ class HeadlineTariff:
     line: str
     components: Mapping[str, str]
     # The inputs whose effect on the rate the report charts.
-    swung: Sequence[str]
+    sensitivity_inputs: Sequence[str]
     # Returns the months of index data that a period uses.
     input_months: Callable[[InputSnapshot, Any], Months]
 
@@ -91,7 +91,7 @@ class Tariff:
     # For an option, what a reader of its rates must know.
     notes: Mapping[str, str] = field(default_factory=dict)
     # By the name of a part of an announced rate.
-    implied: Mapping[str, ImpliedCapital] = field(default_factory=dict)
+    implied_capital: Mapping[str, ImpliedCapital] = field(default_factory=dict)
     # Its name in words.
     title: str = ""
 
@@ -132,7 +132,7 @@ class ProjectedRates(NamedTuple):
 class CalcContext(Protocol):
     """What a method's settings can draw on, in a calculation outside any period."""
 
-    def offered(self, deal: PlannedContract) -> ProjectedRates:
+    def projected_rates(self, deal: PlannedContract) -> ProjectedRates:
         """Return the rates that a contract would earn under the offer of its signing day."""
 
     def design_yield(self, name: str) -> Mapping[str, Source]:
@@ -161,11 +161,11 @@ class Methodology:
     # Returns alerts about the cases behind a period's rates, such as a collar that binds.
     alerts: Callable[[InputSnapshot, Period, list[Case]], Iterable[Alert]] = lambda *_: ()
     # Returns further cases for a period's workbook to show beside the rates.
-    annex: Callable[[InputSnapshot, Period], Iterable[Case]] = lambda *_: ()
+    workbook_cases: Callable[[InputSnapshot, Period], Iterable[Case]] = lambda *_: ()
     # For a method that shares a page of that workbook with others, the page's title.
-    pages: Mapping[str, str] = field(default_factory=dict)
+    workbook_pages: Mapping[str, str] = field(default_factory=dict)
     # Returns the figures that a period's publication fixes for contracts, such as O&M escalation.
-    figures: Callable[[InputSnapshot, Period], Mapping[str, Output]] = lambda *_: {}
+    contract_figures: Callable[[InputSnapshot, Period], Mapping[str, Output]] = lambda *_: {}
     # The series whose levels a publication states.
     base_series: tuple[str, ...] = ()
     # Returns the case to reconcile with a published figure, given a design, method and options.

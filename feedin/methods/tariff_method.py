@@ -7,7 +7,7 @@ from typing import Literal
 
 from feedin.errors import FeedinError
 from feedin.inputs.parameter_rules import ParameterRules
-from feedin.inputs.parameters import required, split
+from feedin.inputs.parameters import inputs_and_settings, required
 from feedin.inputs.snapshot import InputSnapshot, cached_per_snapshot
 from feedin.methods.methodology import Methodology, Tariff, parameters_of
 from feedin.methods.schedules import Part, Schedule
@@ -89,7 +89,7 @@ def tariff_method(
     @cached_per_snapshot
     def build_case(snapshot: InputSnapshot, period: Period, scope: str) -> Case:
         values = snapshot.parameters.values(method, snapshot.day_of(period), scope)
-        parameters, settings = split(method, values)
+        parameters, settings = inputs_and_settings(method, values)
         from_series: dict[str, Source] = {
             name: _mean_for(snapshot, period, mean)
             for name, mean in means.items()

@@ -18,7 +18,7 @@ def run_together(cases: Iterable[Case]) -> None:
     inputs_of: dict[Case, dict[str, Any]] = {}
     for case in cases:
         if not case.has_run:
-            inputs_of[case] = case.method.defaults | case.given()
+            inputs_of[case] = case.method.defaults | case.input_values()
             batches.setdefault(_batch_key(case.method, inputs_of[case]), []).append(case)
     for batch in batches.values():
         sheet = batch[0].method.run(_stack([inputs_of[case] for case in batch]), tolerant=True)

@@ -6,11 +6,11 @@ from datetime import date
 from functools import cached_property
 from math import fsum
 
-from feedin.errors import located
+from feedin.errors import errors_prefixed
 from feedin.model.method import Method
 from feedin.model.quantity import Value
 from feedin.model.worksheet import Worksheet
-from feedin.periods import Months, years_of
+from feedin.periods import Months, twelve_month_runs
 
 
 @dataclass(frozen=True)
@@ -49,13 +49,13 @@ class IndexMean:
 
     # The series that gave the levels, and the one that was requested. They differ for a stand-in.
     series: str
-    wanted: str
+    requested_series: str
     months: Months
     levels: tuple[float, ...]
     # The levels are percentages, so `value` divides their mean by 100.
     per_cent: bool
     # The whole span, where an irregular series has figures for only some `months` of it.
-    asked: Months = ()
+    requested_months: Months = ()
     provisional: Months = ()
     # Months that were never published, each with the rule that gives it.
     filled: tuple[tuple[date, str], ...] = ()
@@ -66,8 +66,8 @@ class IndexMean:
     def stand_ins(self) -> set[str]:
         """What took the place of missing data, such as "ccpi for diesel"."""
         names = {f"rule '{rule}' for {self.series} {month:%Y-%m}" for month, rule in self.filled}
-        if self.series != self.wanted:
-            names.add(f"{self.series} for {self.wanted}")
+        if self.series != self.requested_series:
+            names.add(f"{self.series} for {self.requested_series}")
         return names
 
     @property
@@ -78,13 +78,13 @@ class IndexMean:
     @property
     def span(self) -> Months:
         """Every month that the mean stands for, whether or not it has a figure."""
-        return self.asked or self.months
+        return self.requested_months or self.months
 
     @property
     def groups(self) -> list[dict[date, float]]:
         """The levels, in groups that weigh equally: one group, or one a year if sparse."""
         levels = dict(zip(self.months, self.levels, strict=True))
-        years = years_of(self.asked) if self.asked else [self.months]
+        years = twelve_month_runs(self.requested_months) if self.requested_months else [self.months]
         return [{month: levels[month] for month in year if month in levels} for year in years]
 
     @property
@@ -174,15 +174,15 @@ class Case:
         """Take a worksheet that was computed in a batch as this case's `sheet`."""
         vars(self)["sheet"] = sheet
 
-    def given(self) -> dict[str, Value]:
+    def input_values(self) -> dict[str, Value]:
         """Return the inputs' values, without their sources."""
         return {name: source.value for name, source in self.inputs.items()}
 
     def run(self, *, traced: bool = False) -> Worksheet:
         """Run the method afresh. The message of a refusal starts with the case's label."""
-        # Outside `located`, because an upstream case names itself when it fails.
-        values = self.given()
-        with located(self.label):
+        # Outside `errors_prefixed`, because an upstream case names itself when it fails.
+        values = self.input_values()
+        with errors_prefixed(self.label):
             return self.method.run(values, traced=traced)
 
     def output(self, name: str) -> Output:

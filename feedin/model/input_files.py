@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
-from feedin.errors import FeedinError, located, unknown
+from feedin.errors import FeedinError, errors_prefixed, unknown_name
 from feedin.model.method import Method
 from feedin.model.quantity import Value
 from feedin.text_files import read_toml
@@ -32,14 +32,14 @@ def read_inputs(
 
     def parse(name: str, value: object) -> Value:
         if name not in accepted:
-            raise unknown(f"input of {method.name}", name, accepted)
+            raise unknown_name(f"input of {method.name}", name, accepted)
         return accepted[name].parse(name, value)
 
     inputs: dict[str, Value] = {}
     if path:
         for key, value in _read_inputs_table(path, method.name, accepted).items():
             name = key.strip().lower()
-            with located(path):
+            with errors_prefixed(path):
                 if name in inputs:
                     raise FeedinError(f"{name} is given twice. Keep one.")
                 inputs[name] = parse(name, value)

@@ -7,7 +7,7 @@ from typing import Any, get_args, get_type_hints
 
 import numpy as np
 
-from feedin.errors import FeedinError, unknown
+from feedin.errors import FeedinError, unknown_name
 from feedin.model.quantity import Quantity, unit_in
 from feedin.model.tracing import Traced
 from feedin.model.worksheet import Worksheet
@@ -116,10 +116,10 @@ class Method:
     def quantity(self, name: str) -> Quantity:
         """Return the quantity of one input, or raise an error that lists the inputs."""
         if name not in self.quantities:
-            raise unknown(f"input of {self.name}", name, self.quantities)
+            raise unknown_name(f"input of {self.name}", name, self.quantities)
         return self.quantities[name]
 
-    def unused(self, given: Collection[str]) -> list[str]:
+    def unused_input_warnings(self, given: Collection[str]) -> list[str]:
         """Return a warning for each of the given inputs that leaves others without effect."""
         warnings = []
         for shortcut, names in self.shortcuts.items():
@@ -130,7 +130,7 @@ class Method:
                 )
         return warnings
 
-    def continuous(self, name: str, *, whole_too: bool = False) -> Quantity:
+    def variable_input(self, name: str, *, whole_too: bool = False) -> Quantity:
         """Return the quantity of an input that can be varied or solved for, or else raise.
 
         With `whole_too`, an input that takes only whole numbers is accepted.

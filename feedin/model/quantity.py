@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from feedin.errors import FeedinError, unknown
+from feedin.errors import FeedinError, unknown_name
 from feedin.model.tracing import Num
 
 FRACTION = "fraction"
@@ -70,7 +70,7 @@ class Quantity:
         for choice in self.choices:
             if choice.replace("_", "-") == hyphenated:
                 return choice
-        raise unknown(name, typed, self.choices)
+        raise unknown_name(name, typed, self.choices)
 
     def _parse_years(self, name: str, items: object) -> tuple[float, ...]:
         if isinstance(items, str) and items.strip().startswith("["):

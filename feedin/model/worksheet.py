@@ -7,7 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from feedin.errors import FeedinError, unknown
+from feedin.errors import FeedinError, unknown_name
 from feedin.model.quantity import FRACTION, MAX_LIFE_YEARS, unit_in
 from feedin.model.tracing import Num, Traced, plain
 
@@ -212,7 +212,7 @@ class Worksheet:
         """Return the result that a user has named, or raise an error that lists the results."""
         names = [line.name for line in self.lines.values() if line.is_result]
         if name not in names:
-            raise unknown(f"result of {method}", name, names)
+            raise unknown_name(f"result of {method}", name, names)
         return self.lines[name]
 
     def results(self) -> dict[str, float | None]:

@@ -11,12 +11,12 @@ from feedin.model.case import Case, Parameter
 from feedin.provenance import Provenance
 from feedin.records import Row
 from feedin.reports.caveats import CaveatKind
-from feedin.reports.figures import in_unit
-from feedin.reports.sections import Section, Shown
+from feedin.reports.display import Display, DisplayTable
+from feedin.reports.number_text import in_unit
 from feedin.reports.workbook.parameters import parameter_rows
 from feedin.store import queries
 from feedin.store.database import rows_of
-from feedin.store.schema import Table, tables
+from feedin.store.schema import TableSchema, tables
 from feedin.store.workspace import WorkspaceFolder
 
 COLUMNS = ("kind", "caveat", "applies_to")
@@ -68,9 +68,9 @@ def of_warehouse(workspace: WorkspaceFolder, snapshot: InputSnapshot) -> list[Ro
     return _rows(listed)
 
 
-def of_table(workspace: WorkspaceFolder, table: Table) -> list[Row]:
+def of_table(workspace: WorkspaceFolder, table: TableSchema) -> list[Row]:
     """Return the caveats of one table, each with the first few rows that it affects."""
-    with queries.reading(workspace) as connection:
+    with queries.read_only_connection(workspace) as connection:
         rows = rows_of(connection, f"FROM {table.name}")
     labels = defaultdict[_Item, list[str]](list)
     for row in rows:
@@ -84,14 +84,14 @@ def of_table(workspace: WorkspaceFolder, table: Table) -> list[Row]:
     return _rows((item, _first_few(list(dict.fromkeys(names)))) for item, names in labels.items())
 
 
-def shown(rows: list[Row]) -> Shown:
+def shown(rows: list[Row]) -> Display:
     """Arrange the rows for a terminal: one table for each kind, under its heading."""
-    parts: list[Section | str] = []
+    parts: list[DisplayTable | str] = []
     for kind, heading in _HEADINGS.items():
         if rows_of_kind := [row for row in rows if row["kind"] == kind]:
             if parts:
                 parts.append("")
-            parts += [heading, Section(rows_of_kind, ("caveat", "applies_to"))]
+            parts += [heading, DisplayTable(rows_of_kind, ("caveat", "applies_to"))]
     return parts or ["There are no caveats."]
 
 
@@ -123,7 +123,7 @@ def _rows(listed: Iterable[tuple[_Item, str]]) -> list[Row]:
 
 def _distinct_caveat_rows(workspace: WorkspaceFolder) -> Iterator[tuple[str, Row]]:
     """Yield each table's name with each distinct set of caveats in each of its periods."""
-    with queries.reading(workspace) as connection:
+    with queries.read_only_connection(workspace) as connection:
         stored = {name for (name,) in connection.execute("SHOW TABLES").fetchall()}
         for table in tables().values():
             if table.period and table.name in stored:

@@ -6,7 +6,7 @@ from typing import Any
 
 from feedin.records import Row
 from feedin.reports.colours import FALL, INK, PALETTE, RISE
-from feedin.reports.words import heading
+from feedin.reports.plain_names import heading
 from feedin.risk.tally import QUANTILES
 
 Chart = dict[str, Any]

@@ -19,7 +19,7 @@ from decimal import Decimal
 from typing import Any
 
 from feedin.contracts.pricing import Price
-from feedin.inputs.snapshot import ProvenanceSource
+from feedin.inputs.provenance_source import ProvenanceSource
 from feedin.methods.schedules import Rate
 from feedin.model.case import Case, Fixed, IndexMean, Output, Parameter
 from feedin.model.tracing import Traced
@@ -73,7 +73,7 @@ class Explanation:
         self._derived: set[object] = set()
         self._use_provenance_source(provenance_source)
 
-    def of_rates(self, rates: Sequence[Rate]) -> "Explanation":
+    def add_rates(self, rates: Sequence[Rate]) -> "Explanation":
         """Add a tree for each rate, with a branch for each of its parts. Returns self."""
         for rate in rates:
             name = f"{rate.schedule.period} {rate.label}"
@@ -84,12 +84,14 @@ class Explanation:
                 self._add_output(output, root)
         return self
 
-    def of_output(self, output: Output) -> "Explanation":
+    def add_output(self, output: Output) -> "Explanation":
         """Add a tree for one result of a calculation. Returns self."""
         self._add_output(output, None)
         return self
 
-    def of_price(self, name: str, price: Price, rate: Decimal | None, source: str) -> "Explanation":
+    def add_price(
+        self, name: str, price: Price, rate: Decimal | None, source: str
+    ) -> "Explanation":
         """Add a tree for a contract's rate in one month, citing `source`. Returns self."""
         unit = price.unit or ""
         root = self._add_row(None, "rate", name, rate, unit)
@@ -98,9 +100,9 @@ class Explanation:
         if price.parts:
             root["meaning"] = f"Contract year {price.contract_year}: the sum of its parts"
         latest_at_depth = {0: root}
-        for step in price.working.steps:
+        for step in price.trace.steps:
             parent = latest_at_depth[step.depth - 1]
-            kind = "mean" if isinstance(step.behind, IndexMean) else "step"
+            kind = "mean" if isinstance(step.derived_from, IndexMean) else "step"
             is_part_of_rate = step.depth == 1
             if is_part_of_rate:
                 row = self._add_row(parent, kind, step.name, step.value, unit)
@@ -109,13 +111,13 @@ class Explanation:
             row["meaning"] = step.meaning or None
             row["source"] = step.source or None
             latest_at_depth[step.depth] = row
-            if step.behind and step.provenance_source:
+            if step.derived_from and step.provenance_source:
                 # One step may rest on a publication, and the next on today's data.
                 self._use_provenance_source(step.provenance_source)
-                if isinstance(step.behind, IndexMean):
-                    self._derive_mean(step.behind, row)
+                if isinstance(step.derived_from, IndexMean):
+                    self._derive_mean(step.derived_from, row)
                 else:
-                    row["unit"] = self._add_output(step.behind, row)["unit"]
+                    row["unit"] = self._add_output(step.derived_from, row)["unit"]
         return self
 
     def _use_provenance_source(self, source: ProvenanceSource) -> None:
@@ -202,12 +204,12 @@ class Explanation:
         """Describe a mean in its row, and add its months below that."""
         row.mean = mean
         row["meaning"] = f"Mean of {mean.series}, {span_of(mean)}"
-        if mean.asked:
+        if mean.requested_months:
             row.update(_irregular_mean_columns(mean))
         if mean.moved_by:
             row["status"] = f"what-if: {mean.moved_by} is moved from what is stored below"
-        elif mean.series != mean.wanted:
-            row["status"] = f"stand-in for {mean.wanted}"
+        elif mean.series != mean.requested_series:
+            row["status"] = f"stand-in for {mean.requested_series}"
         if not self._is_first_use((mean.series, mean.span, mean.levels)):
             row["meaning"] += " (observations above)"
             return

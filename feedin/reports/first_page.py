@@ -9,10 +9,10 @@ from feedin.model.case import IndexMean
 from feedin.periods import Months
 from feedin.plain_text import printable
 from feedin.records import Row
-from feedin.reports import words
+from feedin.reports import plain_names
+from feedin.reports.display import Display, DisplayTable
 from feedin.reports.explanation import ExplanationRow, span_of
-from feedin.reports.figures import in_unit, is_number
-from feedin.reports.sections import Section, Shown
+from feedin.reports.number_text import in_unit, is_number
 
 MOST_ROWS = 10
 # In choosing the main steps, one in another unit than the answer's counts as this much deeper.
@@ -28,20 +28,20 @@ class _UsedMean(NamedTuple):
 def title_of(rate: Rate) -> str:
     """Return a rate in words, such as "Rooftop solar, 0 to 20 kW, 2024Q1, years 1 to 20"."""
     key = rate.key
-    phrases = [words.heading(key["technology"])]
+    phrases = [plain_names.heading(key["technology"])]
     if key["band"] != "all":
-        phrases.append(words.band(str(key["band"])))
+        phrases.append(plain_names.band(str(key["band"])))
     if key["option"] != "standard":
-        phrases.append(words.spoken(key["option"]))
+        phrases.append(plain_names.plain_name(key["option"]))
     if rate.component != TOTAL:
-        phrases.append(words.spoken(rate.component))
+        phrases.append(plain_names.plain_name(rate.component))
     if key["hours"] != "all":
         phrases.append(f"{key['hours']} hours")
     phrases.append(f"{rate.schedule.period}, years {key['first_year']} to {key['last_year']}")
     return ", ".join(phrases)
 
 
-def first_page(rows: list[Row], titles: Sequence[str] = (), standing: str = "") -> Shown:
+def first_page(rows: list[Row], titles: Sequence[str] = (), standing: str = "") -> Display:
     """Return a one-screen summary: the answer, its main steps, its series and its parameters.
 
     Args:
@@ -56,11 +56,11 @@ def first_page(rows: list[Row], titles: Sequence[str] = (), standing: str = "") 
         [_series_line(series, means) for series, means in means_by_series.items()],
         _parameter_table(rows, steps),
     ]
-    page: list[Section | str] = [*_opening_lines(rows, titles, standing)]
+    page: list[DisplayTable | str] = [*_opening_lines(rows, titles, standing)]
     for table in tables:
         if table:
             filled_columns = [name for name in table[0] if any(line[name] for line in table)]
-            page += ["", Section(table[:MOST_ROWS], filled_columns)]
+            page += ["", DisplayTable(table[:MOST_ROWS], filled_columns)]
         if len(table) > MOST_ROWS:
             page.append(f"and {len(table) - MOST_ROWS} more")
     page.append("")
@@ -83,7 +83,7 @@ def _opening_lines(rows: list[Row], titles: Sequence[str], standing: str) -> lis
 
 
 def _description(row: Row) -> str:
-    return str(row["meaning"] or words.heading(row["name"]))
+    return str(row["meaning"] or plain_names.heading(row["name"]))
 
 
 def _value(row: Row) -> str:
@@ -149,7 +149,7 @@ def _parameter_table(rows: list[Row], steps: list[Row]) -> list[Row]:
         label = _description(row)
         # A base cost has the same meaning as the step that escalates it, so its name is used.
         if label in step_subjects:
-            label = words.heading(row["name"])
+            label = plain_names.heading(row["name"])
         table.append({"Parameters": label, "value": _value(row), "status": row["status"]})
     return table
 
@@ -164,7 +164,7 @@ def _means_by_series(rows: list[Row]) -> dict[str, list[_UsedMean]]:
 
 
 def _stands_in(means: Sequence[_UsedMean]) -> bool:
-    return any(used.mean.series != used.mean.wanted for used in means)
+    return any(used.mean.series != used.mean.requested_series for used in means)
 
 
 def _series_line(series: str, means: Sequence[_UsedMean]) -> Row:
@@ -173,7 +173,7 @@ def _series_line(series: str, means: Sequence[_UsedMean]) -> Row:
     newest = max(means, key=lambda used: used.mean.span[-1])
     is_compared = earliest is not newest
     return {
-        "Series": words.heading(series) + ("*" if _stands_in(means) else ""),
+        "Series": plain_names.heading(series) + ("*" if _stands_in(means) else ""),
         "mean": newest.value_text,
         "of": span_of(newest.mean),
         "against": earliest.value_text if is_compared else "",

@@ -25,10 +25,10 @@ from feedin.methods.registry import installed
 from feedin.methods.schedules import TOTAL
 from feedin.periods import Quarter, first_day, parse_period, today
 from feedin.records import Row
-from feedin.reports import charts, words
+from feedin.reports import charts, plain_names
 from feedin.reports.caveats import SAMPLE_NOTICE, caveats, provenance_of_rows
 from feedin.risk import sensitivity
-from feedin.risk.draws import Study
+from feedin.risk.draws import Sweep
 from feedin.risk.variations import Variations
 from feedin.store import publications, queries
 from feedin.store.database import rows_of
@@ -104,7 +104,7 @@ def write_report(workspace: WorkspaceFolder) -> bytes:
         sample=workspace.sample,
         sample_notice=SAMPLE_NOTICE,
         headline_title=installed().headline.title,
-        headline_method=installed().lead.method.name,
+        headline_method=installed().headline_tariff.method.name,
         headline_offers=list(current_offer_rows(snapshot, ledger)),
         offers=offers,
         offer_doubts=_distinct_doubts(offers),
@@ -115,7 +115,7 @@ def write_report(workspace: WorkspaceFolder) -> bytes:
         estimates=estimates,
         change=change,
         charted_series={
-            name: words.series_title(snapshot.catalogue, name) for name in index_charts
+            name: plain_names.series_title(snapshot.catalogue, name) for name in index_charts
         },
         revisions=warehouse.revisions,
         designs=designs,
@@ -134,9 +134,9 @@ def _template() -> jinja2.Template:
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters |= {
         "number": _formatted_number,
-        "spoken": words.spoken,
-        "heading": words.heading,
-        "band": words.band,
+        "spoken": plain_names.plain_name,
+        "heading": plain_names.heading,
+        "band": plain_names.band,
     }
     return environment.from_string(template_text("report.html"))
 
@@ -146,7 +146,7 @@ def _formatted_number(value: Any, number_format: str) -> str:
 
 
 def _read_warehouse(workspace: WorkspaceFolder) -> _WarehouseRows:
-    with queries.reading(workspace) as connection:
+    with queries.read_only_connection(workspace) as connection:
 
         def query(sql: str) -> list[Row]:
             return rows_of(connection, sql)
@@ -174,7 +174,7 @@ def _technology_and_size(row: Row) -> tuple[str, float]:
 
 
 def _headline_rows(snapshot: InputSnapshot, warehouse: _WarehouseRows) -> _HeadlineRows:
-    method = installed().lead.method
+    method = installed().headline_tariff.method
     tariffs = warehouse.tariffs_quarterly
     current_rates = [row for row in warehouse.current_rates if row["method"] == method.name]
     quarter = current_rates[0]["period"] if current_rates else None
@@ -230,7 +230,7 @@ def _latest_publication(ledger: Ledger) -> Row | None:
 def _caveat_sentences(rows: list[Row]) -> list[str]:
     # Sample data has its own notice, at the top of the page.
     provenance = provenance_of_rows(row | {"sample": False} for row in rows)
-    return [words.sentence(caveat.text) for caveat in caveats(provenance, count_rows=False)]
+    return [plain_names.sentence(caveat.text) for caveat in caveats(provenance, count_rows=False)]
 
 
 def _index_charts(catalogue: Catalogue, warehouse: _WarehouseRows) -> dict[str, charts.Chart]:
@@ -281,7 +281,7 @@ def _quarterly_change(snapshot: InputSnapshot, headline: _HeadlineRows) -> _Quar
         return None
     quarter = Quarter.parse(headline.quarter)
     previous = quarter.shifted(-1)
-    method = installed().lead.method.name
+    method = installed().headline_tariff.method.name
     try:
         by_band = differences(
             rates_of(snapshot, previous, method), rates_of(snapshot, quarter, method)
@@ -308,9 +308,11 @@ def _swings(snapshot: InputSnapshot, stored: Row) -> list[Row]:
         case = schedule.parts[0].case()
         if case.sheet[headline.line] != stored[headline.line]:
             return []
-        inputs: Row = case.given()
-        levels = {n: (0.9 * inputs[n], inputs[n], 1.1 * inputs[n]) for n in headline.swung}
-        study = Study(case.method.name, inputs, Variations(), (headline.line,))
+        inputs: Row = case.input_values()
+        levels = {
+            n: (0.9 * inputs[n], inputs[n], 1.1 * inputs[n]) for n in headline.sensitivity_inputs
+        }
+        study = Sweep(case.method.name, inputs, Variations(), (headline.line,))
         return list(sensitivity.swings(study, levels))
     except FeedinError:
         return []

@@ -9,8 +9,8 @@ from feedin.inputs.snapshot import InputSnapshot
 from feedin.periods import Period, months_between, parse_month
 from feedin.records import Row
 from feedin.reports.caveats import SAMPLE_NOTICE
-from feedin.reports.figures import per_cents
-from feedin.reports.sections import Section, Shown
+from feedin.reports.display import Display, DisplayTable
+from feedin.reports.number_text import per_cents
 
 _MOST_ASSUMED_SHOWN = 15
 
@@ -19,7 +19,7 @@ class ReadinessAnswer(NamedTuple):
     """A row for each input month and assumed parameter, their display, and the notes below it."""
 
     rows: list[Row]
-    shown: Shown
+    shown: Display
     notes: list[str]
 
 
@@ -27,7 +27,7 @@ def readiness_answer(snapshot: InputSnapshot, period: Period) -> ReadinessAnswer
     """Return whether a period can be computed, what it lacks, and what it still assumes."""
     months, assumed = readiness.readiness(snapshot, period)
     missing = [row for row in months if row["state"] == readiness.MISSING]
-    parts: list[Section | str] = [_verdict(period, missing), "", _months_table(months)]
+    parts: list[DisplayTable | str] = [_verdict(period, missing), "", _months_table(months)]
     parts += _publisher_lines(months)
     notes = [SAMPLE_NOTICE] if snapshot.sample else []
     if assumed:
@@ -36,7 +36,7 @@ def readiness_answer(snapshot: InputSnapshot, period: Period) -> ReadinessAnswer
             notes.append(f"--format csv lists all {len(assumed)}.")
         if missing:
             notes.append("The effects take each missing month at the nearest known level.")
-    blank_row = dict.fromkeys((*readiness.COLUMNS, *readiness.ASSUMED))
+    blank_row = dict.fromkeys((*readiness.COLUMNS, *readiness.ASSUMPTION_COLUMNS))
     return ReadinessAnswer([blank_row | row for row in (*months, *assumed)], parts, notes)
 
 
@@ -48,7 +48,7 @@ def _verdict(period: Period, missing: list[Row]) -> str:
     return f"{period} still lacks {series}. The last is usually due by {due}."
 
 
-def _months_table(months: list[Row]) -> Section:
+def _months_table(months: list[Row]) -> DisplayTable:
     """Return a line for each run of consecutive months of a series that are in the same state."""
     runs: list[list[Row]] = []
     for row in months:
@@ -56,7 +56,7 @@ def _months_table(months: list[Row]) -> Section:
             runs[-1].append(row)
         else:
             runs.append([row])
-    return Section([_line_of_run(first=run[0], last=run[-1]) for run in runs])
+    return DisplayTable([_line_of_run(first=run[0], last=run[-1]) for run in runs])
 
 
 def _continues(previous: Row, row: Row) -> bool:
@@ -80,7 +80,7 @@ def _publisher_lines(months: list[Row]) -> Iterator[str]:
         yield f"{', '.join(series)}: {publisher}"
 
 
-def _assumed_table(assumed: list[Row]) -> Section:
+def _assumed_table(assumed: list[Row]) -> DisplayTable:
     columns = ["name", "value", "tried", "effect"]
     if len({row["method"] for row in assumed}) > 1:
         columns.insert(0, "method")
@@ -88,7 +88,7 @@ def _assumed_table(assumed: list[Row]) -> Section:
     for row in assumed[:_MOST_ASSUMED_SHOWN]:
         effect = None if row["effect"] is None else round(row["effect"], 2)
         lines.append(row | {"value": _assumed_value(row), "effect": effect})
-    return Section(lines, columns)
+    return DisplayTable(lines, columns)
 
 
 def _assumed_value(row: Row) -> str:

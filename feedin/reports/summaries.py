@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from feedin.records import Row
-from feedin.reports import words
-from feedin.reports.figures import HALF_A_CENT, figure, per_cents, without_negative_zero
-from feedin.reports.sections import Section, Shown
+from feedin.reports import plain_names
+from feedin.reports.display import Display, DisplayTable
+from feedin.reports.number_text import HALF_A_CENT, figure, per_cents, without_negative_zero
 
 # In a what-if of more rows than this for one method, the rates that do not move are only counted.
 _MOST_LISTED_IN_FULL = 12
@@ -13,7 +13,7 @@ _SOBOL_COLUMNS = ("first_order", "total_order")
 _STRESS_PREFIX = "stress_"
 
 
-def of_differences(rows: list[Row], *, quarterly: bool) -> Shown:
+def of_differences(rows: list[Row], *, quarterly: bool) -> Display:
     """Return the tables of `feedin diff`: each rate's change by driver, and the changed inputs."""
     totals = [row for row in rows if row["kind"] == "rate"]
     one_rate_per_band = len({row["band"] for row in totals}) == len(totals)
@@ -27,9 +27,9 @@ def of_differences(rows: list[Row], *, quarterly: bool) -> Shown:
     return [changes, "\nNo input has changed."]
 
 
-def of_inputs(rows: list[Row]) -> Section:
+def of_inputs(rows: list[Row]) -> DisplayTable:
     """Return a table of changed inputs, each before and after, in its own unit."""
-    return Section(rows, ("driver", "name", "before", "after"), in_unit=("before", "after"))
+    return DisplayTable(rows, ("driver", "name", "before", "after"), in_unit=("before", "after"))
 
 
 def _measures_by(column: str, rows: list[Row]) -> dict[str, Row]:
@@ -44,22 +44,24 @@ def _measures_by(column: str, rows: list[Row]) -> dict[str, Row]:
     return {name: zeros | measures for name, measures in by_name.items()}
 
 
-def _bands_side_by_side(rows: list[Row], unit: str) -> Section:
+def _bands_side_by_side(rows: list[Row], unit: str) -> DisplayTable:
     lines: dict[str, Row] = {}
     for band, measures in _measures_by("band", rows).items():
         for measure, value in measures.items():
             line = lines.setdefault(measure, {unit: measure})
             line[f"{band} kW"] = float(value)
-    return Section(list(lines.values()))
+    return DisplayTable(list(lines.values()))
 
 
-def _one_line_per_rate(rows: list[Row]) -> Section:
+def _one_line_per_rate(rows: list[Row]) -> DisplayTable:
     lines = [{"rate": rate, **measures} for rate, measures in _measures_by("rate", rows).items()]
     columns = list(lines[0]) if lines else ["rate"]
-    return Section(lines, [n for n in columns if n == "rate" or any(line[n] for line in lines)])
+    return DisplayTable(
+        lines, [n for n in columns if n == "rate" or any(line[n] for line in lines)]
+    )
 
 
-def of_sweep(rows: list[Row], fractions: set[str]) -> Shown:
+def of_sweep(rows: list[Row], fractions: set[str]) -> Display:
     """Return the tables of `feedin sweep`: each output's statistics, then each input's effect.
 
     `fractions` names the inputs and outputs to show as per cents.
@@ -83,7 +85,7 @@ def _sweep_value(name: str, value: object, fractions: set[str]) -> str:
     return figure(value)
 
 
-def _sweep_statistics(rows: list[Row], fractions: set[str]) -> Section:
+def _sweep_statistics(rows: list[Row], fractions: set[str]) -> DisplayTable:
     """Return a line for each statistic, with a column for each output."""
     blank_cells = dict.fromkeys(row["output"] for row in rows)
     lines: dict[str, Row] = {}
@@ -95,7 +97,7 @@ def _sweep_statistics(rows: list[Row], fractions: set[str]) -> Section:
         put(row["statistic"], row["output"], _sweep_value(row["output"], row["value"], fractions))
         if row["statistic"] == "p90":
             put("p90 means", row["output"], row["note"])
-    return Section(list(lines.values()))
+    return DisplayTable(list(lines.values()))
 
 
 def _sweep_sentences(rows: list[Row], fractions: set[str]) -> Iterator[str]:
@@ -116,7 +118,7 @@ def _limit_of_chance(row: Row) -> float:
     return float(row["note"].rpartition(" < ")[2])
 
 
-def _sweep_effects(tornado: list[Row], sobol: list[Row], fractions: set[str]) -> Section:
+def _sweep_effects(tornado: list[Row], sobol: list[Row], fractions: set[str]) -> DisplayTable:
     """Return a line for each output and input."""
     columns = ["output", "input", "low", "high", "at_low", "at_high"]
     if sobol:
@@ -130,27 +132,27 @@ def _sweep_effects(tornado: list[Row], sobol: list[Row], fractions: set[str]) ->
         else:
             quantity = row["input"] if row["statistic"] in ("low", "high") else row["output"]
             line[row["statistic"]] = _sweep_value(quantity, row["value"], fractions)
-    return Section(list(lines.values()), columns, fractions=_SOBOL_COLUMNS)
+    return DisplayTable(list(lines.values()), columns, fractions=_SOBOL_COLUMNS)
 
 
-def of_what_if(rows: list[Row], cause_prefix: str) -> Shown:
+def of_what_if(rows: list[Row], cause_prefix: str) -> Display:
     """Return a what-if as a table for each method.
 
     One scenario shows its causes, which are the columns whose names begin with `cause_prefix`.
     Several scenarios stand side by side.
     """
     side_by_side = len({row["scenario"] for row in rows}) > 1
-    parts: list[Section | str] = []
+    parts: list[DisplayTable | str] = []
     for method in dict.fromkeys(row["method"] for row in rows):
         method_rows = [row for row in rows if row["method"] == method]
         if parts:
             parts.append("")
-        parts.append(f"{words.heading(method)}, in {method_rows[0]['unit']}")
+        parts.append(f"{plain_names.heading(method)}, in {method_rows[0]['unit']}")
         parts += _what_if_of_method(method_rows, cause_prefix, side_by_side=side_by_side)
     return parts
 
 
-def _what_if_of_method(rows: list[Row], cause_prefix: str, *, side_by_side: bool) -> Shown:
+def _what_if_of_method(rows: list[Row], cause_prefix: str, *, side_by_side: bool) -> Display:
     only_counted = set()
     if len(rows) > _MOST_LISTED_IN_FULL:
         moving = {row["label"] for row in rows if row["change"]}
@@ -160,7 +162,7 @@ def _what_if_of_method(rows: list[Row], cause_prefix: str, *, side_by_side: bool
     for row in rows:
         if row["label"] in only_counted:
             continue
-        label = words.label(row, rows)
+        label = plain_names.label(row, rows)
         if row["unit"] != rows[0]["unit"]:
             label += f", in {row['unit']}"
         line = lines.setdefault(row["label"], {"": label, "now": row["rate"]})
@@ -171,10 +173,10 @@ def _what_if_of_method(rows: list[Row], cause_prefix: str, *, side_by_side: bool
             line.update(new=row["new_rate"], change=row["change"])
             for cause in causes:
                 line[cause] = without_negative_zero(round(row[cause_prefix + cause], 2))
-    parts: list[Section | str] = []
+    parts: list[DisplayTable | str] = []
     if lines:
         blank_line = dict.fromkeys(name for line in lines.values() for name in line)
-        parts.append(Section([blank_line | line for line in lines.values()]))
+        parts.append(DisplayTable([blank_line | line for line in lines.values()]))
     if only_counted:
         parts.append(f"{len(only_counted)} rates do not move.")
     return parts
@@ -192,7 +194,7 @@ def _causes_worth_showing(rows: list[Row], prefix: str) -> list[str]:
     return causes if len(causes) > 1 else []
 
 
-def of_outlook(rows: list[Row]) -> Shown:
+def of_outlook(rows: list[Row]) -> Display:
     """Return the table of `feedin outlook`: the 80% range, and the rate in each stress year."""
     headings = {"q10": "low", "median": "median", "q90": "high"}
     for column, value in rows[0].items():
@@ -207,11 +209,11 @@ def of_outlook(rows: list[Row]) -> Shown:
     unit = f"{rows[0]['currency']}/kWh"
     return [
         f"A range meant to hold 80%, in {unit}; and the rate if a year came again",
-        Section(lines),
+        DisplayTable(lines),
     ]
 
 
-def record_of_outlook(back_test: list[Row]) -> str:
+def outlook_track_record(back_test: list[Row]) -> str:
     """Return a sentence on how often the outlook's range has held, to go beside every range."""
     if not back_test:
         return "The series are too short to test how often this range holds."
@@ -225,7 +227,7 @@ def record_of_outlook(back_test: list[Row]) -> str:
     )
 
 
-def of_back_test(rows: list[Row]) -> Shown:
+def of_back_test(rows: list[Row]) -> Display:
     """Return the outlook's back-test: against two simpler forecasts, then by horizon and year."""
     overall = _overall(rows)
     against_simpler = [
@@ -241,9 +243,9 @@ def of_back_test(rows: list[Row]) -> Shown:
     return [
         f"The 80% range in {overall['count']} forecasts. Its width is in the rate's unit. The "
         "score adds ten times any distance by which the outcome fell outside, so lower is better.",
-        Section(against_simpler),
+        DisplayTable(against_simpler),
         "",
-        Section(by_group),
+        DisplayTable(by_group),
     ]
 
 

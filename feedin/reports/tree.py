@@ -2,23 +2,25 @@
 
 from collections.abc import Iterator
 
-from feedin.errors import unknown
+from feedin.errors import unknown_name
 from feedin.plain_text import printable
 from feedin.records import Row
-from feedin.reports.figures import in_unit
-from feedin.reports.sections import Drawn
+from feedin.reports.display import Preformatted
+from feedin.reports.number_text import in_unit
 from feedin.reports.terminal import wrapped
 
 # In characters. A wider indent is cut to this, to leave room for the text.
 _WIDEST_INDENT = 24
 
 
-def under(rows: list[Row], step: str) -> list[Row]:
+def subtree_of_step(rows: list[Row], step: str) -> list[Row]:
     """Return the rows that derive one step, renumbered with that step as their root."""
     steps = [row for row in rows if row["kind"] not in ("repeat", "observation", "month")]
     root = next((row for row in steps if row["name"] == step), None)
     if root is None:
-        raise unknown("step", step, dict.fromkeys(row["name"] for row in steps if row["parent"]))
+        raise unknown_name(
+            "step", step, dict.fromkeys(row["name"] for row in steps if row["parent"])
+        )
     subtree: list[Row] = []
 
     def add(row: Row, parent_id: int | None, depth: int) -> None:
@@ -35,9 +37,9 @@ def under(rows: list[Row], step: str) -> list[Row]:
     return subtree
 
 
-def tree(rows: list[Row]) -> Drawn:
+def draw_tree(rows: list[Row]) -> Preformatted:
     """Return an explanation's rows drawn as a tree that fits the terminal."""
-    return Drawn("\n".join(_drawn_lines(rows)))
+    return Preformatted("\n".join(_drawn_lines(rows)))
 
 
 def _same_figure(row: Row, other: Row) -> bool:

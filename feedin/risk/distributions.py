@@ -74,7 +74,7 @@ FAMILIES = {
 
 
 @dataclass(frozen=True)
-class Named:
+class NamedDistribution:
     """One of `FAMILIES` with its arguments. It can stand wherever a SciPy distribution does."""
 
     kind: str

@@ -11,18 +11,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from feedin.errors import FeedinError, unknown
+from feedin.errors import FeedinError, unknown_name
 from feedin.extras import require
 from feedin.methods.registry import method_named
-from feedin.model.compiling.kernel import Kernel, compiled
+from feedin.model.compiling.kernel import Kernel, compile_kernel
 from feedin.model.compiling.unrolling import NotCompilableError
 from feedin.model.tracing import Num
 from feedin.model.worksheet import Worksheet
-from feedin.risk.sobol import Points
+from feedin.risk.sobol import SobolPoints
 from feedin.risk.variations import Variations
 from feedin.version import VERSION
 
-BLOCK = 2**16
+DRAWS_PER_BLOCK = 2**16
 # A few rows of this many scenarios fit in the processor's cache.
 CHUNK = 2**13
 SAMPLERS = ("sobol", "lhs")
@@ -49,23 +49,23 @@ class DrawBlock:
 
 
 @dataclass(frozen=True)
-class Study:
+class Sweep:
     """One method, its fixed inputs, what varies, and the lines that are wanted.
 
     It names the method and does not hold it, so that it can be sent to another process.
     """
 
     method: str
-    given: Mapping[str, Any]
+    fixed_inputs: Mapping[str, Any]
     variations: Variations
     outputs: tuple[str, ...]
     version: str = VERSION
     kernel: Kernel | None = None
 
-    def on_engine(self, engine: str, draws: int) -> tuple["Study", str]:
+    def with_engine(self, engine: str, draws: int) -> tuple["Sweep", str]:
         """Return a copy that is compiled if that is wanted and possible, and a note on which."""
         if engine not in ENGINES:
-            raise unknown("engine", engine, ENGINES)
+            raise unknown_name("engine", engine, ENGINES)
         if engine == "numpy" or (engine == "auto" and draws < WORTH_COMPILING):
             return self, "Engine: NumPy."
         try:
@@ -79,7 +79,9 @@ class Study:
         require("compiled", "The faster engine", "llvmlite")
         method = method_named(self.method)
         try:
-            return compiled(method, self.given, self.variations.extremes(), self.outputs)
+            return compile_kernel(
+                method, self.fixed_inputs, self.variations.extremes(), self.outputs
+            )
         except NotCompilableError as cause:
             raise FeedinError(f"{self.method} cannot be compiled: {cause}.") from None
 
@@ -87,12 +89,12 @@ class Study:
         """Refuse a sweep that would mislead. Return a sentence on each input that has no effect."""
         method = method_named(self.method)
         varied = self.variations.names
-        names = [*self.given, *varied]
+        names = [*self.fixed_inputs, *varied]
         for shortcut, bypassed in method.shortcuts.items():
             idle = [name for name in bypassed if name in varied]
             if shortcut in names and idle:
                 raise FeedinError(f"{idle[0]} has no effect while {shortcut} is given. Remove one.")
-        medians = self.variations.drawn(np.full((len(self.variations.distributions), 1), 0.5))
+        medians = self.variations.values_at(np.full((len(self.variations.distributions), 1), 0.5))
         sheet = self.sheet(self.variations.on_axes(np.zeros(1, int)) | medians)
         if not sheet.lines.keys() >= set(self.outputs):
             # A method may skip what is not wanted, and the error should offer all that it has.
@@ -101,11 +103,11 @@ class Study:
         self._results(sheet, 1)
         for name, level in thresholds:
             sheet.lines[name].refuse_per_cent(level)
-        return method.unused(names)
+        return method.unused_input_warnings(names)
 
     def sheet(self, varied: Mapping[str, Num]) -> Worksheet:
         """Run the method with NumPy on these values, marking the draws that fail."""
-        inputs = {**self.given, **varied}
+        inputs = {**self.fixed_inputs, **varied}
         return method_named(self.method).run(inputs, tolerant=True, wanted=self.outputs)
 
     def evaluate(self, varied: Mapping[str, Num]) -> Num:
@@ -170,17 +172,19 @@ class _BlockOrder(NamedTuple):
     first: int
     size: int
     # Shares between 0 and 1, a row for each distribution; or the Sobol points that give them.
-    uniforms: Num | Points
+    uniforms: Num | SobolPoints
 
 
-def run_block(study: Study, first: int, count: int, uniforms: Num | Points) -> DrawBlock:
+def run_block(study: Sweep, first: int, count: int, uniforms: Num | SobolPoints) -> DrawBlock:
     """Run `count` draws from number `first` on. This is what a worker is asked to do."""
     if study.version != VERSION:
         raise FeedinError(f"A worker has feedin {VERSION}. Install {study.version} on it.")
     # Freeing one large array makes glibc keep its heap, so the chunks take no page faults.
     np.empty(30 * 2**20, dtype=np.uint8)
     variations = study.variations
-    inputs = variations.drawn(uniforms.made() if isinstance(uniforms, Points) else uniforms)
+    inputs = variations.values_at(
+        uniforms.generate() if isinstance(uniforms, SobolPoints) else uniforms
+    )
     if variations.axes:
         # Each random draw is repeated for every combination of the grids and the table.
         draw, combination = np.divmod(np.arange(first, first + count), variations.scenarios)
@@ -189,7 +193,7 @@ def run_block(study: Study, first: int, count: int, uniforms: Num | Points) -> D
     return study.block(first, inputs)
 
 
-def _block_orders(study: Study, draws: int, sampler: str, seed: int) -> Iterator[_BlockOrder]:
+def _block_orders(study: Sweep, draws: int, sampler: str, seed: int) -> Iterator[_BlockOrder]:
     """Sobol points are one sequence. A Latin hypercube is complete within each batch of draws."""
     dimensions = len(study.variations.distributions)
     scenarios = study.variations.scenarios
@@ -199,27 +203,27 @@ def _block_orders(study: Study, draws: int, sampler: str, seed: int) -> Iterator
         from scipy.stats import qmc
 
         hypercube = qmc.LatinHypercube(max(dimensions, 1), rng=seed)
-    for first_draw in range(0, draws, BLOCK):
-        batch_draws = min(BLOCK, draws - first_draw)
+    for first_draw in range(0, draws, DRAWS_PER_BLOCK):
+        batch_draws = min(DRAWS_PER_BLOCK, draws - first_draw)
         batch = None if hypercube is None else hypercube.random(batch_draws).T[:dimensions]
-        for offset in range(0, batch_draws * scenarios, BLOCK):
-            count = min(BLOCK, batch_draws * scenarios - offset)
+        for offset in range(0, batch_draws * scenarios, DRAWS_PER_BLOCK):
+            count = min(DRAWS_PER_BLOCK, batch_draws * scenarios - offset)
             start = offset // scenarios
             stop = (offset + count - 1) // scenarios + 1
-            uniforms: Num | Points
+            uniforms: Num | SobolPoints
             if batch is None:
-                uniforms = Points(dimensions, seed, first_draw + start, stop - start)
+                uniforms = SobolPoints(dimensions, seed, first_draw + start, stop - start)
             else:
                 uniforms = batch[:, start:stop].copy()
             yield _BlockOrder(first_draw * scenarios + offset, count, uniforms)
 
 
-def blocks(
-    study: Study, draws: int, sampler: str, seed: int, executor: Executor, ahead: int
+def run_blocks(
+    study: Sweep, draws: int, sampler: str, seed: int, executor: Executor, ahead: int
 ) -> Iterator[DrawBlock]:
     """Yield a sweep's blocks in order. At most `ahead` are under way, so memory stays flat."""
     if sampler not in SAMPLERS:
-        raise unknown("sampler", sampler, SAMPLERS)
+        raise unknown_name("sampler", sampler, SAMPLERS)
     running: deque[Future[DrawBlock]] = deque()
     for order in _block_orders(study, draws, sampler, seed):
         running.append(executor.submit(run_block, study, order.first, order.size, order.uniforms))

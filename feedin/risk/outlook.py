@@ -111,7 +111,7 @@ def back_test(snapshot: InputSnapshot) -> list[Row]:
 
 
 def _newest_quarter(snapshot: InputSnapshot) -> Quarter:
-    newest = next(newest_periods(snapshot, installed().lead.asset), None)
+    newest = next(newest_periods(snapshot, installed().headline_tariff.asset), None)
     if newest is None:
         raise MissingDataError("An outlook starts from a computed tariff, and there is none yet.")
     return Quarter.parse(str(newest))
@@ -158,7 +158,9 @@ def _widening(forecasts: Sequence[_PastForecast], origin: Quarter) -> float:
 def _past_forecasts(snapshot: InputSnapshot, until: Quarter) -> list[_PastForecast]:
     """Forecast blindly from each earlier quarter in turn, widened by the misses so far."""
     line = installed().headline.line
-    computed = (Quarter.parse(str(q)) for q in newest_periods(snapshot, installed().lead.asset))
+    computed = (
+        Quarter.parse(str(q)) for q in newest_periods(snapshot, installed().headline_tariff.asset)
+    )
     cases = {
         quarter: lead_cases(snapshot, quarter) for quarter in sorted(computed) if quarter <= until
     }

@@ -74,7 +74,7 @@ class IndexPaths:
 
     def _forecast_series(self) -> list[str]:
         """Return the series read in the origin's newest month, except the collar's."""
-        drivers = installed().lead.method.drivers
+        drivers = installed().headline_tariff.method.drivers
         names = set()
         for case in lead_cases(self._snapshot, self._origin).values():
             for leaf in case.leaves():
@@ -135,7 +135,7 @@ class IndexPaths:
             name: self._known[name] | {month: float(levels[0]) for month, levels in path.items()}
             for name, path in paths.items()
         }
-        future = replace(self._snapshot, imagined=first_path)
+        future = replace(self._snapshot, forecast_levels=first_path)
         count = len(next(iter(changes.values())))
         for ahead in range(1, HORIZON + 1):
             for band, schedule in lead_schedules(future, self._origin.shifted(ahead)).items():

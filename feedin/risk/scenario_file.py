@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from feedin.errors import FeedinError, located
+from feedin.errors import FeedinError, errors_prefixed
 from feedin.grids import numbers
 from feedin.grids.formats import read_grids
 from feedin.grids.grid import Cell, Grid, PerCent, cell_at, folded, row_text, text_of
@@ -45,7 +45,7 @@ def read_scenarios(path: Path, method: Method, decimal: str | None) -> ScenarioT
     if decimal not in (None, "point", "comma"):
         raise FeedinError(f"--decimal takes point or comma, not '{decimal}'.")
     content = read_bytes(path)
-    with located(path):
+    with errors_prefixed(path):
         return _read(content, method, decimal)
 
 
@@ -76,12 +76,12 @@ def _read(content: bytes, method: Method, decimal: str | None) -> ScenarioTable:
         name = name_by_heading.get(folded(heading), text_of(heading))
         if name in _LABELS:
             labels = [text_of(cell) for cell in cells]
-        elif numbers.REMARKS.fullmatch(folded(heading)):
+        elif numbers.REMARKS_HEADING.fullmatch(folded(heading)):
             continue
         elif name in columns:
             raise FeedinError(f"two columns are headed {name}. Keep one.")
         elif name or any(cell != "" for cell in cells):
-            quantity = method.continuous(name, whole_too=True)
+            quantity = method.variable_input(name, whole_too=True)
             in_per_cent = "%" in text_of(heading)
             columns[name] = _values(body, cells, name, quantity, decimal, in_per_cent=in_per_cent)
     if not row_indexes or not columns:

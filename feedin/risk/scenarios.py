@@ -7,9 +7,10 @@ from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from feedin.errors import FeedinError, located, unknown
+from feedin.errors import FeedinError, errors_prefixed, unknown_name
 from feedin.inputs.parameters import Override
-from feedin.inputs.snapshot import InputSnapshot, Shift, Trial
+from feedin.inputs.snapshot import InputSnapshot
+from feedin.inputs.trial import SeriesShift, Trial
 from feedin.methods.registry import installed
 from feedin.methods.schedules import Rate, cases_of
 from feedin.model.case import IndexMean
@@ -123,12 +124,12 @@ class ScenarioResolver:
                 raise FeedinError(
                     f"{path} is neither TOML nor a sheet from `feedin parameters --out`."
                 )
-            file = SettingsFile(str(path), text, own=True)
+            file = SettingsFile(str(path), text, is_users=True)
             content = file.parse()
             if file.is_sheet or "parameters" in content:
                 files.append(file)
             else:
-                with located(path):
+                with errors_prefixed(path):
                     overrides += self._overrides_of_undated_file(content)
         for setting in scenario.settings:
             target, value = split_setting(setting, "--set")
@@ -166,14 +167,16 @@ class ScenarioResolver:
     def _refuse_unknown(self, name: str, limits: list[str]) -> None:
         settable = {parameter for method in self._methods for parameter in method.settable}
         if name not in settable:
-            message = str(unknown("parameter of this period", name, sorted(settable)))
+            message = str(unknown_name("parameter of this period", name, sorted(settable)))
             if name in self._snapshot.catalogue.index_names:
                 message += f" To move the series, use --series {name}=+10%."
             raise FeedinError(message)
         choices = {word for s in self._schedules for word in (s.method, s.technology, s.band)}
         choices |= {method.name for method in self._methods}
         if strangers := [word for word in limits if word not in choices]:
-            raise unknown("method, technology or band", strangers[0], sorted(choices - {"all"}))
+            raise unknown_name(
+                "method, technology or band", strangers[0], sorted(choices - {"all"})
+            )
 
     def _scopes(self, method: Method, name: str, limits: set[str]) -> list[str]:
         """Return the bands or technologies of a method that `limits` select; [""] for all."""
@@ -208,10 +211,10 @@ class ScenarioResolver:
             raise FeedinError(f"{name}={text} could mean two things. Give the new value itself.")
         return Override(method.name, scope, name, self._day, quantity.parse(name, value))
 
-    def _shift(self, name: str, text: str) -> Shift:
+    def _shift(self, name: str, text: str) -> SeriesShift:
         catalogue = self._snapshot.catalogue
         if name not in catalogue.index_names:
-            raise unknown("series", name, catalogue.index_names)
+            raise unknown_name("series", name, catalogue.index_names)
         entry = catalogue.get(name)
         if entry and entry.links_into:
             name = entry.links_into
@@ -230,8 +233,8 @@ class ScenarioResolver:
             )
         months = self._newest_months_read(name)
         if number.is_relative:
-            return Shift(name, months, times=number.factor, plus=0)
-        return Shift(name, months, times=1 if number.has_sign else 0, plus=number.value)
+            return SeriesShift(name, months, times=number.factor, plus=0)
+        return SeriesShift(name, months, times=1 if number.has_sign else 0, plus=number.value)
 
     def _newest_months_read(self, series: str) -> frozenset[date]:
         """Return the period's own months of a series, not its base's: at most the last twelve."""
@@ -239,7 +242,7 @@ class ScenarioResolver:
             source.span
             for case in self._cases
             for source in case.inputs.values()
-            if isinstance(source, IndexMean) and series in (source.series, source.wanted)
+            if isinstance(source, IndexMean) and series in (source.series, source.requested_series)
         ]
         newest = max(spans, key=lambda span: (span[-1], len(span)), default=())
         return frozenset(newest[-12:])

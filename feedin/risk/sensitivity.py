@@ -4,15 +4,15 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from feedin.risk.draws import Study
-from feedin.risk.sobol import Points
+from feedin.risk.draws import Sweep
+from feedin.risk.sobol import SobolPoints
 from feedin.risk.tally import ROUNDING, Statistic, statistic
 
 MIN_SOBOL_POINTS = 2**6
 MAX_SOBOL_POINTS = 2**12
 
 
-def swings(study: Study, levels: Mapping[str, tuple[float, float, float]]) -> Iterator[Statistic]:
+def swings(study: Sweep, levels: Mapping[str, tuple[float, float, float]]) -> Iterator[Statistic]:
     """Yield each output with each input at its low and high level, and the others at their middle.
 
     `levels` gives each input's low, middle and high. The input with the widest swing comes first.
@@ -43,7 +43,7 @@ def swings(study: Study, levels: Mapping[str, tuple[float, float, float]]) -> It
                 yield statistic("tornado", output, label, solved, of=name)
 
 
-def tornado(study: Study) -> Iterator[Statistic]:
+def tornado(study: Sweep) -> Iterator[Statistic]:
     """Yield the swings between each distribution's 10th and 90th percentiles, or a grid's ends."""
     levels = {}
     for name, distribution in study.variations.distributions.items():
@@ -54,7 +54,7 @@ def tornado(study: Study) -> Iterator[Statistic]:
     return swings(study, levels)
 
 
-def sobol_indices(study: Study, draws: int, seed: int) -> Iterator[Statistic]:
+def sobol_indices(study: Sweep, draws: int, seed: int) -> Iterator[Statistic]:
     """Yield the share of each output's variance that is due to each input.
 
     The estimators are those of table 2 in Saltelli and others, "Variance based sensitivity analysis
@@ -67,11 +67,11 @@ def sobol_indices(study: Study, draws: int, seed: int) -> Iterator[Statistic]:
         yield statistic("sobol", None, "skipped", None, note=note)
         return
     points = int(np.clip(2 ** int(np.log2(draws)), MIN_SOBOL_POINTS, MAX_SOBOL_POINTS))
-    sample_a, sample_b = np.split(Points(2 * len(names), seed, 0, points).made(), 2)
+    sample_a, sample_b = np.split(SobolPoints(2 * len(names), seed, 0, points).generate(), 2)
     row = np.arange(len(names))[:, np.newaxis]
     # For each input, sample A with that input taken from B.
     mixed = [np.where(row == number, sample_b, sample_a) for number in range(len(names))]
-    evaluated = study.evaluate(variations.drawn(np.hstack([sample_a, sample_b, *mixed])))
+    evaluated = study.evaluate(variations.values_at(np.hstack([sample_a, sample_b, *mixed])))
     by_sample = evaluated.reshape(len(evaluated), -1, points)
     for output, results in zip(study.outputs, by_sample, strict=True):
         if np.isnan(results).any():

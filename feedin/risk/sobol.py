@@ -17,7 +17,7 @@ _TABLE_BITS = 16
 
 
 @dataclass(frozen=True)
-class Points:
+class SobolPoints:
     """`count` consecutive points of a Sobol sequence. They must not cross a multiple of 65,536."""
 
     dimensions: int
@@ -25,7 +25,7 @@ class Points:
     first: int
     count: int
 
-    def made(self) -> Num:
+    def generate(self) -> Num:
         """Return the points as shares between 0 and 1, a row for each dimension."""
         directions, table = _scrambled(self.dimensions, self.seed)
         start = self.first % 2**_TABLE_BITS

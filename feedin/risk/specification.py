@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from feedin.errors import FeedinError, unknown
+from feedin.errors import FeedinError, unknown_name
 from feedin.model.input_files import split_setting
 from feedin.model.method import Method
 from feedin.model.quantity import ANY_NUMBER, Quantity
 from feedin.model.tracing import Num
-from feedin.risk.distributions import FAMILIES, Named
+from feedin.risk.distributions import FAMILIES, NamedDistribution
 from feedin.risk.variations import Variations
 
 MAX_SCENARIOS = 50_000_000
@@ -46,7 +46,7 @@ def parse_variations(
         variations.labels = scenarios.labels
     for setting in varied:
         name, text = split_setting(setting, "--vary")
-        quantity = method.continuous(name, whole_too=True)
+        quantity = method.variable_input(name, whole_too=True)
         if name in variations.names:
             raise FeedinError(f"{name} is varied twice. Keep one.")
         kind, arguments = _kind_and_arguments(name, text)
@@ -104,7 +104,7 @@ def _distribution(name: str, quantity: Quantity, kind: str, arguments: list[floa
         signature = ", ".join(family.argument_names)
         whole = family.gives_whole_numbers
         if len(arguments) == len(family.argument_names) and family.is_valid(*arguments):
-            distribution = Named(kind, tuple(arguments))
+            distribution = NamedDistribution(kind, tuple(arguments))
     else:
         # Imported late: it takes most of a second.
         from scipy import stats
@@ -112,7 +112,7 @@ def _distribution(name: str, quantity: Quantity, kind: str, arguments: list[floa
         library, _, scipy_name = kind.partition(".")
         scipy_family = getattr(stats, scipy_name, None) if library == "scipy" else None
         if not isinstance(scipy_family, stats.rv_continuous | stats.rv_discrete):
-            raise unknown("distribution", kind, [*FAMILIES, "grid", "values", "scipy.NAME"])
+            raise unknown_name("distribution", kind, [*FAMILIES, "grid", "values", "scipy.NAME"])
         signature = "SciPy's arguments"
         whole = isinstance(scipy_family, stats.rv_discrete)
         with suppress(TypeError, ZeroDivisionError):

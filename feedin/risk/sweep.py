@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from feedin.progress import Progress
-from feedin.risk.draws import DrawBlock, Study
+from feedin.risk.draws import DrawBlock, Sweep
 from feedin.risk.tally import Tally
 
 # Progress is told this many times in a long sweep.
 UPDATES = 20
 
 
-def columns_of(study: Study, block: DrawBlock) -> dict[str, Any]:
+def columns_of(study: Sweep, block: DrawBlock) -> dict[str, Any]:
     """Return a block's draws as columns: number, any name, inputs, results and any problem.
 
     A result replaces an input of the same name.
@@ -36,7 +36,7 @@ def columns_of(study: Study, block: DrawBlock) -> dict[str, Any]:
 
 
 def recorded(
-    study: Study, blocks: Iterable[DrawBlock], total: int, out: Path | None, progress: Progress
+    study: Sweep, blocks: Iterable[DrawBlock], total: int, out: Path | None, progress: Progress
 ) -> Iterator[DrawBlock]:
     """Yield the same blocks, telling `progress` of them and writing them to `out`, if given."""
     if out:
@@ -54,7 +54,7 @@ def recorded(
 
 
 def summarise(
-    study: Study,
+    study: Sweep,
     blocks: Iterable[DrawBlock],
     again: Iterator[DrawBlock],
     thresholds: Sequence[tuple[str, float]],

@@ -54,7 +54,7 @@ class Variations:
             for name, values in axis.items()
         }
 
-    def drawn(self, uniforms: Num) -> dict[str, Num]:
+    def values_at(self, uniforms: Num) -> dict[str, Num]:
         """Turn shares between 0 and 1, a row for each distribution, into the inputs' values."""
         # A Sobol point can be exactly 0, where a normal is infinite.
         uniforms = np.clip(uniforms, 2.0**-40, 1 - 2.0**-40)

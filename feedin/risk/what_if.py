@@ -6,12 +6,13 @@ from functools import cached_property
 from pathlib import Path
 
 from feedin.decisions.attribution import OTHER
-from feedin.decisions.differences import Difference, differences, unmatched
+from feedin.decisions.differences import Difference, differences, unmatched_labels
 from feedin.errors import FeedinError
-from feedin.estimates.effective_dates import deferred
+from feedin.estimates.effective_dates import late_parameter_notes
 from feedin.estimates.rates import totals_of
 from feedin.inputs.parameters import TRIED
-from feedin.inputs.snapshot import InputSnapshot, Shift
+from feedin.inputs.snapshot import InputSnapshot
+from feedin.inputs.trial import SeriesShift
 from feedin.methods.schedules import Rate, cases_of
 from feedin.model.case import IndexMean, Parameter
 from feedin.periods import Period
@@ -20,11 +21,11 @@ from feedin.risk.scenarios import Scenario, ScenarioResolver
 
 _KEY = ("method", "technology", "band", "option", "hours", "first_year")
 # Begins the name of each column that holds one cause's part of a change.
-CAUSE = "due_to_"
+CAUSE_PREFIX = "due_to_"
 
 
 @dataclass(frozen=True)
-class Outcome:
+class WhatIf:
     """One scenario's result: the changed snapshot, and the total rates before and after."""
 
     name: str
@@ -46,7 +47,7 @@ class Outcome:
     def _notes(self) -> Iterator[str]:
         trial = self.snapshot.trial
         period = self.before[0].schedule.period
-        if alone := unmatched(self.before, self.after):
+        if alone := unmatched_labels(self.before, self.after):
             yield f"Not compared, since only one side has them: {'; '.join(alone)}."
         pairs = [pair for difference in self.differences for pair in difference.pairs]
         changes = [change for pair in pairs for change in pair.changes()]
@@ -75,13 +76,13 @@ class Outcome:
                 f"{name} is still a price of {start}, so saving the new value would change every "
                 "period since then."
             )
-        yield from deferred(self.snapshot, period)
+        yield from late_parameter_notes(self.snapshot, period)
         for shift in trial.shifts:
             if shift.series in effective:
                 yield _describe_shift(shift)
 
 
-def _describe_shift(shift: Shift) -> str:
+def _describe_shift(shift: SeriesShift) -> str:
     if not shift.plus:
         how = f"by {100 * (shift.times - 1):+.4g}% of its level"
     elif shift.times:
@@ -91,9 +92,9 @@ def _describe_shift(shift: Shift) -> str:
     return f"{shift.series} moves {how} in {min(shift.months):%Y-%m} to {max(shift.months):%Y-%m}."
 
 
-def outcomes(
+def try_scenarios(
     snapshot: InputSnapshot, period: Period, scenarios: Sequence[Scenario], only: Sequence[str]
-) -> tuple[list[Outcome], list[str]]:
+) -> tuple[list[WhatIf], list[str]]:
     """Price a period under each scenario. Also return a note on each method that lacks its data.
 
     `only` names the methods, technologies and bands that the settings are limited to.
@@ -109,14 +110,16 @@ def outcomes(
         changed = replace(snapshot, files=other_files, trial=trial)
         after, left_out = totals_of(changed, period)
         notes += [note for note in left_out if note not in notes]
-        results.append(Outcome(scenario.name, changed, before, after))
+        results.append(WhatIf(scenario.name, changed, before, after))
     return results, notes
 
 
-def rows(results: Sequence[Outcome]) -> list[Row]:
+def rows(results: Sequence[WhatIf]) -> list[Row]:
     """Return a row for each scenario and rate, with a column for each cause that moved any rate."""
     uneven_rows = [row for result in results for row in _rows(result)]
-    causes = dict.fromkeys(name for row in uneven_rows for name in row if name.startswith(CAUSE))
+    causes = dict.fromkeys(
+        name for row in uneven_rows for name in row if name.startswith(CAUSE_PREFIX)
+    )
     rounding_last = sorted(causes, key=lambda name: name.endswith("_rounding"))
     return [
         {name: value for name, value in row.items() if name not in causes}
@@ -125,7 +128,7 @@ def rows(results: Sequence[Outcome]) -> list[Row]:
     ]
 
 
-def _rows(outcome: Outcome) -> Iterator[Row]:
+def _rows(outcome: WhatIf) -> Iterator[Row]:
     for difference in outcome.differences:
         old, new = difference.before, difference.after
         try:
@@ -143,5 +146,5 @@ def _rows(outcome: Outcome) -> Iterator[Row]:
             "scenario": outcome.name or None,
             "standing": "estimate",
             **outcome.snapshot.provenance(*cases_of([new])).columns(),
-            **{CAUSE + cause: part for cause, part in parts.items() if abs(part) > 1e-12},
+            **{CAUSE_PREFIX + cause: part for cause, part in parts.items() if abs(part) > 1e-12},
         }

@@ -109,7 +109,7 @@ class Delivery(Record):
         return any(finding.severity == "failure" for finding in self.findings)
 
 
-class Decision(Record):
+class DeliveryDecision(Record):
     """The entry for a person's accepting a delivery from quarantine, or withdrawing one."""
 
     kind: Literal["accepted", "withdrawn"]
@@ -122,7 +122,7 @@ class Decision(Record):
     stored: StoredHashes | None = None
 
 
-class Published(Record):
+class PublicationEntry(Record):
     """The entry that commits one revision of a period's `Publication`."""
 
     kind: Literal["published"] = "published"
@@ -190,7 +190,9 @@ class SettingsChanged(Record):
     files: list[FileChange]
 
 
-LedgerEntry = Delivery | Decision | Published | Retraction | HashesRecorded | SettingsChanged
+LedgerEntry = (
+    Delivery | DeliveryDecision | PublicationEntry | Retraction | HashesRecorded | SettingsChanged
+)
 _ENTRY_PARSER: TypeAdapter[LedgerEntry] = TypeAdapter(
     Annotated[LedgerEntry, Field(discriminator="kind")]
 )
@@ -243,9 +245,11 @@ class Ledger:
         ]
 
     @cached_property
-    def decisions(self) -> dict[int, Decision]:
+    def decisions(self) -> dict[int, DeliveryDecision]:
         """The latest decision about each delivery, by the delivery's number."""
-        return {entry.delivery: entry for entry in self.entries if isinstance(entry, Decision)}
+        return {
+            entry.delivery: entry for entry in self.entries if isinstance(entry, DeliveryDecision)
+        }
 
     def state(self, delivery: Delivery) -> str:
         """Return "stored", "quarantined", "accepted", "withdrawn" or "replaced"."""
@@ -284,13 +288,13 @@ class Ledger:
                 hashes |= entry.deliveries
             elif isinstance(entry, Delivery) and entry.file:
                 hashes[entry.number] = StoredHashes(values=entry.values, file=entry.file)
-            elif isinstance(entry, Decision) and entry.stored:
+            elif isinstance(entry, DeliveryDecision) and entry.stored:
                 hashes[entry.delivery] = entry.stored
         return hashes
 
     @cached_property
     def _numbers_with_values(self) -> set[int]:
-        decisions = (entry for entry in self.entries if isinstance(entry, Decision))
+        decisions = (entry for entry in self.entries if isinstance(entry, DeliveryDecision))
         accepted = {decision.delivery for decision in decisions if decision.kind == "accepted"}
         passed = {delivery.number for delivery in self.deliveries if not delivery.failed}
         return accepted | passed
@@ -306,9 +310,9 @@ class Ledger:
         return replaced
 
     @cached_property
-    def publications(self) -> list[Published]:
+    def publications(self) -> list[PublicationEntry]:
         """Every revision that was published, even if superseded or withdrawn, oldest first."""
-        return [entry for entry in self.entries if isinstance(entry, Published)]
+        return [entry for entry in self.entries if isinstance(entry, PublicationEntry)]
 
     @cached_property
     def retractions(self) -> dict[int, Retraction]:
@@ -316,7 +320,7 @@ class Ledger:
         return {entry.publication: entry for entry in self.entries if isinstance(entry, Retraction)}
 
     @cached_property
-    def standing_publications(self) -> list[Published]:
+    def standing_publications(self) -> list[PublicationEntry]:
         """For each period and effective day, the latest revision that has not been withdrawn."""
         latest = {
             (entry.period, entry.effective_from): entry
@@ -328,7 +332,7 @@ class Ledger:
         )
 
     @cached_property
-    def current_publications(self) -> dict[str, Published]:
+    def current_publications(self) -> dict[str, PublicationEntry]:
         """For each period, the standing publication that takes effect last."""
         return {entry.period: entry for entry in self.standing_publications}
 

@@ -11,7 +11,7 @@ from feedin.errors import FeedinError
 from feedin.periods import parse_period
 from feedin.records import Record, Row
 from feedin.store.files import read_unaltered, sha256
-from feedin.store.ledger import Delivery, Ledger, Published
+from feedin.store.ledger import Delivery, Ledger, PublicationEntry
 from feedin.store.workspace import WorkspaceFolder
 
 _FINGERPRINT_DIGITS = 20
@@ -129,7 +129,7 @@ def append(ledger: Ledger, publication: Publication) -> Ledger:
     path = path_of(ledger.workspace, publication.period, publication.revision)
     ledger.workspace.write_record_file(path, content)
     return ledger.append(
-        Published(
+        PublicationEntry(
             number=ledger.next_number,
             recorded_at=publication.published_at,
             period=publication.period,
@@ -140,7 +140,7 @@ def append(ledger: Ledger, publication: Publication) -> Ledger:
     )
 
 
-def load(workspace: WorkspaceFolder, entry: Published) -> Publication:
+def load(workspace: WorkspaceFolder, entry: PublicationEntry) -> Publication:
     """Read the publication that an entry commits. Raise if its file is missing or altered."""
     path = path_of(workspace, entry.period, entry.revision)
     return Publication.model_validate_json(read_unaltered(path, entry.digest))
@@ -172,7 +172,7 @@ def split_name(name: str) -> PublicationName:
     return PublicationName(str(parse_period(match["period"])), int(match["revision"]))
 
 
-def entry_named(ledger: Ledger, name: str) -> Published:
+def entry_named(ledger: Ledger, name: str) -> PublicationEntry:
     """Return the entry of a revision such as `2024Q1-r2`, or of the current one for `2024Q1`."""
     period, revision = split_name(name)
     if revision is None and period in ledger.current_publications:
@@ -188,7 +188,7 @@ def entry_named(ledger: Ledger, name: str) -> Published:
     raise FeedinError(message)
 
 
-def state_of(ledger: Ledger, entry: Published) -> str:
+def state_of(ledger: Ledger, entry: PublicationEntry) -> str:
     """Return whether a publication is "standing", "superseded" or "withdrawn"."""
     if entry.number in ledger.retractions:
         return "withdrawn"
@@ -210,7 +210,7 @@ def table_rows(ledger: Ledger) -> list[Row]:
     return [row for entry in ledger.publications for row in entry_rows(ledger, entry)]
 
 
-def entry_rows(ledger: Ledger, entry: Published) -> list[Row]:
+def entry_rows(ledger: Ledger, entry: PublicationEntry) -> list[Row]:
     """Return one revision's rows of the table `publications`, one for each rate."""
     publication = load(ledger.workspace, entry)
     retraction = ledger.retractions.get(entry.number)

@@ -32,7 +32,9 @@ class SelectedRows(NamedTuple):
 
 
 @contextmanager
-def reading(workspace: WorkspaceFolder, megabytes: int | None = None) -> Iterator[Connection]:
+def read_only_connection(
+    workspace: WorkspaceFolder, megabytes: int | None = None
+) -> Iterator[Connection]:
     """Yield a read-only connection to the warehouse, and turn DuckDB's errors into feedin's.
 
     Args:
@@ -78,7 +80,7 @@ def _too_large_error(megabytes: int) -> FeedinError:
     )
 
 
-def within(
+def within_memory_limit(
     pieces: Iterable[Piece], size: Callable[[Piece], int], megabytes: int
 ) -> Iterator[Piece]:
     """Yield a result's pieces. Raise once they outgrow the half of the limit that DuckDB leaves.
@@ -97,13 +99,13 @@ def within(
         yield piece
 
 
-def answer(workspace: WorkspaceFolder, query: str, megabytes: int) -> SelectedRows:
+def run_query(workspace: WorkspaceFolder, query: str, megabytes: int) -> SelectedRows:
     """Run a user's SELECT on the warehouse, within a memory limit."""
     require_query(query)
-    with reading(workspace, megabytes) as connection:
+    with read_only_connection(workspace, megabytes) as connection:
         result = connection.execute(query)
         columns = column_names(result)
-        batches = within(_row_batches(result, columns), _size_in_bytes, megabytes)
+        batches = within_memory_limit(_row_batches(result, columns), _size_in_bytes, megabytes)
         return SelectedRows(columns, [row for batch in batches for row in batch])
 
 

@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from feedin.bundled import bundled
-from feedin.errors import unknown
+from feedin.errors import unknown_name
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class TableExpectations:
 
 
 @dataclass(frozen=True)
-class Table:
+class TableSchema:
     """One table or view of the warehouse, as its file in `sql/tables/` declares it."""
 
     name: str
@@ -92,7 +92,7 @@ _PROVENANCE_COLUMNS = (
 
 
 @cache
-def tables() -> dict[str, Table]:
+def tables() -> dict[str, TableSchema]:
     """Return every declared table and view, by name."""
     paths = sorted((bundled("sql") / "tables").glob("*.toml"))
     declarations = {path.stem: tomllib.loads(path.read_text(encoding="utf-8")) for path in paths}
@@ -104,7 +104,7 @@ def tables() -> dict[str, Table]:
     return schemas
 
 
-def _parse_table(name: str, declaration: dict[str, Any]) -> Table:
+def _parse_table(name: str, declaration: dict[str, Any]) -> TableSchema:
     columns = tuple(
         ColumnSchema(column, sql_type, unit, meaning)
         for column, (sql_type, unit, meaning) in declaration["columns"].items()
@@ -112,7 +112,7 @@ def _parse_table(name: str, declaration: dict[str, Any]) -> Table:
     is_result = declaration.get("result", False)
     if is_result:
         columns += _PROVENANCE_COLUMNS
-    return Table(
+    return TableSchema(
         name=name,
         description=declaration["description"],
         columns=columns,
@@ -124,8 +124,8 @@ def _parse_table(name: str, declaration: dict[str, Any]) -> Table:
     )
 
 
-def table_named(name: str) -> Table:
+def table_named(name: str) -> TableSchema:
     """Return the table that a user names. Raise, with the nearest name, if there is none."""
     if name not in tables():
-        raise unknown("table", name, tables())
+        raise unknown_name("table", name, tables())
     return tables()[name]

@@ -36,7 +36,7 @@ class AlertSettings(Record):
         return list(dict.fromkeys([*self.urls, *from_environment]))
 
 
-class Schedules(Record):
+class ScheduleSettings(Record):
     """The `[schedules]` section: when each Dagster schedule runs, as a cron expression."""
 
     fetch: str = "30 6 * * *"
@@ -61,7 +61,7 @@ class Settings(Record):
     data_docs_port: int = Field(3001, ge=1, le=65535)
     query_memory_mb: int = Field(1000, ge=64, le=10**7)
     alerts: AlertSettings = AlertSettings()
-    schedules: Schedules = Schedules()
+    schedules: ScheduleSettings = ScheduleSettings()
     dagster: DagsterSettings = DagsterSettings()
 
     @classmethod

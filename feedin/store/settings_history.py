@@ -8,7 +8,7 @@ from typing import NamedTuple
 from feedin import periods
 from feedin.errors import FeedinError
 from feedin.records import Row
-from feedin.settings_files import SettingsFile, own_files
+from feedin.settings_files import SettingsFile, workspace_files
 from feedin.store.files import sha256
 from feedin.store.ledger import FileChange, Ledger, SettingsChanged, user_name
 
@@ -25,9 +25,9 @@ class FilesOnDay(NamedTuple):
     changed_since: list[SettingsFile]
 
 
-def known_on(ledger: Ledger, day: date) -> FilesOnDay:
+def files_on_day(ledger: Ledger, day: date) -> FilesOnDay:
     """Return the user's files as they were on a day, and those added or changed since."""
-    present_files = own_files(ledger.workspace.home)
+    present_files = workspace_files(ledger.workspace.home)
     present_texts = {_hash_of(file): file.text for file in present_files}
     changes = [*_recorded_changes(ledger), *_unrecorded_changes(ledger, present_files)]
     last_changes = {change.name: change for change in changes if change.known_on <= day}
@@ -40,20 +40,20 @@ def known_on(ledger: Ledger, day: date) -> FilesOnDay:
             text = present_texts[change.snapshot]
         else:
             text = _recorded_text(ledger, change)
-        known.append(SettingsFile(name, text, own=True))
+        known.append(SettingsFile(name, text, is_users=True))
     return FilesOnDay(known, [file for file in present_files if file not in known])
 
 
 def changed_files(ledger: Ledger) -> list[SettingsFile]:
     """Return the user's files that are not as they were last recorded. None of them is parsed."""
     last_hashes = {change.name: change.snapshot for change in _recorded_changes(ledger)}
-    files = own_files(ledger.workspace.home)
+    files = workspace_files(ledger.workspace.home)
     return [file for file in files if last_hashes.get(file.name) != _hash_of(file)]
 
 
 def record(ledger: Ledger) -> Ledger:
     """Add any changes to the user's files to the ledger. The caller holds the writer's lock."""
-    files = own_files(ledger.workspace.home)
+    files = workspace_files(ledger.workspace.home)
     changes = _unrecorded_changes(ledger, files)
     if not changes and not awaits_first_record(ledger):
         return ledger

@@ -18,7 +18,7 @@ from feedin.records import Row
 from feedin.store import queries
 from feedin.store.database import rows_of
 from feedin.store.files import sha256, write_whole
-from feedin.store.schema import Table
+from feedin.store.schema import TableSchema
 from feedin.store.workspace import WorkspaceFolder
 
 _ARROW_TYPES = {
@@ -39,7 +39,7 @@ _HASH_PLACEHOLDER = _HASH_PREFIX + b"0" * 64
 _HASH_PATTERN = re.compile(_HASH_PREFIX + rb"(?P<digest>[0-9a-f]{64})")
 
 
-def held(workspace: WorkspaceFolder, asset: str) -> pa.Table | None:
+def latest_rows(workspace: WorkspaceFolder, asset: str) -> pa.Table | None:
     """Return the asset's latest rows, or None where there are none yet."""
     if file := _open_if_intact(_staged_path(workspace, asset)):
         return file.read().replace_schema_metadata()
@@ -51,7 +51,7 @@ def warehouse_table(workspace: WorkspaceFolder, name: str) -> pa.Table | None:
     if not workspace.warehouse.exists():
         return None
     try:
-        with queries.reading(workspace) as connection:
+        with queries.read_only_connection(workspace) as connection:
             tables = rows_of(connection, "SELECT table_name FROM duckdb_tables()")
             if name not in {table["table_name"] for table in tables}:
                 return None
@@ -60,7 +60,7 @@ def warehouse_table(workspace: WorkspaceFolder, name: str) -> pa.Table | None:
         return None
 
 
-def replace(workspace: WorkspaceFolder, asset: str, table: Table, rows: Sequence[Row]) -> str:
+def replace(workspace: WorkspaceFolder, asset: str, table: TableSchema, rows: Sequence[Row]) -> str:
     """Store the rows in place of all the asset's others. Return the hash of their file."""
     arrow_table = to_arrow(table, rows)
     stream = io.BytesIO()
@@ -75,7 +75,7 @@ def replace(workspace: WorkspaceFolder, asset: str, table: Table, rows: Sequence
 
 
 def with_other_periods(
-    workspace: WorkspaceFolder, asset: str, table: Table, rows: Sequence[Row], window: Window
+    workspace: WorkspaceFolder, asset: str, table: TableSchema, rows: Sequence[Row], window: Window
 ) -> list[Row]:
     """Return a window's new rows, with the stored rows of the periods outside it, in order.
 
@@ -83,7 +83,7 @@ def with_other_periods(
     """
     period_column = table.columns[0].name
     is_every_period = window == Window()
-    stored = None if is_every_period else held(workspace, asset)
+    stored = None if is_every_period else latest_rows(workspace, asset)
     stored_rows = stored.to_pylist() if stored else []
     # Rows that an earlier release stored may lack a column.
     blank_row = dict.fromkeys(column.name for column in table.columns)
@@ -91,7 +91,7 @@ def with_other_periods(
     return sorted([*other_rows, *rows], key=lambda row: row[period_column])
 
 
-def to_arrow(table: Table, rows: Sequence[Row]) -> pa.Table:
+def to_arrow(table: TableSchema, rows: Sequence[Row]) -> pa.Table:
     """Return the rows with the table's declared columns and types. Raise on NaN or infinity."""
     columns = {}
     for column in table.columns:

@@ -49,7 +49,7 @@ def stored_readings(ledger: Ledger, deliveries: Sequence[Delivery]) -> Connectio
     return connection
 
 
-def given_readings(
+def readings_from_points(
     points_by_delivery: Iterable[tuple[Delivery, Iterable[observations.StorablePoint]]],
     add_to: Connection | None = None,
 ) -> Connection:
@@ -143,7 +143,7 @@ class Vintages:
         return levels
 
     @cached_property
-    def marked(self) -> dict[str, dict[date, Row]]:
+    def provisional_or_filled(self) -> dict[str, dict[date, Row]]:
         """Each series' rows of `index_monthly` for months that are provisional or unpublished."""
         by_series: dict[str, dict[date, Row]] = {}
         for row in self.index_monthly:

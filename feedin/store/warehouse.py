@@ -10,14 +10,14 @@ from feedin.records import Row
 from feedin.store import staging
 from feedin.store.database import Connection, connect, create_small_table, literal
 from feedin.store.files import PARTIAL, replacing
-from feedin.store.schema import Table, tables
+from feedin.store.schema import TableSchema, tables
 from feedin.store.workspace import WorkspaceFolder
 
 
 def rebuild(workspace: WorkspaceFolder) -> dict[str, int]:
     """Build the warehouse from each asset's latest rows. Return each table's number of rows."""
     staging.replace(workspace, "data_dictionary", tables()["data_dictionary"], _dictionary_rows())
-    contents = {name: staging.held(workspace, name) for name in _stored_table_names()}
+    contents = {name: staging.latest_rows(workspace, name) for name in _stored_table_names()}
     return _build(workspace, contents)
 
 
@@ -33,7 +33,7 @@ def replace_table(workspace: WorkspaceFolder, name: str, rows: Sequence[Row]) ->
     _build(workspace, contents | {name: staging.to_arrow(tables()[name], rows)})
 
 
-def is_older(workspace: WorkspaceFolder) -> bool:
+def is_from_earlier_release(workspace: WorkspaceFolder) -> bool:
     """Return whether an earlier release built the warehouse: those had no table `offers`."""
     return workspace.warehouse.exists() and staging.warehouse_table(workspace, "offers") is None
 
@@ -64,7 +64,7 @@ def _build(workspace: WorkspaceFolder, contents: Mapping[str, pa.Table | None]) 
     return row_counts
 
 
-def _create_table(connection: Connection, table: Table, staged: pa.Table | None) -> int:
+def _create_table(connection: Connection, table: TableSchema, staged: pa.Table | None) -> int:
     """Create a table, fill it with any staged rows, and return their number."""
     types = {column.name: column.type for column in table.columns}
     create_small_table(connection, table.name, types, rows=[])
@@ -83,7 +83,7 @@ def _create_views_and_macros(connection: Connection) -> None:
         connection.execute(path.read_text(encoding="utf-8"))
 
 
-def _comment_statements(table: Table) -> str:
+def _comment_statements(table: TableSchema) -> str:
     kind = "VIEW" if table.is_view else "TABLE"
     statements = [f"COMMENT ON {kind} {table.name} IS {literal(table.description)}"]
     statements += [

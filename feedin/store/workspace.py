@@ -92,23 +92,23 @@ class WorkspaceFolder:
         """The DuckDB file of results, which each refresh builds afresh."""
         return self.home / "warehouse.duckdb"
 
-    def snapshot(self, digest: str) -> Path:
+    def file_snapshot_path(self, digest: str) -> Path:
         """Return the path of a file snapshot: the stored copy of a file, named by its hash."""
         return self.home / "snapshots" / digest
 
     def has_file_snapshot(self, digest: str) -> bool:
         """Return whether the file snapshot with this hash is present and unaltered."""
-        path = self.snapshot(digest)
+        path = self.file_snapshot_path(digest)
         return path.is_file() and sha256(path.read_bytes()) == digest
 
     def read_file_snapshot(self, digest: str) -> bytes:
         """Return the bytes of a file snapshot. Raise if it is missing or altered."""
-        return read_unaltered(self.snapshot(digest), digest)
+        return read_unaltered(self.file_snapshot_path(digest), digest)
 
     def keep_file_snapshot(self, content: bytes) -> str:
         """Store a copy of a file, and return its hash. This also repairs a damaged copy."""
         digest = sha256(content)
-        self.write_record_file(self.snapshot(digest), content)
+        self.write_record_file(self.file_snapshot_path(digest), content)
         return digest
 
     def write_record_file(self, path: Path, content: bytes) -> None:

@@ -65,7 +65,7 @@ def agrees_with_upstream(upstream: Sequence[TableSpec]) -> Check:
 
 
 def _stored_rows_agree(inputs: BuildInputs, spec: TableSpec) -> bool:
-    table = staging.held(inputs.workspace, spec.name)
+    table = staging.latest_rows(inputs.workspace, spec.name)
     if table is None:
         return False
     columns = table.to_pydict()

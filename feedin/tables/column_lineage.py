@@ -5,7 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from feedin.estimates.rates import rates_of
-from feedin.estimates.result_tables import GATHERED, result_tables, table_of
+from feedin.estimates.result_tables import COMBINED_RATE_TABLES, result_tables, schema_of
 from feedin.inputs.snapshot import InputSnapshot
 from feedin.methods.methodology import parameters_of
 from feedin.methods.registry import installed
@@ -27,7 +27,7 @@ class Origin(NamedTuple):
 def column_lineage(snapshot: InputSnapshot, table: str, period: Period) -> dict[str, set[Origin]]:
     """Return what each computed column rests on in one period. Only tariff tables have any."""
     result_table = result_tables(installed())[table]
-    if table in GATHERED.values():
+    if table in COMBINED_RATE_TABLES.values():
         return {
             column: {
                 Origin(name, _column_in(snapshot, name, column)) for name in result_table.reads
@@ -42,7 +42,7 @@ def column_lineage(snapshot: InputSnapshot, table: str, period: Period) -> dict[
     walk = _Walk(snapshot)
     if tariff.own_table:
         case = outputs[0].case
-        columns = [column.name for column in table_of(result_table).columns]
+        columns = [column.name for column in schema_of(result_table).columns]
         return {name: walk.origins(case, name) for name in columns if name in case.sheet.lines}
     behind = {origin for output in outputs for origin in walk.origins(output.case, output.name)}
     return dict.fromkeys(_RATES, behind)
@@ -71,7 +71,7 @@ class _Walk:
                 elif isinstance(source, IndexMean):
                     found.add(Origin(source.series, "value"))
                 elif isinstance(source, Parameter) and case.method.name in installed().methods:
-                    owner = installed().owner(case.method.name)
+                    owner = installed().methodology_of(case.method.name)
                     found.add(Origin(parameters_of(owner.name), source.name))
         return self._found[key]
 

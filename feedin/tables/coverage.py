@@ -4,7 +4,13 @@ from datetime import date
 
 from feedin import periods
 from feedin.errors import FeedinError, RequestError
-from feedin.estimates.result_tables import Computed, compute, describe_gaps, gap_span, periods_of
+from feedin.estimates.result_tables import (
+    ComputedTable,
+    compute,
+    describe_gaps,
+    gap_span,
+    periods_of,
+)
 from feedin.inputs.snapshot import InputSnapshot
 from feedin.methods.methodology import ResultTable
 from feedin.periods import Period, Quarter, Window, first_day
@@ -54,7 +60,9 @@ def missing_periods(
     return _problem(due, serious=False)
 
 
-def _compute_window(snapshot: InputSnapshot, result_table: ResultTable, window: Window) -> Computed:
+def _compute_window(
+    snapshot: InputSnapshot, result_table: ResultTable, window: Window
+) -> ComputedTable:
     assert result_table.cadence
     every_period = periods_of(snapshot, result_table.cadence, horizon())
     return compute(snapshot, result_table, [period for period in every_period if period in window])

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from feedin.inputs import ranges
-from feedin.inputs.ranges import Ranges
+from feedin.inputs.ranges import PlausibleParameters
 from feedin.methods.schedules import TOTAL
 from feedin.periods import Quarter, months_between
 from feedin.records import Row
-from feedin.store.schema import Table
+from feedin.store.schema import TableSchema
 from feedin.tables import validator
 
 LISTED_ROWS = 3
@@ -35,7 +35,7 @@ class _Rule:
     describe: Callable[[int], str]
 
 
-def summary(table: Table) -> str:
+def summary(table: TableSchema) -> str:
     """Return, in words, the rules that apply to the table."""
     expect = table.expect
     rules = [f"no two rows have the same {', '.join(table.key)}"]
@@ -48,7 +48,7 @@ def summary(table: Table) -> str:
     return f"Great Expectations: {'; '.join(rules)}."
 
 
-def faults_in(table: Table, rows: Sequence[Row], plausible: Ranges) -> list[str]:
+def faults_in(table: TableSchema, rows: Sequence[Row], plausible: PlausibleParameters) -> list[str]:
     """Validate the rows with Great Expectations. Return a line for each fault, or no lines."""
     if not rows:
         return []
@@ -72,7 +72,7 @@ def _none_above_zero(evidence: list[Any], describe: Callable[[int], str]) -> _Ru
     return _Rule("ExpectColumnValuesToBeBetween", {"max_value": 0}, evidence, describe)
 
 
-def _no_skipped_quarter(table: Table, rows: Sequence[Row]) -> Iterator[_Rule]:
+def _no_skipped_quarter(table: TableSchema, rows: Sequence[Row]) -> Iterator[_Rule]:
     if not table.expect.every_quarter:
         return
     names = sorted({row["quarter"] for row in rows})
@@ -87,7 +87,9 @@ def _no_skipped_quarter(table: Table, rows: Sequence[Row]) -> Iterator[_Rule]:
     )
 
 
-def _plausible_values(table: Table, rows: Sequence[Row], plausible: Ranges) -> Iterator[_Rule]:
+def _plausible_values(
+    table: TableSchema, rows: Sequence[Row], plausible: PlausibleParameters
+) -> Iterator[_Rule]:
     for column, limits in table.expect.between.items():
         yield _within(rows, column, [limits] * len(rows))
     for column, range_name in table.expect.rates.items():
@@ -104,7 +106,9 @@ def _unit_of_rate(row: Row) -> str | None:
     return str(row["unit"]) if "unit" in row else f"{row['currency']}/kWh"
 
 
-def _rate_limits(plausible: Ranges, range_name: str, unit: str | None) -> tuple[float, float]:
+def _rate_limits(
+    plausible: PlausibleParameters, range_name: str, unit: str | None
+) -> tuple[float, float]:
     if unit is None:
         return -math.inf, math.inf
     currency, _, quantity = unit.partition("/")
@@ -129,7 +133,7 @@ def _within(
     return _none_above_zero(distances_outside, describe)
 
 
-def _parts_add_up(table: Table, rows: Sequence[Row]) -> Iterator[_Rule]:
+def _parts_add_up(table: TableSchema, rows: Sequence[Row]) -> Iterator[_Rule]:
     types = {column.name: column.type for column in table.columns}
     for total, parts in table.expect.sums.items():
         sums = [math.fsum(row[part] for part in parts) for row in rows]
@@ -139,7 +143,7 @@ def _parts_add_up(table: Table, rows: Sequence[Row]) -> Iterator[_Rule]:
         yield _equal_to_sums(rows, "rate", _sums_of_part_rows(table, rows), rounding=0)
 
 
-def _sums_of_part_rows(table: Table, rows: Sequence[Row]) -> list[float]:
+def _sums_of_part_rows(table: TableSchema, rows: Sequence[Row]) -> list[float]:
     """For a total's row, the sum of the parts paid in its first year. For a part, its own rate."""
     columns = (table.columns[0].name, *_SCHEDULE_COLUMNS)
     schedules = [tuple(row[name] for name in columns) for row in rows]

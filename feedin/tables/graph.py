@@ -4,7 +4,7 @@ from collections import Counter
 from graphlib import CycleError, TopologicalSorter
 
 from feedin.catalogue import Catalogue
-from feedin.errors import FeedinError, unknown
+from feedin.errors import FeedinError, unknown_name
 from feedin.methods.installed import InstalledMethods
 from feedin.tables.input_files import parameter_sets, publishers
 from feedin.tables.registry import table_specs
@@ -35,7 +35,7 @@ class Graph:
         for reader, names in self.reads.items():
             for name in names:
                 if name not in self.reads:
-                    raise unknown("series", name, self.series, reader)
+                    raise unknown_name("series", name, self.series, reader)
         try:
             self.in_order = list(TopologicalSorter(self.reads).static_order())
         except CycleError as error:

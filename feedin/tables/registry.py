@@ -6,11 +6,11 @@ from dataclasses import replace
 from feedin.alerts import outbox
 from feedin.alerts.conditions import current_alerts
 from feedin.catalogue import Catalogue
-from feedin.contracts.rate_table import contract_rate_rows, unpriced
+from feedin.contracts.rate_table import contract_rate_rows, unpriced_message
 from feedin.decisions import tables as offer_tables
-from feedin.decisions.reconciliation import mismatches, reconcile
+from feedin.decisions.reconciliation import describe_mismatches, reconcile
 from feedin.errors import MissingDataError
-from feedin.estimates.result_tables import GATHERED, result_tables, table_of
+from feedin.estimates.result_tables import COMBINED_RATE_TABLES, result_tables, schema_of
 from feedin.ingest.quality import verdict_rows
 from feedin.methods.installed import InstalledMethods
 from feedin.methods.methodology import WINDOWS, ResultTable, parameters_of
@@ -28,7 +28,7 @@ from feedin.tables.input_files import (
 )
 from feedin.tables.spec import BuildInputs, Check, TableSpec
 
-RATE_TABLES = tuple(GATHERED.values())
+RATE_TABLES = tuple(COMBINED_RATE_TABLES.values())
 
 
 def table_specs(installed: InstalledMethods, catalogue: Catalogue) -> dict[str, TableSpec]:
@@ -93,7 +93,7 @@ def _result(
         own_checks.append(checks.every_method_complete(methods))
     elif result_table.cadence:
         own_checks.append(checks.complete(result_table))
-    schema = table_of(result_table)
+    schema = schema_of(result_table)
     return TableSpec(
         name=result_table.name,
         schema=schema,
@@ -109,7 +109,9 @@ def _result(
 def _reads_with_stand_ins(
     result_table: ResultTable, installed: InstalledMethods, catalogue: Catalogue
 ) -> tuple[str, ...]:
-    windows = parameters_of(installed.owner(installed.parameter_schema.windowed_method.name).name)
+    windows = parameters_of(
+        installed.methodology_of(installed.parameter_schema.windowed_method.name).name
+    )
     names = [windows if name == WINDOWS else name for name in result_table.reads]
     stand_ins = [catalogue[name].stand_in for name in names if name in catalogue]
     return tuple(dict.fromkeys([*names, *filter(None, stand_ins)]))
@@ -119,7 +121,7 @@ def _tables_from_results(installed: InstalledMethods) -> Iterator[TableSpec]:
     undated = [
         name for name, result_table in result_tables(installed).items() if not result_table.cadence
     ]
-    yield _table("outlook", "quarterly_tariffs", [installed.lead.asset], _outlook)
+    yield _table("outlook", "quarterly_tariffs", [installed.headline_tariff.asset], _outlook)
     yield _table(
         "reconciliation",
         "warehouse",
@@ -129,7 +131,7 @@ def _tables_from_results(installed: InstalledMethods) -> Iterator[TableSpec]:
             checks.serious_check(
                 "published_figures",
                 "Every published figure matches, or is an explained misprint.",
-                lambda _, rows: mismatches(rows),
+                lambda _, rows: describe_mismatches(rows),
             )
         ],
     )
@@ -177,7 +179,7 @@ def _ledger_tables(installed: InstalledMethods) -> Iterator[TableSpec]:
             checks.serious_check(
                 "all_priced",
                 "Every agreement in the register has a rate, or waits for an index.",
-                lambda _, rows: unpriced(rows),
+                lambda _, rows: unpriced_message(rows),
             )
         ],
     )

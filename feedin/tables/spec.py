@@ -11,7 +11,7 @@ from feedin.methods.methodology import Cadence
 from feedin.periods import Window
 from feedin.records import Row
 from feedin.store.ledger import Ledger
-from feedin.store.schema import Table
+from feedin.store.schema import TableSchema
 from feedin.store.workspace import WorkspaceFolder
 
 
@@ -25,7 +25,7 @@ class BuildInputs:
     workspace: WorkspaceFolder
     as_of: date
     window: Window = field(default_factory=Window)
-    # Whether a table's stored rows are those of this basis, once it is written or compared.
+    # Whether a table's stored rows are those of this snapshot, once it is written or compared.
     stored_rows_agree: dict[str, bool] = field(default_factory=dict)
 
     @cached_property
@@ -71,7 +71,7 @@ class TableSpec:
     """One table, which is one asset. Its key and expectations are part of `schema`."""
 
     name: str
-    schema: Table
+    schema: TableSchema
     description: str
     group: str
     # Series, sets of parameter files and other tables.

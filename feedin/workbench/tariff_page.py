@@ -8,9 +8,9 @@ from dash import ALL, Input, Output, State, ctx, dcc, html, no_update
 
 import feedin
 from feedin.periods import first_day, parse_period
-from feedin.reports import words
+from feedin.reports import plain_names
 from feedin.reports.charts import waterfall_trace
-from feedin.reports.figures import HALF_A_CENT
+from feedin.reports.number_text import HALF_A_CENT
 from feedin.workbench import components
 
 # The series that can be moved, each with the hint in its empty box.
@@ -149,7 +149,7 @@ def _changes(texts: Sequence[str | None], box_ids: Sequence[BoxId]) -> _Changes:
 
 def _series_box(name: str, hint: str) -> Any:
     box = components.text_box({"change": name, "of": "series"}, placeholder=hint)
-    return components.labelled(words.heading(name), box)
+    return components.labelled(plain_names.heading(name), box)
 
 
 def _parameter_groups(workspace: feedin.Workspace, period: str, typed: dict[str, str]) -> list[Any]:
@@ -165,17 +165,19 @@ def _parameter_groups(workspace: feedin.Workspace, period: str, typed: dict[str,
             for parameter in workspace.parameters(method, day)
             if not parameter["scope"] or parameter["scope"] in scopes_in_use
         ]
-        groups.append(html.Details([html.Summary(words.heading(method)), *boxes], open=number == 0))
+        groups.append(
+            html.Details([html.Summary(plain_names.heading(method)), *boxes], open=number == 0)
+        )
     return groups
 
 
 def _parameter_box(method: str, parameter: Mapping[str, Any], typed: dict[str, str]) -> Any:
     name, scope = parameter["name"], parameter["scope"]
     if scope:
-        label = f"{words.heading(name)}, {words.scope(scope)}"
+        label = f"{plain_names.heading(name)}, {plain_names.scope(scope)}"
         setting = f"{method}:{scope}:{name}"
     else:
-        label = words.heading(name)
+        label = plain_names.heading(name)
         setting = f"{method}:{name}"
     box = components.text_box(
         {"change": setting, "of": "parameter"},
@@ -199,7 +201,7 @@ def _rates_view(
     workspace: feedin.Workspace, period: str, changes: _Changes, chosen_rate: str | None
 ) -> _RatesView:
     answer = workspace.what_if(period, changes.parameters, series=changes.series)
-    options = {row["label"]: words.label(row, answer.rows) for row in answer}
+    options = {row["label"]: plain_names.label(row, answer.rows) for row in answer}
     if chosen_rate not in options:
         chosen_rate = next(iter(options), None)
     detail = []
@@ -209,14 +211,14 @@ def _rates_view(
             period, changes.parameters, series=changes.series, explain=chosen_rate
         )
         detail = [_waterfall(row), html.Pre(str(explanation.shown[0]), id="derivation")]
-    notes = components.notes(words.sentence(note) for note in answer.notes)
+    notes = components.notes(plain_names.sentence(note) for note in answer.notes)
     return _RatesView([_rates_table(answer), notes], detail, options, chosen_rate)
 
 
 def _rates_table(answer: feedin.Answer) -> Any:
     headings = ("Rate", "Unit", "Estimate now", "With your changes", "Change")
     rows = [
-        (words.label(r, answer.rows), r["unit"], r["rate"], r["new_rate"], f"{r['change']:+}")
+        (plain_names.label(r, answer.rows), r["unit"], r["rate"], r["new_rate"], f"{r['change']:+}")
         for r in answer
     ]
     return components.scrolling_table(headings, rows)
@@ -224,7 +226,7 @@ def _rates_table(answer: feedin.Answer) -> Any:
 
 def _waterfall(row: Mapping[str, Any]) -> Any:
     bars = {
-        words.heading(column.removeprefix(_CAUSE_PREFIX)): part
+        plain_names.heading(column.removeprefix(_CAUSE_PREFIX)): part
         for column, part in row.items()
         if column.startswith(_CAUSE_PREFIX) and abs(part) >= HALF_A_CENT
     }

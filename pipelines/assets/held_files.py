@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import dagster as dg
 
 from feedin.ingest import data_docs
-from feedin.ingest.quality import listed
+from feedin.ingest.quality import finding_lines
 from feedin.ingest.rules import RULES
 from feedin.store.ledger import Ledger
 from feedin.store.settings import Settings
@@ -28,7 +28,7 @@ def no_file_held(key: dg.AssetKey, ledger: Ledger, series: Sequence[str]) -> dg.
     held = [delivery for delivery in standing if ledger.state(delivery) == "quarantined"]
     lines = [
         f"{delivery.origin} is held as {delivery.series}, delivery {delivery.number}: "
-        + "; ".join(listed(delivery, "failure", LISTED_FINDINGS))
+        + "; ".join(finding_lines(delivery, "failure", LISTED_FINDINGS))
         for delivery in held
     ]
     if held:

@@ -15,10 +15,10 @@ from feedin.catalogue import Catalogue
 from feedin.decisions.standing import announced_offers
 from feedin.errors import FeedinError
 from feedin.ingest.inbox import take_inbox
-from feedin.ingest.intake import Collected
+from feedin.ingest.intake import IntakeResults
 from feedin.legacy.migration import migrate_and_repair
-from feedin.methods.loading import every_file, load_snapshot
-from feedin.store import changes, settings_history
+from feedin.methods.loading import all_settings_files, load_snapshot
+from feedin.store import freshness, settings_history
 from feedin.store.files import sha256
 from feedin.store.ledger import Ledger
 from feedin.store.settings import Settings
@@ -58,7 +58,7 @@ def input_assets(pipeline: Pipeline) -> dg.AssetsDefinition:
             arrivals = _take_new_files(context, run, publishers) if publishers else []
             fault = _read_and_record_parameters(run.workspace) if parameter_sets else None
             ledger = Ledger.read(run.workspace)
-            shared = {FINGERPRINT: changes.fingerprint(run.workspace)}
+            shared = {FINGERPRINT: freshness.fingerprint(run.workspace)}
             for name in publishers:
                 yield _source_files(pipeline, name, ledger, shared)
             for check in context.selected_asset_check_keys:
@@ -106,7 +106,7 @@ def _check_specs(pipeline: Pipeline, publisher: str) -> list[dg.AssetCheckSpec]:
 
 def _take_new_files(
     context: dg.AssetExecutionContext, run: WorkspaceRun, publishers: Sequence[str]
-) -> list[Collected]:
+) -> list[IntakeResults]:
     """Fetch and take the inbox, for these publishers alone. A source that fails stops no other."""
     pipeline, outcome = run.pipeline, run.outcome
     only = None
@@ -115,13 +115,17 @@ def _take_new_files(
     unlocked = migrate_and_repair(
         WorkspaceFolder.open_or_start(pipeline.home), outcome.notes.append
     )
-    downloads = _fetch(unlocked, run, only) if run.fetch and not unlocked.sample else Collected()
+    downloads = (
+        _fetch(unlocked, run, only) if run.fetch and not unlocked.sample else IntakeResults()
+    )
     dropped = take_inbox(run.workspace, outcome.progress, only)
     outcome.downloaded += downloads.receipts
     outcome.dropped += dropped.receipts
     for collected in (downloads, dropped):
         for receipt in collected.receipts:
-            context.log.info(f"{receipt.delivery.series}: {receipt.offer.origin}, {receipt.state}")
+            context.log.info(
+                f"{receipt.delivery.series}: {receipt.parsed_file.origin}, {receipt.state}"
+            )
         for note in collected.notes:
             context.log.warning(note)
             outcome.notes.append(note)
@@ -130,7 +134,9 @@ def _take_new_files(
     return [downloads, dropped]
 
 
-def _fetch(workspace: WorkspaceFolder, run: WorkspaceRun, only: Sequence[str] | None) -> Collected:
+def _fetch(
+    workspace: WorkspaceFolder, run: WorkspaceRun, only: Sequence[str] | None
+) -> IntakeResults:
     # The HTTP client is slow to import, and most runs are offline.
     from feedin.ingest.fetching.collect import fetch, usable_routes
 
@@ -138,7 +144,7 @@ def _fetch(workspace: WorkspaceFolder, run: WorkspaceRun, only: Sequence[str] | 
         return fetch(workspace, progress=run.outcome.progress)
     routes = usable_routes(Catalogue.load(workspace.home))
     fetchable = [name for name in only if any(name in route.series for route in routes)]
-    return fetch(workspace, fetchable, run.outcome.progress) if fetchable else Collected()
+    return fetch(workspace, fetchable, run.outcome.progress) if fetchable else IntakeResults()
 
 
 def _read_and_record_parameters(workspace: WorkspaceFolder) -> FeedinError | None:
@@ -193,7 +199,7 @@ def _parameter_files(
 ) -> dg.MaterializeResult[None]:
     files = [
         {"file": file.label, "sha256": sha256(file.text.encode())}
-        for file in every_file(pipeline.home)
+        for file in all_settings_files(pipeline.home)
         if pipeline.graph.parameter_sets[name].holds(file)
     ]
     return dg.MaterializeResult(
@@ -204,7 +210,7 @@ def _parameter_files(
 
 
 def _received(
-    key: dg.AssetKey, arrivals: Sequence[Collected], series: Sequence[str]
+    key: dg.AssetKey, arrivals: Sequence[IntakeResults], series: Sequence[str]
 ) -> dg.AssetCheckResult:
     """A failure that names no series, such as a dead network, fails every publisher's check."""
     causes = [

@@ -10,7 +10,7 @@ from feedin.periods import Window, parse_period
 from feedin.plain_text import printable
 from feedin.records import Row
 from feedin.store.files import sha256
-from feedin.store.schema import Table
+from feedin.store.schema import TableSchema
 from feedin.tables.column_lineage import column_lineage
 from feedin.tables.spec import BuildInputs, TableSpec
 from pipelines.pipeline import Pipeline
@@ -43,7 +43,7 @@ def verdict(
     )
 
 
-def column_schema(table: Table) -> dict[str, Any]:
+def column_schema(table: TableSchema) -> dict[str, Any]:
     """Return the metadata that lists a table's columns on its page."""
     columns = [dg.TableColumn(c.name, c.type, description=c.comment) for c in table.columns]
     return {"dagster/column_schema": dg.TableSchema(columns)}
@@ -86,7 +86,7 @@ def table_metadata(
     metadata["stand_ins"] = max((row["stand_ins"] or "" for row in rows), key=len) or "none"
     metadata["assumed_parameters"] = any(row["assumed"] for row in rows)
     metadata |= _plotted([row for row in rows if row[period] == periods[-1]])
-    if spec.name == installed().lead.asset:
+    if spec.name == installed().headline_tariff.asset:
         metadata["rates"] = _rates_by_period(rows, period)
     if new_rows:
         metadata |= _lineage(pipeline, spec, inputs, str(new_rows[-1][period]))

@@ -4,7 +4,7 @@ import dagster as dg
 
 from feedin.errors import FeedinError
 from feedin.reports.html_report import write_report
-from feedin.store import changes, staging, warehouse
+from feedin.store import freshness, staging, warehouse
 from feedin.store.files import write_whole
 from feedin.store.settings import Settings
 from feedin.tables.graph import REPORT, WAREHOUSE
@@ -66,7 +66,7 @@ def _mark_if_all_was_rebuilt(
         if (check := event.asset_check_evaluation) and not check.passed
     )
     fingerprint = made[pipeline.key(graph.input_files[0])].metadata[FINGERPRINT].value
-    changes.record_refresh(
+    freshness.record_refresh(
         run.workspace,
         str(fingerprint),
         run.window,

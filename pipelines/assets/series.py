@@ -62,7 +62,7 @@ def series_assets(pipeline: Pipeline) -> dg.AssetsDefinition:
 def usable_graph(catalogue: Catalogue) -> Graph:
     """Return the graph of these series. Raise if one has a name that Dagster cannot take."""
     graph = Graph(installed(), catalogue)
-    if any(file.own for file in catalogue.files):
+    if any(file.is_users for file in catalogue.files):
         try:
             series_assets(Pipeline(Path(), (), graph))
         except Exception as error:

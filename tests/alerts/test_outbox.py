@@ -29,7 +29,7 @@ def test_an_address_that_fails_is_retried_and_the_others_are_not(workspace):
         outbox.record(workspace, [failed_run("No disk")])
         outbox.send_pending(workspace)
         assert states(workspace) == ["pending"]
-        assert "1 alert(s) could not be sent" in outbox.troubles(workspace)[0]
+        assert "1 alert(s) could not be sent" in outbox.sending_problems(workspace)[0]
 
         server.pages["/down"] = b"ok"
         for _ in range(2):
@@ -37,7 +37,7 @@ def test_an_address_that_fails_is_retried_and_the_others_are_not(workspace):
             outbox.send_pending(workspace)
     assert [request.path for request in server.requests] == ["/up", "/down", "/down"]
     assert states(workspace) == ["sent"]
-    assert outbox.troubles(workspace) == []
+    assert outbox.sending_problems(workspace) == []
 
 
 def test_an_alert_outside_a_refresh_starts_a_warehouse_only_if_asked(workspace):

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from rich.cells import cell_len
 
 from feedin.cli.contents import EXAMPLES as COMMANDS
-from feedin.reports.figures import column, figure, in_unit, per_cents
-from feedin.reports.sections import Section, as_text
+from feedin.reports.display import DisplayTable, as_text
+from feedin.reports.number_text import column, figure, in_unit, per_cents
 from feedin.store.schema import tables
 from tests.cases import EXAMPLES
 
@@ -71,7 +71,7 @@ def test_any_table_fits_and_keeps_every_figure_whole(rows):
         {"technology": a, "option": b} | {f"a_figure_{n}": x for n, x in enumerate(figures)}
         for a, b, figures in rows
     ]
-    text = as_text([Section(table)])
+    text = as_text([DisplayTable(table)])
     assert widest(text) <= 80
     assert {str(x) for *_, figures in rows for x in figures} <= set(re.findall(r"\d+", text))
 

@@ -6,10 +6,10 @@ from functools import cache
 
 from feedin.columns import encode
 from feedin.contracts.agreement import Agreement, TariffChoice
-from feedin.contracts.book import Book, contract_rows
 from feedin.contracts.market import Market
+from feedin.contracts.priced_register import PricedRegister, contract_rates
 from feedin.contracts.readings import Readings
-from feedin.contracts.statement import statement
+from feedin.contracts.statement import make_statement
 from feedin.periods import parse_month
 from tests.cases import EXAMPLES
 from tests.snapshots import empty_ledger, snapshot_with
@@ -85,7 +85,9 @@ def decimal(number):
 
 
 def rates_table(market, agreements, *months):
-    return contract_rows(Book(market, agreements), [parse_month(month) for month in months])
+    return contract_rates(
+        PricedRegister(market, agreements), [parse_month(month) for month in months]
+    )
 
 
 def rates(market, contract, month):
@@ -138,4 +140,6 @@ def pay(market, agreements, *rows):
         faults={},
         notes=[],
     )
-    return statement(Book(market, agreements), readings, refused=[], paid_as_of=None).rows
+    return make_statement(
+        PricedRegister(market, agreements), readings, refused=[], paid_as_of=None
+    ).rows

@@ -83,7 +83,7 @@ def test_a_change_given_in_per_cent_with_a_cap():
 def test_a_faulty_clause_is_named(move, says):
     text = f'title = "x"\nsource = "x"\n[moves.m]\n{move}\n[[parts]]\nmoves = ["m"]'
     with pytest.raises(FeedinError) as error:
-        read_clauses([SettingsFile("data/clauses/mine.toml", text, own=True)], ["ccpi"])
+        read_clauses([SettingsFile("data/clauses/mine.toml", text, is_users=True)], ["ccpi"])
     assert "mine.toml" in str(error.value)
     assert says in str(error.value)
 

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import pytest
 
 from feedin.contracts.market import Market
-from feedin.contracts.pricing import prices
+from feedin.contracts.pricing import price_month
 from feedin.contracts.terms import SignedRateNeededError, terms_of
 from feedin.estimates.rates import schedules
 from feedin.periods import Quarter
@@ -159,8 +159,8 @@ def test_the_adjustment_starts_from_the_levels_that_the_decision_states():
     assert rate(market, september, "2027-11") == 18 + 2.72
     # 18 x (0.7 x 1.1 + 0.3) = 19.26. O&M waits for the January after commissioning.
     assert rate(market, october, "2027-11") == pytest.approx(19.26 + 2.72)
-    (price,) = prices(market, terms_of(market, october), october, date(2027, 11, 1))
-    steps = {step.name: float(step.value) for step in price.working.steps}
+    (price,) = price_month(market, terms_of(market, october), october, date(2027, 11, 1))
+    steps = {step.name: float(step.value) for step in price.trace.steps}
     assert (steps["usd_lkr at the base"], steps["non_escalable"]) == (341.09, 19.26)
 
 

@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from feedin import periods
-from feedin.contracts.rate_table import contract_rate_rows, unpriced
+from feedin.contracts.rate_table import contract_rate_rows, unpriced_message
 from feedin.store.ledger import Ledger
 from feedin.store.workspace import WorkspaceFolder
 from tests.contracts.in_memory import methods_moved_back
@@ -153,7 +153,7 @@ def test_the_rate_table_lists_rows_that_fail_or_wait_and_only_a_failure_is_repor
         ("B", "2024-07", "not priced", None),
         ("C", "2024-07", "waiting", None),
     ]
-    assert unpriced(rows).startswith("1 row(s) of the register are not priced")
+    assert unpriced_message(rows).startswith("1 row(s) of the register are not priced")
 
 
 @pytest.mark.slow

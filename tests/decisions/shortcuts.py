@@ -3,7 +3,7 @@
 from datetime import UTC, datetime
 
 from feedin.decisions import publishing
-from feedin.decisions.draft import Request
+from feedin.decisions.draft import PublishRequest
 from feedin.decisions.seal_writer import write_seal
 from feedin.estimates.rates import rates_of
 from feedin.periods import parse_period, today
@@ -23,7 +23,7 @@ def ledger_of(cli):
 
 def request_for(period, **options):
     """Return a request to publish today, which accepts estimates unless told otherwise."""
-    return Request(parse_period(period), today(), **{"accept_estimates": True, **options})
+    return PublishRequest(parse_period(period), today(), **{"accept_estimates": True, **options})
 
 
 def publish(cli, period, **options):

@@ -4,7 +4,12 @@ from itertools import permutations
 
 import pytest
 
-from feedin.decisions.differences import changed_inputs, difference_rows, differences, unmatched
+from feedin.decisions.differences import (
+    changed_inputs,
+    difference_rows,
+    differences,
+    unmatched_labels,
+)
 from feedin.errors import FeedinError
 from feedin.estimates.rates import rates_of
 from feedin.methods.rooftop import formulas as rooftop
@@ -88,8 +93,8 @@ def test_the_collar_is_a_driver_of_its_own(snapshot):
 def test_a_shorter_life_is_the_same_rate_but_another_method_is_not(snapshot):
     quarterly = rates_of(snapshot, Q3)
     shorter = snapshot_with(files=parameter_file("rooftop", "project_years = 15"))
-    assert unmatched(quarterly, rates_of(shorter, Q3)) == []
+    assert unmatched_labels(quarterly, rates_of(shorter, Q3)) == []
     annual = rates_of(snapshot, 2023)
-    assert "rooftop rooftop_solar 0-20, years 1-20" in unmatched(quarterly, annual)
+    assert "rooftop rooftop_solar 0-20, years 1-20" in unmatched_labels(quarterly, annual)
     with pytest.raises(FeedinError, match="no rate in common"):
         difference_rows(quarterly, annual)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import feedin
 from feedin.decisions import announced, lookup, standing, tables
-from feedin.decisions.offers import Offer, Quote, in_force, resolved, sizes_of
+from feedin.decisions.offers import Offer, Quote, in_force, resolve_overlaps, sizes_of
 from feedin.errors import FeedinError
 from feedin.settings_files import SettingsFile
 from tests.cases import BESS
@@ -95,8 +95,8 @@ def test_one_size_and_day_has_one_offer_and_it_is_the_latest_begun(drawn):
             standing="",
             technology="t",
             option="flat",
-            low=over_kw,
-            high=over_kw + width_kw,
+            over_kw=over_kw,
+            up_to_kw=over_kw + width_kw,
             start=day(first_day),
             end=day(first_day + days),
             quotes=(Quote("all", 1, 20, {"tariff": Decimal(1)}, "LKR/kWh"),),
@@ -105,9 +105,9 @@ def test_one_size_and_day_has_one_offer_and_it_is_the_latest_begun(drawn):
         )
         for number, (over_kw, width_kw, first_day, days) in enumerate(drawn)
     ]
-    pieces = resolved(offers)
+    pieces = resolve_overlaps(offers)
     for kw, when in product(range(1, 11), map(day, range(20))):
-        begun = [o for o in offers if o.low < kw <= o.high and o.start <= when]
+        begun = [o for o in offers if o.over_kw < kw <= o.up_to_kw and o.start <= when]
         latest = max(begun, key=lambda offer: (offer.start, offer.rank), default=None)
         expected = [latest.decision] if latest and when <= latest.end else []
         assert [offer.decision for offer in in_force(pieces, "t", kw, when)] == expected
@@ -152,12 +152,12 @@ def test_an_implied_capital_cost_gives_the_announced_rate(demo):
 
 
 def read_decision(text):
-    return announced.announced([SettingsFile("data/decisions/mine.toml", text, own=True)])
+    return announced.read_decisions([SettingsFile("data/decisions/mine.toml", text, is_users=True)])
 
 
 def look_up(snapshot, technology, kw, day, option=None):
     def estimates():
-        return standing.estimates(snapshot, technology, day)
+        return standing.estimated_offers(snapshot, technology, day)
 
     known = standing.announced_offers(snapshot)
     return lookup.look_up(known, technology, kw, day, option, estimates)
@@ -213,7 +213,7 @@ def test_an_estimate_uses_the_parameters_of_its_day():
     snapshot = snapshot_with(files=parameter_file("rooftop", "plant_factor = 0.32", "2023-08-25"))
 
     def estimate_on(day):
-        offers, _ = standing.estimates(snapshot, "rooftop_solar", day)
+        offers, _ = standing.estimated_offers(snapshot, "rooftop_solar", day)
         (offer,) = [o for o in offers if o.method == "rooftop" and o.covers(5)]
         return float(offer.quotes[0].rate)
 

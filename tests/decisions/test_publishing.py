@@ -200,7 +200,7 @@ def test_a_preview_sets_each_rate_beside_the_offer_that_it_replaces(steady):
     row = preview.rate_rows(draft)[0]
     assert (row["decision"], row["in_force"]) == ("rooftop-variable-2023-06", Decimal("48.89"))
     assert row["change"] == row["rate"] - Decimal("48.89")
-    assert preview.since_last(draft)[0] == "the estimate for 2023Q2"
+    assert preview.differences_from_earlier(draft)[0] == "the estimate for 2023Q2"
 
 
 def test_a_correction_is_a_new_revision_and_a_withdrawal_restores_the_old(published_once, tmp_path):
@@ -211,11 +211,11 @@ def test_a_correction_is_a_new_revision_and_a_withdrawal_restores_the_old(publis
     second = publish(cli, "2023Q3", reason="Revised rate")
     ledger = ledger_of(cli)
     first = ledger.publications[0]
-    assert archive.described(ledger, first).endswith("; superseded by revision 2")
+    assert archive.describe_publication(ledger, first).endswith("; superseded by revision 2")
     assert [v.row()["verified"] for v in verifying.verify(ledger, [first, second])] == [True, True]
 
     assert publishing.withdraw(workspace_of(cli), "2023Q3", "A slip") == (second, first)
-    assert "WITHDRAWN" in archive.described(ledger_of(cli), second)
+    assert "WITHDRAWN" in archive.describe_publication(ledger_of(cli), second)
     with pytest.raises(FeedinError, match="already withdrawn"):
         publishing.withdraw(workspace_of(cli), "2023Q3-r2", "again")
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from feedin.decisions.reconciliation import mismatches, reconcile
+from feedin.decisions.reconciliation import describe_mismatches, reconcile
 from tests.cases import BESS
 from tests.snapshots import snapshot_with
 
@@ -40,5 +40,5 @@ def test_a_figure_matches_is_a_known_misprint_mismatches_or_lacks_data(rows):
 
 
 def test_only_a_mismatch_is_reported(rows):
-    assert mismatches(rows[:2]) == ""
-    assert mismatches(rows).startswith("1 published figure(s) do not reconcile: Mine")
+    assert describe_mismatches(rows[:2]) == ""
+    assert describe_mismatches(rows).startswith("1 published figure(s) do not reconcile: Mine")

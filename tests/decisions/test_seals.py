@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from feedin.decisions.period_rates import PeriodRates
-from feedin.decisions.sealed import Sealed
+from feedin.decisions.sealed import SealedPublication
 from feedin.decisions.verifying import compare_with_todays_code
 from feedin.errors import FeedinError
 from feedin.estimates.rates import rates_of
@@ -94,8 +94,8 @@ def test_the_evaluator_gives_every_line_that_the_methods_gave(year, tmp_path):
     ledger = Ledger.read(WorkspaceFolder.open(year.home))
     published = PeriodRates.published(ledger, "2026")
     computed = PeriodRates.computed(ledger, "2026", year.snapshot().as_of)
-    sealed_rows = Explanation(published.provenance_source).of_rates(published.rates).rows
-    live_rows = Explanation(computed.provenance_source).of_rates(computed.rates).rows
+    sealed_rows = Explanation(published.provenance_source).add_rates(published.rates).rows
+    live_rows = Explanation(computed.provenance_source).add_rates(computed.rates).rows
     assert len(sealed_rows) > 2000
     for sealed, live in zip(sealed_rows, live_rows, strict=True):
         value = live["value"]
@@ -147,7 +147,7 @@ def faults_after(edit, record, seal):
     edit(record, seal)
     try:
         publication = publications.Publication.model_validate(record)
-        return " ".join(Sealed(publication, json.dumps(seal).encode()).faults)
+        return " ".join(SealedPublication(publication, json.dumps(seal).encode()).faults)
     except FeedinError as error:
         return str(error)
 
@@ -168,7 +168,7 @@ def as_json(publication, seal):
 
 
 def test_a_seal_read_back_gives_the_rates_and_sources_that_it_was_made_from(snapshot, quarter):
-    sealed = Sealed(*quarter)
+    sealed = SealedPublication(*quarter)
     rates = rates_of(snapshot, Quarter(2023, 3))
     assert sealed.faults == []
     assert [(r.key, r.payable) for r in sealed.rates] == [(r.key, r.payable) for r in rates]
@@ -192,7 +192,7 @@ def test_a_seal_outlives_a_corrected_formula_which_is_reported(quarter, correct_
     publication, seal = quarter
     assert compare_with_todays_code(publication, snapshot_with) == ([], 0)
     correct_formula()
-    assert Sealed(publication, seal).faults == []
+    assert SealedPublication(publication, seal).faults == []
     first = publication.rates[0]
     today = round(first.formula_rate * 8760 / 8766, 2)
     comparison = compare_with_todays_code(publication, snapshot_with)
@@ -206,7 +206,7 @@ def move_solved_return(_, seal):
 
 def test_a_years_seal_is_reproduced_unless_a_solved_value_is_moved():
     publication, seal = publish_in_memory(long_snapshot(), "2026")
-    assert Sealed(publication, seal).faults == []
+    assert SealedPublication(publication, seal).faults == []
     faults = faults_after(move_solved_return, *as_json(publication, seal))
     assert "does not bring equity_npv to zero" in faults
 

@@ -15,7 +15,7 @@ import pytest
 from feedin import periods
 from feedin.catalogue import Catalogue
 from feedin.cli.app import main
-from feedin.ingest.sample import sample_offers
+from feedin.ingest.sample import sample_files
 from tests.docs.pages import ROOT, Command
 
 NOW = datetime(2026, 12, 21, 9, 30, tzinfo=ZoneInfo(periods.TIME_ZONE))
@@ -96,7 +96,7 @@ def lay_out_files():
     """
     shutil.copytree(ROOT / "examples", "examples")
     catalogue = Catalogue.load()
-    earlier_ppi, *newest = sample_offers(catalogue, NOW.date())
+    earlier_ppi, *newest = sample_files(catalogue, NOW.date())
     write_file("ppi-earlier.csv", _sample_text(earlier_ppi))
     for offer in newest:
         write_file(f"my-series/{offer.series.name}.csv", _sample_text(offer))

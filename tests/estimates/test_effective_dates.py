@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from feedin.errors import FeedinError
-from feedin.estimates.effective_dates import deferred, with_effective_date
+from feedin.estimates.effective_dates import late_parameter_notes, with_effective_date
 from feedin.estimates.rates import totals_in_force
 from feedin.periods import Quarter
 from tests.estimates.long_series import long_snapshot
@@ -32,10 +32,10 @@ def test_a_parameter_dated_inside_a_quarter_counts_only_from_its_day(snapshot, c
 
 
 def test_a_parameter_that_begins_too_late_for_a_period_is_noted(changed_in_august):
-    (note,) = deferred(changed_in_august, Q3)
+    (note,) = late_parameter_notes(changed_in_august, Q3)
     assert "feedin publish 2023Q3 --effective-from 2023-08-25" in note
-    assert deferred(with_effective_date(changed_in_august, Q3, DAY), Q3) == []
-    assert deferred(changed_in_august, Quarter(2023, 4)) == []
+    assert late_parameter_notes(with_effective_date(changed_in_august, Q3, DAY), Q3) == []
+    assert late_parameter_notes(changed_in_august, Quarter(2023, 4)) == []
 
 
 def test_a_year_from_august_uses_the_twelve_months_to_june():

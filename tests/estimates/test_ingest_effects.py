@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from feedin.estimates.ingest_effects import effects
+from feedin.estimates.ingest_effects import describe_effects
 from feedin.periods import today
 from tests.snapshots import snapshot_with
 from tests.steady_series import SERIES
@@ -10,10 +10,10 @@ from tests.steady_series import SERIES
 
 def effect_of(series, values, stored=SERIES):
     def rooftop_only(every_series):
-        return replace(snapshot_with(every_series, as_of=today()), chosen=["rooftop"])
+        return replace(snapshot_with(every_series, as_of=today()), chosen_methods=["rooftop"])
 
     after = stored | {series: stored.get(series, {}) | values}
-    (sentence,) = effects(rooftop_only(stored), rooftop_only(after), [series])
+    (sentence,) = describe_effects(rooftop_only(stored), rooftop_only(after), [series])
     return sentence
 
 

@@ -31,5 +31,5 @@ def test_the_newest_period_is_the_last_that_has_its_data(snapshot):
 
 
 def test_a_method_that_the_workspace_does_not_use_has_neither_rows_nor_gaps(snapshot):
-    computed = compute(replace(snapshot, chosen=["cost-plus"]), ROOFTOP, [Quarter(2023, 3)])
+    computed = compute(replace(snapshot, chosen_methods=["cost-plus"]), ROOFTOP, [Quarter(2023, 3)])
     assert (computed.rows, computed.gaps) == ({}, {})

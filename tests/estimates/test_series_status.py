@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from feedin.estimates.series_status import holes, series_status, waiting_for
+from feedin.estimates.series_status import gap_notes, series_status, waiting_for
 from tests.snapshots import empty_ledger, snapshot_with
 from tests.steady_series import SERIES
 
@@ -38,9 +38,9 @@ def test_an_old_base_is_never_stale_but_needs_its_link_month(snapshot):
 
 
 def test_a_gap_is_named_though_the_series_goes_on():
-    notes = list(holes(snapshot_with({"awdr": WITH_A_GAP})))
+    notes = list(gap_notes(snapshot_with({"awdr": WITH_A_GAP})))
     assert notes == ["Gap: awdr has no value for 2023-05, 2023-06."]
-    assert list(holes(snapshot_with({"awdr": WITH_A_GAP | THE_GAP}))) == []
+    assert list(gap_notes(snapshot_with({"awdr": WITH_A_GAP | THE_GAP}))) == []
 
 
 def test_the_first_quarter_that_lacks_data_is_named(snapshot):

@@ -8,7 +8,7 @@ from feedin.errors import FeedinError
 from feedin.grids import dates, numbers
 from feedin.grids.date_orders import Spacing, read_dates
 from feedin.grids.formats import read_grids
-from feedin.grids.grid import PerCent, letters
+from feedin.grids.grid import PerCent, column_letters
 from feedin.grids.long_periods import MonthOfYear, Year, calendar_years, frequency_of_label, year_of
 from feedin.grids.shorthand import expand_dittos, join_cents
 
@@ -33,7 +33,13 @@ def test_the_example_of_the_package():
 
 
 def test_columns_are_lettered_as_in_a_spreadsheet():
-    assert [letters(column) for column in (0, 25, 26, 701, 702)] == ["A", "Z", "AA", "ZZ", "AAA"]
+    assert [column_letters(column) for column in (0, 25, 26, 701, 702)] == [
+        "A",
+        "Z",
+        "AA",
+        "ZZ",
+        "AAA",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from feedin.errors import FeedinError
-from feedin.ingest.reader import Source
+from feedin.ingest.reader import SourceFile
 from feedin.ingest.template import write_template
 from feedin.store.ledger import ReadOptions
 from tests import documents
@@ -118,7 +118,7 @@ def bulletin():
 
 
 def test_a_bulletin_names_several_series():
-    source = Source(bulletin(), "bulletin.xlsx", CATALOGUE, ReadOptions())
+    source = SourceFile(bulletin(), "bulletin.xlsx", CATALOGUE, ReadOptions())
     january = {series.name: source.read(series).points[0].value for series in source.named_series()}
     assert january == {"cida_concrete": 900, "cida_steel": 800, "cida_labour": 700}
 

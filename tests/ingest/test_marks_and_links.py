@@ -6,7 +6,7 @@ import pytest
 
 from feedin.errors import FeedinError
 from feedin.ingest import marked_sheet
-from feedin.ingest.reader import Source
+from feedin.ingest.reader import SourceFile
 from feedin.store.ledger import ReadOptions
 from tests.ingest.test_reader import reading
 from tests.reports.test_html_report import opened
@@ -80,7 +80,7 @@ def test_an_old_base_is_scaled_to_the_new_at_their_common_month():
     linked = snapshot.monthly["cida_steel"]
     assert [linked[date(2023, month, 1)] for month in (1, 2, 3)] == [93.75, 100, 104]
     # The two bases share their headings, so a heading names neither.
-    source = Source(b"Month,Steel\n2023-03,104", "file", snapshot.catalogue, ReadOptions())
+    source = SourceFile(b"Month,Steel\n2023-03,104", "file", snapshot.catalogue, ReadOptions())
     assert source.named_series() == []
 
 

@@ -320,3 +320,10 @@ def test_a_lone_first_of_the_month_says_how_it_was_read():
     assert "--frequency daily" in note
     assert not reading("date,value\n2024-04,11").notes
     assert not reading("date,value\n2024-04-01,11", frequency="monthly").notes
+
+
+def test_a_dash_does_not_make_its_column_the_date_column():
+    """Volumes near 45,000 are also Excel's numbers for days of 2023."""
+    text = "Year,Month,LAD,Volume\n2024,1,300,45000\n2024,2,310,45100\n2024,3,-,-"
+    points = reading(text, "diesel").points
+    assert [(str(p.period), p.value) for p in points] == [("2024-01-01", 300), ("2024-02-01", 310)]

@@ -8,7 +8,7 @@ import pytest
 
 from feedin.catalogue import Catalogue
 from feedin.ingest import rereading
-from feedin.ingest.reader import Source
+from feedin.ingest.reader import SourceFile
 from feedin.store.ledger import Ledger
 from feedin.store.workspace import WorkspaceFolder
 from tests.ingest.stubs import without_validation
@@ -16,14 +16,14 @@ from tests.ingest.stubs import without_validation
 
 @contextmanager
 def faulty_reader(fault):
-    read = Source.read
+    read = SourceFile.read
 
     def misread(*arguments, **options):
         reading = read(*arguments, **options)
         return replace(reading, points=tuple(map(fault, reading.points)))
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Source, "read", misread)
+        patch.setattr(SourceFile, "read", misread)
         yield
 
 

@@ -23,7 +23,7 @@ def test_every_shipped_parameter_states_its_unit():
 def with_own(method, values, start="2026-01-01", order="", name="mine"):
     head = f'method = "{method}"\norder = "{order}"\n[[parameters]]\nfrom = {start}'
     own = SettingsFile(
-        f"data/{name}.toml", f'{head}\nstatus = "published"\nsource = "x"\n{values}', own=True
+        f"data/{name}.toml", f'{head}\nstatus = "published"\nsource = "x"\n{values}', is_users=True
     )
     return Parameters(
         [*(f for f in settings_files("data", None) if f.name != own.name), own],

@@ -1,6 +1,6 @@
 import pytest
 
-from feedin.decisions.reconciliation import mismatches, reconcile
+from feedin.decisions.reconciliation import describe_mismatches, reconcile
 from feedin.estimates.rates import rates_of
 from feedin.methods.escalation.years import escalation_rows
 from feedin.methods.ncre_2011.cases import ncre_case
@@ -183,7 +183,9 @@ def test_reconciliation_holds_and_needs_no_workspace(cli):
 
 
 def test_a_figure_that_differs_without_an_explanation_is_a_mismatch():
-    message = mismatches(reconcile(snapshot_with({}, {"data/published/mine.toml": WRONG_FIGURE})))
+    message = describe_mismatches(
+        reconcile(snapshot_with({}, {"data/published/mine.toml": WRONG_FIGURE}))
+    )
     assert "1 published figure" in message
     assert "Mine, tariff: published 9.5, ours 9.39" in message
 

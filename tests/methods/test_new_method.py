@@ -14,7 +14,7 @@ from feedin.methods.loading import _load
 from feedin.methods.registry import installed
 from feedin.methods.rooftop.cases import rooftop_case
 from feedin.periods import Quarter
-from feedin.store.changes import code_version
+from feedin.store.freshness import code_version
 from tests.cases import EXAMPLES
 from tests.snapshots import snapshot_with
 

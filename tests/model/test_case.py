@@ -10,7 +10,7 @@ from tests.model.annuity import METHOD, parameter
 JANUARY, FEBRUARY = date(2023, 1, 1), date(2023, 2, 1)
 TEN_PER_CENT = IndexMean(
     series="tbill_12m",
-    wanted="tbond",
+    requested_series="tbond",
     months=(JANUARY, FEBRUARY),
     levels=(9.0, 11.0),
     per_cent=True,

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from feedin.errors import FeedinError
-from feedin.model.compiling.kernel import compiled
+from feedin.model.compiling.kernel import compile_kernel
 from feedin.model.programs import Program, StoredMethod, program_of
 from feedin.model.tracing import Traced
 from tests.model.annuity import LOAN, METHOD
@@ -44,7 +44,7 @@ def test_a_kernel_gives_results_counts_warnings_and_leaves_refusals_to_numpy():
         "debt": np.array([210.0, 2000, 130, 210]),
         "interest_rate": np.array([0.1, 0.1, 0.6, -0.1]),
     }
-    results = compiled(METHOD, {}, scenarios, ["instalment"]).run(scenarios)
+    results = compile_kernel(METHOD, {}, scenarios, ["instalment"]).run(scenarios)
     # 128/1.6 + 128/2.56 = 130.
     assert results.values[0, [0, 2]] == pytest.approx([121, 128])
     assert results.unsure.tolist() == [1, 3]

@@ -6,7 +6,7 @@ from datetime import date
 import dagster as dg
 import pytest
 
-from feedin.store import changes
+from feedin.store import freshness
 from pipelines import build_definitions
 from tests.conftest import ROOFTOP_ONLY
 from tests.pipelines.history import QUIET, instance_of, made_by, metadata_of, run_job
@@ -45,7 +45,7 @@ def test_a_schedule_waits_for_late_inputs(steady, demo):
 def test_new_data_or_a_quarter_missed_while_down_trigger_one_refresh(own, monkeypatch):
     assert not sensor_tick(own, "changes").run_requests
     with monkeypatch.context() as patch:
-        patch.setattr(changes, "today", lambda: date(2099, 1, 1))
+        patch.setattr(freshness, "today", lambda: date(2099, 1, 1))
         assert sensor_tick(own, "changes").run_requests
     own.ingest("usd_lkr", {"2023-02-01": 221})
     tick = sensor_tick(own, "changes")

@@ -142,7 +142,7 @@ def test_a_faulty_result_is_not_stored(small, monkeypatch):
     result = run_job(small, "quarterly", "tariffs_quarterly", "quarterly_rates", "warehouse")
     assert (result.success, made_by(result)) == (False, [])
     assert "outside the plausible" in failed_checks(result)["tariffs_quarterly", "valid"]
-    assert len(staging.held(WorkspaceFolder.open(small.home), "tariffs_quarterly")) == 22 * 4
+    assert len(staging.latest_rows(WorkspaceFolder.open(small.home), "tariffs_quarterly")) == 22 * 4
 
 
 @pytest.mark.slow

@@ -7,7 +7,7 @@ import pytest
 import feedin
 import pipelines
 from feedin.estimates.rates import rates_of
-from feedin.methods.loading import every_file
+from feedin.methods.loading import all_settings_files
 from feedin.methods.registry import installed
 from feedin.methods.schedules import cases_of
 from feedin.model.case import IndexMean, Parameter
@@ -65,7 +65,7 @@ def test_what_a_diesel_file_touches(specs):
 @pytest.mark.parametrize("period", [Quarter.of(today()), 2016, 2025, 2026], ids=str)
 def test_a_tariff_reads_only_what_it_declares(specs, long_snapshot, period):
     snapshot = long_snapshot
-    files = {file.label: file for file in every_file(None)}
+    files = {file.label: file for file in all_settings_files(None)}
     sets = parameter_sets(installed())
     for rate in rates_of(snapshot, period):
         declared = upstream(specs, installed().tariffs[rate.schedule.method].asset)
@@ -79,7 +79,7 @@ def test_a_tariff_reads_only_what_it_declares(specs, long_snapshot, period):
 def test_a_sheet_of_parameters_belongs_to_its_method(cli):
     rows = "method,name,value,from,status,source\nrooftop,plant_factor,0.2,2023-01-01,assumed,x\n"
     cli.configure("data/sheet.csv", rows)
-    (file,) = (file for file in every_file(cli.home) if file.own)
+    (file,) = (file for file in all_settings_files(cli.home) if file.is_users)
     holders = [name for name, files in parameter_sets(installed()).items() if files.holds(file)]
     assert holders == ["rooftop_parameters"]
 

@@ -25,5 +25,5 @@ def period_rates(snapshot, period=QUARTER):
 def outcome_of(snapshot, *, settings=(), series=(), files=(), period=QUARTER, only=()):
     """Return the result of one what-if."""
     scenario = Scenario("", tuple(settings), tuple(series), tuple(files))
-    (outcome,), _ = what_if.outcomes(snapshot, period, [scenario], only)
+    (outcome,), _ = what_if.try_scenarios(snapshot, period, [scenario], only)
     return outcome

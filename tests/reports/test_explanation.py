@@ -6,17 +6,17 @@ import pytest
 from feedin.errors import FeedinError
 from feedin.methods.plant_design.studies import figure_of
 from feedin.methods.rooftop.cases import rooftop_case
+from feedin.reports.display import DisplayTable, as_text
 from feedin.reports.explanation import Explanation
 from feedin.reports.first_page import first_page, title_of
-from feedin.reports.sections import Section, as_text
-from feedin.reports.tree import tree, under
+from feedin.reports.tree import draw_tree, subtree_of_step
 from tests.reports.rooftop_2023q3 import QUARTER, outcome_of, smallest_band
 from tests.snapshots import snapshot_with
 
 
 @pytest.fixture(scope="module")
 def rows(snapshot):
-    return Explanation(snapshot).of_rates([smallest_band(snapshot)]).rows
+    return Explanation(snapshot).add_rates([smallest_band(snapshot)]).rows
 
 
 def first_named(name, rows):
@@ -24,7 +24,7 @@ def first_named(name, rows):
 
 
 def table_headed(heading, page):
-    (table,) = (part for part in page if isinstance(part, Section) and heading in part.columns)
+    (table,) = (part for part in page if isinstance(part, DisplayTable) and heading in part.columns)
     return {line[heading]: line for line in table.rows}
 
 
@@ -56,7 +56,7 @@ def test_a_rate_is_traced_to_every_parameter(snapshot, rows):
     case = rooftop_case(snapshot, QUARTER, "0-20")
     assert case.assumed - parameters.keys() == {"lag_quarters", "reading"}
     assert parameters["foreign_share"]["status"] == "published"
-    assert "eq. 8" in tree(rows)
+    assert "eq. 8" in draw_tree(rows)
 
 
 def test_a_step_that_is_used_twice_is_derived_once(rows):
@@ -74,14 +74,14 @@ def test_a_level_of_an_older_base_shows_its_link(rows):
 
 def test_a_provisional_observation_is_marked():
     snapshot = snapshot_with(provisional=[("us_ppi", "2023-03-01")])
-    rows = Explanation(snapshot).of_rates([smallest_band(snapshot)]).rows
+    rows = Explanation(snapshot).add_rates([smallest_band(snapshot)]).rows
     assert first_named("us_ppi 2023-03-01", rows)["status"] == "provisional"
     assert first_named("us_ppi 2023-02-01", rows)["status"] is None
 
 
 def test_a_mean_that_a_what_if_has_moved_says_so(snapshot):
     outcome = outcome_of(snapshot, series=["usd_lkr=+10%"])
-    rows = Explanation(outcome.snapshot).of_rates(outcome.after[:1]).rows
+    rows = Explanation(outcome.snapshot).add_rates(outcome.after[:1]).rows
     (moved,) = (row for row in rows if str(row["status"]).startswith("what-if: usd_lkr"))
     assert moved["value"] == pytest.approx(242)
     assert first_named("usd_lkr 2023-02-01", rows)["value"] == 220
@@ -93,7 +93,7 @@ def test_each_printed_equation_of_a_rate_gives_its_printed_value(rows):
 
 def test_each_printed_equation_of_a_design_gives_its_printed_value(snapshot):
     lcoe = figure_of(snapshot, "optimiser", QUARTER, "average", "corrected", "lcoe")
-    rows = Explanation(snapshot).of_output(lcoe).rows
+    rows = Explanation(snapshot).add_output(lcoe).rows
     assert_equations_give_their_values(rows)
 
 
@@ -125,20 +125,20 @@ def test_the_first_page_leads_with_the_answer_and_with_what_is_assumed(snapshot,
 
 
 def test_a_step_is_derived_in_full_under_its_own_root(rows):
-    branch = under(rows, "wacc")
+    branch = subtree_of_step(rows, "wacc")
     assert (branch[0]["id"], branch[0]["parent"], branch[0]["depth"]) == (1, None, 0)
     assert first_named("debt_share", branch)["kind"] == "parameter"
     assert first_named("awpr 2023-01-01", branch)["value"] == 12
-    assert tree(branch).startswith("wacc = 14.8%")
+    assert draw_tree(branch).startswith("wacc = 14.8%")
 
 
 def test_an_unknown_step_gets_a_suggestion(rows):
     with pytest.raises(FeedinError, match="Did you mean 'wacc'"):
-        under(rows, "wac")
+        subtree_of_step(rows, "wac")
 
 
 def test_the_tree_and_the_first_page_fit_80_columns(rows):
-    assert max(map(len, as_text([tree(rows), *first_page(rows)]).splitlines())) <= 80
+    assert max(map(len, as_text([draw_tree(rows), *first_page(rows)]).splitlines())) <= 80
 
 
 def test_the_command_gives_the_stored_rate_and_cites_the_line_of_its_file(steady):

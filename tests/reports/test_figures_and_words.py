@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from feedin.model.tracing import Traced
-from feedin.reports import words
-from feedin.reports.figures import column, figure, in_unit
+from feedin.reports import plain_names
 from feedin.reports.formulas import named_operands, render
+from feedin.reports.number_text import column, figure, in_unit
 
 
 @pytest.mark.parametrize(
@@ -60,9 +60,9 @@ def test_a_brief_value_keeps_about_four_digits():
 
 
 def test_code_names_in_plain_words():
-    assert words.spoken("om_per_kw") == "O&M per kW"
-    assert words.heading("new-solar-bess") == "New solar with battery"
-    assert [words.band(name) for name in ("0-20", "500+", "all")] == [
+    assert plain_names.plain_name("om_per_kw") == "O&M per kW"
+    assert plain_names.heading("new-solar-bess") == "New solar with battery"
+    assert [plain_names.band(name) for name in ("0-20", "500+", "all")] == [
         "0 to 20 kW",
         "over 500 kW",
         "any size",
@@ -70,7 +70,7 @@ def test_code_names_in_plain_words():
 
 
 def test_a_sentence_keeps_the_names_of_files():
-    text = words.sentence("ccpi for usd_lkr, in data/my_file.toml and my_file.csv.")
+    text = plain_names.sentence("ccpi for usd_lkr, in data/my_file.toml and my_file.csv.")
     assert text == "CCPI for LKR/USD, in data/my_file.toml and my_file.csv."
 
 
@@ -78,8 +78,8 @@ def test_a_label_says_only_what_tells_a_rate_from_the_others():
     wind = {"technology": "wind", "band": "all", "option": "standard", "hours": "all"}
     early = wind | {"first_year": 1, "last_year": 8}
     late = wind | {"first_year": 9, "last_year": 20}
-    assert words.label(early, [early]) == "Wind"
-    assert words.label(late, [early, late]) == "Years 9 to 20"
+    assert plain_names.label(early, [early]) == "Wind"
+    assert plain_names.label(late, [early, late]) == "Years 9 to 20"
 
 
 class ByName:

@@ -54,7 +54,7 @@ def test_a_parameter_and_its_cause(snapshot):
 def test_a_series_moves_the_periods_months_and_not_its_base(snapshot, quarter, dollar, ppi):
     def escalation(*series):
         outcome = outcome_of(snapshot, series=series, period=Quarter(2023, quarter))
-        rows = Explanation(outcome.snapshot).of_rates(outcome.after[:1]).rows
+        rows = Explanation(outcome.snapshot).add_rates(outcome.after[:1]).rows
         return next(row["value"] for row in rows if row["name"] == "escalation")
 
     assert escalation("usd_lkr=+10%") - escalation() == pytest.approx(0.08 * dollar * ppi)
@@ -62,7 +62,7 @@ def test_a_series_moves_the_periods_months_and_not_its_base(snapshot, quarter, d
 
 def test_scenarios_stand_side_by_side(snapshot):
     scenarios = [named_scenario(t, snapshot) for t in ("dear: awpr=+3", "same: rooftop.awpr=15%")]
-    outcomes, _ = what_if.outcomes(snapshot, QUARTER, scenarios, [])
+    outcomes, _ = what_if.try_scenarios(snapshot, QUARTER, scenarios, [])
     rows = what_if.rows(outcomes)
     dear, same = ([r["new_rate"] for r in rows if r["scenario"] == n] for n in ("dear", "same"))
     assert dear == same != [row["rate"] for row in rows[:4]]

@@ -4,13 +4,13 @@ from decimal import Decimal
 
 from feedin.periods import Quarter
 from feedin.reports import summaries
+from feedin.reports.display import DisplayTable, as_text
 from feedin.reports.readiness import readiness_answer
-from feedin.reports.sections import Section, as_text
 from tests.snapshots import snapshot_with
 
 
 def tables_in(parts):
-    return [part for part in parts if isinstance(part, Section)]
+    return [part for part in parts if isinstance(part, DisplayTable)]
 
 
 def difference_rows(band, before, after, **drivers):
@@ -115,7 +115,7 @@ def test_the_outlook_has_a_column_for_each_year_that_could_be_replayed():
 def test_the_outlooks_record_names_its_worst_year():
     coverages = {"all": 0.75, "4 ahead": 0.1, "for 2021": 0.9, "for 2022": 0.25}
     rows = [{"forecasts": name, "coverage": c, "count": 40} for name, c in coverages.items()]
-    sentence = summaries.record_of_outlook(rows)
+    sentence = summaries.outlook_track_record(rows)
     assert sentence.startswith("It held 75% of 40 past outcomes, and at worst 25%, for 2022.")
 
 

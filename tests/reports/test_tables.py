@@ -1,12 +1,12 @@
 """How a table is made to fit 80 columns."""
 
-from feedin.reports.sections import Drawn, Section, as_html, as_text
+from feedin.reports.display import DisplayTable, Preformatted, as_html, as_text
 
 LARGE = 10**11
 
 
 def lines_of(rows, **options):
-    lines = as_text([Section(rows, **options)]).splitlines()
+    lines = as_text([DisplayTable(rows, **options)]).splitlines()
     assert max(map(len, lines)) <= 80
     return lines
 
@@ -63,9 +63,9 @@ def test_a_long_table_keeps_its_first_and_last_250_rows():
 def test_prose_is_wrapped_but_a_path_and_a_drawing_are_not():
     path = "/a-folder" * 12
     assert as_text([f"Wrote {path} today."]).splitlines() == ["Wrote", path, "today."]
-    assert as_text([Drawn("a " * 60)]) == "a " * 60
+    assert as_text([Preformatted("a " * 60)]) == "a " * 60
 
 
 def test_a_notebook_gets_text_as_text():
-    html = as_html(["<i>", Section([{"<b>": "<img>"}])])
+    html = as_html(["<i>", DisplayTable([{"<b>": "<img>"}])])
     assert all(f"&lt;{tag}&gt;" in html and f"<{tag}>" not in html for tag in ("i", "b", "img"))

@@ -9,9 +9,9 @@ from scipy import stats
 
 from feedin import extras
 from feedin.methods.registry import installed
-from feedin.risk.distributions import Named
-from feedin.risk.draws import Study, run_block
-from feedin.risk.sobol import Points
+from feedin.risk.distributions import NamedDistribution
+from feedin.risk.draws import Sweep, run_block
+from feedin.risk.sobol import SobolPoints
 from feedin.risk.specification import parse_variations
 from tests.cases import EXAMPLES
 from tests.methods.test_project import beyond_sam
@@ -47,10 +47,10 @@ def compare_engines(name, inputs, pick):
     method = installed().methods[name]
     varied = random_variations(method, inputs, pick)
     outputs = tuple(method.run(inputs).results())
-    on_numpy = Study(name, inputs, parse_variations(method, varied, [], None), outputs)
-    on_kernel, _ = on_numpy.on_engine("compiled", 0)
-    compiled = run_block(on_kernel, 0, DRAWS, Points(len(varied), 3, 0, DRAWS))
-    reference = run_block(on_numpy, 0, DRAWS, Points(len(varied), 3, 0, DRAWS))
+    on_numpy = Sweep(name, inputs, parse_variations(method, varied, [], None), outputs)
+    on_kernel, _ = on_numpy.with_engine("compiled", 0)
+    compiled = run_block(on_kernel, 0, DRAWS, SobolPoints(len(varied), 3, 0, DRAWS))
+    reference = run_block(on_numpy, 0, DRAWS, SobolPoints(len(varied), 3, 0, DRAWS))
     for output, values, expected in zip(outputs, compiled.results, reference.results, strict=True):
         size = np.nanmax(np.abs(expected), initial=1)
         close = pytest.approx(expected, rel=1e-9, abs=1e-12 * size, nan_ok=True)
@@ -114,7 +114,9 @@ def test_a_step_that_cannot_be_compiled_falls_back(cli):
 def test_the_points_are_scipys():
     expected = stats.qmc.Sobol(9, rng=5).random(2**18).T
     for first in (0, 2**16 + 7, 3 * 2**16):
-        assert np.array_equal(Points(9, 5, first, 999).made(), expected[:, first : first + 999])
+        assert np.array_equal(
+            SobolPoints(9, 5, first, 999).generate(), expected[:, first : first + 999]
+        )
 
 
 @pytest.mark.parametrize(
@@ -130,7 +132,9 @@ def test_the_points_are_scipys():
 )
 def test_the_distributions_are_scipys(kind, arguments, theirs):
     shares = np.linspace(0.001, 0.999, 57)
-    assert Named(kind, arguments).ppf(shares) == pytest.approx(theirs.ppf(shares), rel=1e-12)
+    assert NamedDistribution(kind, arguments).ppf(shares) == pytest.approx(
+        theirs.ppf(shares), rel=1e-12
+    )
 
 
 @pytest.mark.parametrize("varied", ["tariff=normal(18,4)", "tariff=grid(14,22,150000)"])

@@ -17,7 +17,7 @@ def test_indices_that_have_always_grown_steadily_leave_no_doubt(long_snapshot):
     steady = {
         name: {m: 10 * rate**n for n, m in enumerate(months)} for name, rate in growth.items()
     }
-    snapshot = replace(long_snapshot, imagined=steady)
+    snapshot = replace(long_snapshot, forecast_levels=steady)
     rows = list(forecast(snapshot, ORIGIN, blind=True))
     assert len(rows) == 4 * 4
     for row in rows:
@@ -33,7 +33,7 @@ def test_a_back_test_cannot_see_the_future(long_snapshot):
         for n, levels in snapshot.monthly.items()
     }
     assert list(forecast(snapshot, ORIGIN, blind=True)) == list(
-        forecast(replace(snapshot, imagined=cut), ORIGIN, blind=True)
+        forecast(replace(snapshot, forecast_levels=cut), ORIGIN, blind=True)
     )
 
 
@@ -55,7 +55,7 @@ def test_a_stress_case_replays_its_year_from_todays_levels(long_snapshot):
 
     def doubling(*steps):
         dollar = {m: 10.0 * 2 ** sum(m >= step for step in steps) for m in months}
-        return replace(long_snapshot, imagined=flat | {"usd_lkr": dollar})
+        return replace(long_snapshot, forecast_levels=flat | {"usd_lkr": dollar})
 
     # The origin's months end in June 2021, so February's jump comes again in August.
     again = doubling(date(2012, 2, 1), date(2021, 8, 1))

@@ -13,7 +13,7 @@ from feedin.methods.plant_design import cases
 from feedin.methods.plant_design.designs import designs_of
 from feedin.methods.registry import installed
 from feedin.periods import Quarter
-from feedin.risk.draws import Study, blocks
+from feedin.risk.draws import Sweep, run_blocks
 from feedin.risk.specification import parse_variations
 from feedin.risk.variations import Variations
 from feedin.risk.workers import workers
@@ -165,7 +165,7 @@ def inputs_of_every_method(snapshot):
         cases.safety_case(design),
         cases.lcoe_case(snapshot, design, Quarter(2024, 1), "best", "corrected", "base"),
     ]
-    found = {case.method.name: case.given() for top in tops for case in top.upstream}
+    found = {case.method.name: case.input_values() for top in tops for case in top.upstream}
     found["escalation-with-idc"] = dict.fromkeys(
         installed().methods["escalation-with-idc"].quantities, 0.1
     )
@@ -179,7 +179,7 @@ def test_every_method_sweeps_to_what_calc_gives(long_snapshot):
         numbers = [n for n, value in found[name].items() if isinstance(value, float)]
         for varied in numbers:
             levels = np.array([found[name][varied], found[name][varied] * 2])
-            swept = Study(name, found[name], Variations(), method.headline).evaluate(
+            swept = Sweep(name, found[name], Variations(), method.headline).evaluate(
                 {varied: levels}
             )
             for level, results in zip(levels.tolist(), swept.T, strict=True):
@@ -192,7 +192,7 @@ def test_every_method_sweeps_to_what_calc_gives(long_snapshot):
 
 
 def study_of(inputs, name, *varied):
-    return Study(
+    return Sweep(
         name,
         inputs,
         parse_variations(installed().methods[name], varied, [], None),
@@ -203,7 +203,7 @@ def study_of(inputs, name, *varied):
 def results_with(study, draws, threads=1, scheduler=None, midway=None):
     parts = []
     with workers(threads, scheduler) as (executor, ahead):
-        for block in blocks(study, draws, "sobol", 7, executor, ahead):
+        for block in run_blocks(study, draws, "sobol", 7, executor, ahead):
             parts.append(block.results)
             if midway and len(parts) == 2:
                 midway()
@@ -219,7 +219,7 @@ def test_threads_do_not_change_the_result():
 
 @pytest.mark.slow
 def test_dask_survives_a_killed_worker_with_the_same_result():
-    study, _ = study_of(ROOFTOP, "rooftop", "awpr=uniform(0.1,0.2)").on_engine("compiled", 0)
+    study, _ = study_of(ROOFTOP, "rooftop", "awpr=uniform(0.1,0.2)").with_engine("compiled", 0)
     with LocalCluster(
         n_workers=2,
         threads_per_worker=1,

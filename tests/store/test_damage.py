@@ -103,9 +103,9 @@ def test_each_derived_file(sound, victim, harm):
     derived.remove(Path("dagster/dagster.yaml"))
     staged = [name for name in derived if name.parts[0] == "staging"]
     for name in staged:
-        before = staging.held(workspace, name.stem)
+        before = staging.latest_rows(workspace, name.stem)
         harm(victim.home / name)
-        after = staging.held(workspace, name.stem)
+        after = staging.latest_rows(workspace, name.stem)
         assert after is None or after.to_pylist() == before.to_pylist(), name
     for name in derived:
         if name.parts[0] not in ("staging", "warehouse.duckdb"):

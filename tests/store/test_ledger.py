@@ -9,11 +9,11 @@ from feedin.errors import FeedinError
 from feedin.store import publications
 from feedin.store.chain import entry_path
 from feedin.store.ledger import (
-    Decision,
     Delivery,
+    DeliveryDecision,
     Finding,
     Ledger,
-    Published,
+    PublicationEntry,
     ReadOptions,
     Retraction,
     delivery_named,
@@ -43,11 +43,13 @@ def delivery(number, *, failed=False, replaces=()):
 
 
 def decision(number, kind, *, about):
-    return Decision(kind=kind, number=number, recorded_at=NOW, delivery=about, reason="x", by="a")
+    return DeliveryDecision(
+        kind=kind, number=number, recorded_at=NOW, delivery=about, reason="x", by="a"
+    )
 
 
 def published(number, revision, effective_from=None):
-    return Published(
+    return PublicationEntry(
         number=number,
         recorded_at=NOW,
         period="2024Q1",

@@ -29,7 +29,7 @@ def record(ledger, text):
 
 
 def texts_on(ledger, day):
-    known, _ = settings_history.known_on(ledger, day)
+    known, _ = settings_history.files_on_day(ledger, day)
     return [file.text for file in known]
 
 

@@ -12,10 +12,10 @@ def test_a_damaged_staging_file_is_not_read(tmp_path):
     table = tables()["data_dictionary"]
     rows = [{column.name: "x" for column in table.columns}]
     staging.replace(workspace, table.name, table, rows)
-    assert staging.held(workspace, table.name).to_pylist() == rows
+    assert staging.latest_rows(workspace, table.name).to_pylist() == rows
     path = tmp_path / "staging" / "data_dictionary.parquet"
     path.write_bytes(path.read_bytes().replace(b"unit", b"unix"))
-    assert staging.held(workspace, table.name) is None
+    assert staging.latest_rows(workspace, table.name) is None
 
 
 def test_every_table_view_and_column_is_described(steady):

@@ -6,7 +6,7 @@ from feedin.catalogue import Catalogue, Route
 from feedin.errors import FeedinError
 from feedin.ingest.fetching.routes import fred_api_key
 from feedin.ingest.fetching.web import RefusedError, UnreachableError
-from feedin.ingest.intake import Collected, Receipt
+from feedin.ingest.intake import IntakeResults, Receipt
 
 NO_NETWORK = (
     "No publisher could be reached. Check the connection; or download the files elsewhere and "
@@ -39,9 +39,9 @@ class FetchAttempt:
         return str(self.error).replace(key, "[key]") if key else str(self.error)
 
 
-def summarise(attempts: list[FetchAttempt], catalogue: Catalogue) -> Collected:
+def summarise(attempts: list[FetchAttempt], catalogue: Catalogue) -> IntakeResults:
     """Gather the receipts, and word each attempt that fell short as a note or as a failure."""
-    results = Collected([receipt for attempt in attempts for receipt in attempt.receipts])
+    results = IntakeResults([receipt for attempt in attempts for receipt in attempt.receipts])
     second_routes_used = {
         attempt.series: attempt.route
         for attempt in attempts
@@ -59,7 +59,7 @@ def summarise(attempts: list[FetchAttempt], catalogue: Catalogue) -> Collected:
             results.series_of.setdefault(label, set()).add(series)
     is_offline = all(isinstance(attempt.error, UnreachableError) for attempt in attempts)
     if results.failures and is_offline:
-        return Collected(failures={"network": f"{NO_NETWORK} First cause: {attempts[0].cause}"})
+        return IntakeResults(failures={"network": f"{NO_NETWORK} First cause: {attempts[0].cause}"})
     return results
 
 

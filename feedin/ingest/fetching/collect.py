@@ -46,7 +46,7 @@ def usable_routes(catalogue: Catalogue) -> list[Route]:
 
 def fetch(
     workspace: WorkspaceFolder, names: Sequence[str] = (), progress: Progress = silent
-) -> intake.Collected:
+) -> intake.IntakeResults:
     """Download the named series, or else all, and ingest what is new.
 
     Where a series' first route fails, any route that is `second_to` it is tried next.

@@ -73,7 +73,7 @@ def _download_file(
 ) -> Download:
     """Download a whole file. If the publisher says that it is unchanged, use the stored copy."""
     last_version = cache.last_version(str(url))
-    if last_version and workspace.snapshot(last_version.file_hash).is_file():
+    if last_version and workspace.file_snapshot_path(last_version.file_hash).is_file():
         response = client.request(route, url, headers=last_version.conditional_headers)
         if response.content is None:
             return Download(

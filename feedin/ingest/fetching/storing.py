@@ -106,14 +106,14 @@ def _repeat_of_rejected_delivery(ledger: Ledger, receipt: intake.Receipt) -> int
         else:
             is_same = old.verdict_key == new.verdict_key
         if is_same:
-            return intake.Receipt(receipt.offer, old, state)
+            return intake.Receipt(receipt.parsed_file, old, state)
     return None
 
 
 def _is_worth_recording(ledger: Ledger, coverage: SeriesCoverage, receipt: intake.Receipt) -> bool:
     """Return whether a download tells the store anything. Most daily ones only repeat it."""
     new = receipt.delivery
-    points = receipt.offer.reading.points
+    points = receipt.parsed_file.reading.points
     holds_vintages = any(point.known_on for point in points)
     if holds_vintages:
         return not any(

@@ -6,7 +6,16 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from feedin.grids import numbers
-from feedin.grids.grid import Cell, Grid, Row, cell_at, folded, letters, text_of, without_marks
+from feedin.grids.grid import (
+    Cell,
+    Grid,
+    Row,
+    cell_at,
+    column_letters,
+    folded,
+    text_of,
+    without_marks,
+)
 from feedin.grids.shorthand import DittoText
 from feedin.ingest.shapes.blocks import Block, DatedList
 from feedin.ingest.shapes.dated_cell import DatedCell
@@ -68,7 +77,7 @@ class BlockReader:
             log.skip(heading, SkipReason.HEADING, quietly=not is_number_above_headings)
 
         next_heading = "".join(text_of(cell_at(row, column + 1)) for row in self.heading_rows)
-        may_spill = not self.transposed and numbers.is_wordy(next_heading)
+        may_spill = not self.transposed and numbers.is_blank_or_remarks(next_heading)
         cells = []
         for n in self.block.body:
             raw_date = self.table.raw_dates[n]
@@ -80,7 +89,7 @@ class BlockReader:
             else:
                 cell = self._cell(n, column, raw_date)
                 if self._has_stray_figure(n, column):
-                    address = f"{letters(self._stray_figures[n])}{cell.line}"
+                    address = f"{column_letters(self._stray_figures[n])}{cell.line}"
                     log.note(f"the figure in {address} is left over: it has no heading")
                     cell = cell._replace(raw_value=_UNREADABLE)
                 elif self._is_doubtful(cell.row, column, may_spill=may_spill):
@@ -159,7 +168,7 @@ class BlockReader:
         return [
             column
             for column, heading in enumerate(headings)
-            if numbers.REMARKS.fullmatch(folded(heading))
+            if numbers.REMARKS_HEADING.fullmatch(folded(heading))
         ]
 
     @cached_property

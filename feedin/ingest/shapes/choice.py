@@ -21,7 +21,7 @@ _VALUE_HEADINGS = {"value", "obsvalue"}
 _ROW_NUMBERS_CHECKED = 50
 
 
-class UnclearError(FeedinError):
+class AmbiguousColumnError(FeedinError):
     """No heading settles which column holds the series.
 
     `picks` has, for each possible column, the read options that would choose it.
@@ -179,7 +179,7 @@ def _objection(series: Series, column: DatedColumn) -> str | None:
 
 def _unclear_error(
     series: Series, catalogue: Catalogue, candidates: list[DatedColumn], hidden: list[DatedColumn]
-) -> UnclearError:
+) -> AmbiguousColumnError:
     """Return the error that lists the columns, with the reason why the likeliest was not taken."""
     near_misses = _exact_matches(series, candidates)
     for matches in _loose_matches(series, candidates, catalogue):
@@ -192,7 +192,7 @@ def _unclear_error(
             message += f": {objection}"
             break
     picks = [_options_that_pick(column) for column in candidates]
-    return UnclearError(f"{message}. {_how_to_pick(candidates + hidden)}", picks)
+    return AmbiguousColumnError(f"{message}. {_how_to_pick(candidates + hidden)}", picks)
 
 
 def _options_that_pick(column: DatedColumn) -> dict[str, str]:

@@ -8,7 +8,15 @@ from typing import TypeVar
 
 from feedin.errors import FeedinError
 from feedin.grids import dates
-from feedin.grids.grid import HEADING_COLUMNS, HEADING_ROWS, Row, Rows, cell_at, folded, letters
+from feedin.grids.grid import (
+    HEADING_COLUMNS,
+    HEADING_ROWS,
+    Row,
+    Rows,
+    cell_at,
+    column_letters,
+    folded,
+)
 from feedin.grids.long_periods import year_of
 from feedin.ingest.shapes.headings import BASE_HEADING, DATE_HEADINGS, MONTH_HEADINGS, YEAR_HEADINGS
 
@@ -155,7 +163,7 @@ class _ColumnProfile:
         if not self.chosen:
             return False
         name = folded(self.chosen)
-        return name == letters(column).lower() or self.is_headed(column, {name})
+        return name == column_letters(column).lower() or self.is_headed(column, {name})
 
     def dates_beside_months(self) -> Counter[int]:
         """Return the counts of dates without the columns that cannot outrank one of months."""
@@ -218,7 +226,7 @@ def _only_date_column(date_counts: Counter[int], profile: _ColumnProfile) -> int
 
 
 def _several_columns_error(columns: Sequence[int], contents: str) -> FeedinError:
-    choices = ", ".join(map(letters, sorted(columns)))
+    choices = ", ".join(map(column_letters, sorted(columns)))
     return FeedinError(
         f"columns {choices} all hold {contents}. Name the right one with --date-column."
     )

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from feedin.grids.grid import FOOTNOTE_MARK, Cell, Grid, Row, letters, normalised
+from feedin.grids.grid import FOOTNOTE_MARK, Cell, Grid, Row, column_letters, normalised
 
 
 class DatedCell(NamedTuple):
@@ -20,7 +20,7 @@ class DatedCell(NamedTuple):
     @property
     def address(self) -> str:
         """The cell's name in a spreadsheet, such as B5."""
-        return f"{letters(self.column)}{self.line}"
+        return f"{column_letters(self.column)}{self.line}"
 
     @property
     def has_date(self) -> bool:

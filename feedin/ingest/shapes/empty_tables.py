@@ -4,7 +4,7 @@ import re
 from itertools import takewhile
 
 from feedin.grids import numbers
-from feedin.grids.grid import HEADING_ROWS, Grid, Rows, cell_at, folded, letters, text_of
+from feedin.grids.grid import HEADING_ROWS, Grid, Rows, cell_at, column_letters, folded, text_of
 from feedin.ingest.shapes.column import DatedColumn
 from feedin.ingest.shapes.headings import DATE_HEADINGS, is_row_of_column_numbers
 
@@ -40,7 +40,7 @@ def columns_of_empty_table(grid: Grid) -> list[DatedColumn]:
             columns.append(
                 DatedColumn(
                     grid=grid,
-                    place=f"column {letters(column)}",
+                    place=f"column {column_letters(column)}",
                     headings=headings,
                     all_headings=headings,
                     titles=[],

@@ -16,8 +16,8 @@ from feedin.grids.grid import (
     Rows,
     cell_at,
     check_cell_count,
+    column_letters,
     folded,
-    letters,
     text_of,
 )
 from feedin.grids.shorthand import expand_dittos, join_cents
@@ -158,7 +158,7 @@ def _columns_of_block(reader: BlockReader) -> list[DatedColumn]:
             place = f"row {grid.lines[position]}"
             hidden = grid.lines[position] in grid.hidden_lines
         else:
-            place = f"column {letters(position)}"
+            place = f"column {column_letters(position)}"
             hidden = position in grid.hidden_columns
         cells_above = [cell_at(row, position) for row in heading_rows]
         headings = [text_of(cell) for cell in cells_above if cell != ""]

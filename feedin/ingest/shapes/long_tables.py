@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from feedin.catalogue import Catalogue, Series
-from feedin.errors import FeedinError, unknown
+from feedin.errors import FeedinError, unknown_name
 from feedin.grids import dates, numbers
 from feedin.grids.grid import HEADING_ROWS, Cell, Grid, cell_at, folded, text_of
 from feedin.ingest.shapes.column import MAX_CHOICES, DatedColumn
@@ -37,10 +37,10 @@ def rows_where(grids: Sequence[Grid], condition: str) -> list[Grid]:
     if not values_seen:
         widest_row = max(grids[0].rows[:5], key=len)
         headings = [text_of(cell) for cell in widest_row[:MAX_CHOICES] if cell != ""]
-        raise unknown("column for --where", heading, headings)
+        raise unknown_name("column for --where", heading, headings)
     if not filtered:
         choices = [text for text in dict.fromkeys(values_seen) if text]
-        raise unknown(f"value of {heading}", value, choices[:MAX_CHOICES])
+        raise unknown_name(f"value of {heading}", value, choices[:MAX_CHOICES])
     return filtered
 
 

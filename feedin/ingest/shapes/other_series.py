@@ -95,7 +95,7 @@ def refuse_rows_of_other_series(
     if not series.other_labels:
         return
     for heading, position in column.columns_by_heading.items():
-        if numbers.REMARKS.fullmatch(folded(heading)):
+        if numbers.REMARKS_HEADING.fullmatch(folded(heading)):
             continue
         beside = {cell_at(cell.row, position) for cell in cells if cell.has_date}
         texts = [text_of(cell) for cell in beside if cell != ""]

@@ -65,7 +65,7 @@ class Parameters:
             return Quarter.first_from(day).start if quarterly else date(first_year_from(day), 1, 1)
 
         found = [
-            (parameter, _day(block.get("until", date.max)), file.own)
+            (parameter, _day(block.get("until", date.max)), file.is_users)
             for file, content in self._of(method)
             if content.get("order", "") == order
             for block in content["parameters"]

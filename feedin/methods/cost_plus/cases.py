@@ -5,7 +5,7 @@ from functools import partial
 from itertools import product
 from typing import Any
 
-from feedin.inputs.parameters import required, split
+from feedin.inputs.parameters import inputs_and_settings, required
 from feedin.inputs.snapshot import InputSnapshot, cached_per_snapshot
 from feedin.methods.cost_plus.formulas import METHOD
 from feedin.methods.schedules import Part, Schedule
@@ -18,7 +18,7 @@ def order_case(
 ) -> Case:
     """Return an order's tariff for one band, subsidy (a fraction of capital) and reading."""
     values = snapshot.parameters.values(METHOD, snapshot.day_of(year), band, order)
-    parameters, settings = split(METHOD, values)
+    parameters, settings = inputs_and_settings(METHOD, values)
     inputs: dict[str, Source] = {
         "currency": Fixed(snapshot.parameters.currency(METHOD, order), "That of the order"),
         **parameters,

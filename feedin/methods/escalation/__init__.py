@@ -56,10 +56,10 @@ METHODOLOGY = Methodology(
     ),
     first_periods=lambda snapshot: [years.FIRST_YEAR, *quarters.window_starts(snapshot)],
     alerts=quarters.expired_window_alerts,
-    figures=years.contract_figures,
+    contract_figures=years.contract_figures,
     base_series=("usd_lkr", "ccpi"),
-    annex=quarters.cases_of_every_technology,
-    pages={
+    workbook_cases=quarters.cases_of_every_technology,
+    workbook_pages={
         _CAPITAL.name: "Escalation",
         _YEARLY.name: "Escalation",
         yearly_formulas.INDEXATION.name: "Escalation",

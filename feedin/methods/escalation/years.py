@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from feedin.errors import MissingDataError, unknown
+from feedin.errors import MissingDataError, unknown_name
 from feedin.inputs.snapshot import InputSnapshot, cached_per_snapshot
 from feedin.methods.escalation import capital_formulas, quarters, yearly_formulas
 from feedin.model.case import Case, Output, Parameter, Source
@@ -39,7 +39,7 @@ def _published_escalations(snapshot: InputSnapshot, year: int) -> dict[str, Para
     # The Commission's figure for all contracts displaces a second-hand one for the 2026 methods,
     # unless the user has set that one too.
     has_both = "om_escalation" in published and "plant_om_escalation" in published
-    if has_both and published["plant_om_escalation"] not in snapshot.parameters.own(method):
+    if has_both and published["plant_om_escalation"] not in snapshot.parameters.set_by_user(method):
         del published["plant_om_escalation"]
     return published
 
@@ -121,7 +121,7 @@ def capital_index(
     choices = snapshot.parameters.scopes(capital_formulas.METHOD, day)
     if escalates_as not in choices:
         where = f"{cost.file}, technology {technology}"
-        raise unknown("escalates_as", escalates_as, choices, where)
+        raise unknown_name("escalates_as", escalates_as, choices, where)
     months = snapshot.input_year(year)
     base_year = first_year_of(cost)
     # A cost from a day inside the year is that year's own, and is not escalated in it.

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from feedin.inputs.parameters import required, split
+from feedin.inputs.parameters import inputs_and_settings, required
 from feedin.inputs.snapshot import InputSnapshot, cached_per_snapshot
 from feedin.methods.escalation import years as indexing
 from feedin.methods.ncre_2011.formulas import METHOD, TIER_1, TIER_2, TIER_3
@@ -16,7 +16,7 @@ def ncre_case(snapshot: InputSnapshot, year: int, technology: str) -> Case:
     """Return a technology's tariffs for a year. The series give what the parameters do not."""
     label = f"ncre-2011 {year}, {technology}"
     values = snapshot.parameters.values(METHOD, snapshot.day_of(year), technology)
-    parameters, settings = split(METHOD, values)
+    parameters, settings = inputs_and_settings(METHOD, values)
     inputs: dict[str, Source] = indexing.risk_free_input(snapshot, values, year)
     notes: tuple[str, ...] = ()
     cost = required(values, "capital_per_kw", label)

@@ -72,7 +72,7 @@ METHODOLOGY = Methodology(
         ),
     ),
     folders=(designs.FOLDER,),
-    annex=cases.cases_of_every_design,
+    workbook_cases=cases.cases_of_every_design,
     design_case=cases.case_at_own_prices,
     design_yield=cases.yield_of,
 )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 
-from feedin.errors import MissingDataError, unknown
+from feedin.errors import MissingDataError, unknown_name
 from feedin.inputs.snapshot import InputSnapshot, cached_per_snapshot
 from feedin.methods.escalation import quarters
 from feedin.methods.plant_design import prices
@@ -160,7 +160,7 @@ def case_at_own_prices(
         "lcoe": lambda: lcoe_case(snapshot, design, None, reading=reading),
     }
     if method not in builders:
-        raise unknown("method for a design", method, builders)
+        raise unknown_name("method for a design", method, builders)
     return builders[method]()
 
 
@@ -196,7 +196,7 @@ def _rooftop_line(snapshot: InputSnapshot, design: Design, quarter: Quarter, lin
     band = str(design["tariff_band"].value)
     bands = rooftop.bands(snapshot, quarter)
     if band not in bands:
-        raise unknown("tariff_band", band, bands, design.file)
+        raise unknown_name("tariff_band", band, bands, design.file)
     return rooftop.rooftop_case(snapshot, quarter, band).output(line)
 
 

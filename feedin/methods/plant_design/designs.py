@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from feedin.errors import FeedinError, located, unknown
+from feedin.errors import FeedinError, errors_prefixed, unknown_name
 from feedin.inputs.snapshot import InputSnapshot, cached_per_snapshot
 from feedin.methods.plant_design.design_files import (
     BILL_CATEGORIES,
@@ -124,12 +124,12 @@ class Designs:
         path = Path(name)
         if name in self._files or not (path.suffix or path.exists()):
             return self[name]
-        file = SettingsFile(name, decode(read_bytes(path), name), own=False)
+        file = SettingsFile(name, decode(read_bytes(path), name), is_users=False)
         return self._read(path.stem, file, extended_by=())
 
     def _named(self, name: str, extended_by: tuple[str, ...]) -> Design:
         if name not in self._files:
-            raise unknown("design", name, self._files)
+            raise unknown_name("design", name, self._files)
         if name in extended_by:
             raise FeedinError(f"Design {name} extends itself. Give the new design another name.")
         if name not in self._designs:
@@ -143,7 +143,7 @@ class Designs:
         inherited = base.content.model_dump(include=_INHERITED_KEYS)
         content = DesignFile(**_merge(inherited, stated.model_dump(exclude_unset=True)))
         design = Design(name, file.label, content, values={})
-        with located(file.label):
+        with errors_prefixed(file.label):
             _refuse_redated_prices(stated, base)
             if stated.extends and content.currency != base.content.currency:
                 raise FeedinError(f"it inherits prices in {base.content.currency}. Remove extends.")
@@ -164,7 +164,7 @@ def _plant_values(design: Design, stated: DesignFile) -> dict[str, Parameter]:
     for status, table in ((stated.status, stated.plant), ("assumed", stated.assumed)):
         for name, typed in table.items():
             if name not in SETTABLE:
-                raise unknown("value", name, sorted(SETTABLE))
+                raise unknown_name("value", name, sorted(SETTABLE))
             value = SETTABLE[name].parse(name, typed)
             parameter = design.parameter(name, value, SETTABLE[name].unit, stated.source)
             values[name] = replace(parameter, status=status)
@@ -176,7 +176,7 @@ def _bill_costs(design: Design, stated: DesignFile) -> dict[str, Parameter]:
     costs = {}
     for category in stated.bill:
         if category not in BILL_CATEGORIES:
-            raise unknown("category of the bill", category, BILL_CATEGORIES)
+            raise unknown_name("category of the bill", category, BILL_CATEGORIES)
         items = design.content.bill[category]
         cost = float(sum(quantity * unit_cost for quantity, unit_cost in items.values()))
         costs[category] = design.parameter(category, cost, "currency", f"Bill: {', '.join(items)}")
@@ -189,7 +189,7 @@ def _refuse_bad_keys(stated: DesignFile) -> None:
             raise FeedinError(f"{key} is under both [plant] and [assumed]. Keep one.")
     for key in stated.array:
         if key not in SolarArray.model_fields:
-            raise unknown("key of [array]", key, SolarArray.model_fields)
+            raise unknown_name("key of [array]", key, SolarArray.model_fields)
 
 
 def _refuse_redated_prices(stated: DesignFile, base: Design) -> None:

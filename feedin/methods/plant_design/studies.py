@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from feedin import provenance
-from feedin.errors import FeedinError, located, unknown
+from feedin.errors import FeedinError, errors_prefixed, unknown_name
 from feedin.inputs.snapshot import InputSnapshot
 from feedin.methods.plant_design import cases, tables
 from feedin.methods.plant_design.designs import Design, Designs, designs_of
@@ -107,7 +107,7 @@ def figure_of(
     design = designs_of(snapshot).named_or_read(name)
     lcoe = cases.lcoe_case(snapshot, design, quarter, case, reading)
     if figure not in lcoe.sheet.lines:
-        raise unknown("figure", figure, lcoe.sheet.results())
+        raise unknown_name("figure", figure, lcoe.sheet.results())
     return lcoe.output(figure)
 
 
@@ -124,7 +124,7 @@ def _with_weather(design: Design, weather: Path | None) -> Design:
     dc_kw = design.dc_kw
     ac_kw = design["inverters"].number * design["inverter_kw"].number
     text = decode(read_bytes(weather), str(weather))
-    with located(weather):
+    with errors_prefixed(weather):
         energy = simulate(array, dc_kw, ac_kw, text, len(design.energy))
     return design.with_energy(energy, f"Simulated from {weather.name}")
 
@@ -140,10 +140,10 @@ def grid_rows(home: Path, file: Path, code: str) -> list[Row]:
     bands = [band for grid_code in grid_codes for band in grid_code.clearing_seconds]
     for band in datasheet.clearing_seconds:
         if band not in bands:
-            raise unknown("band of clearing_seconds", band, bands, str(file))
+            raise unknown_name("band of clearing_seconds", band, bands, str(file))
     matching = [grid_code for grid_code in grid_codes if code.lower() in grid_code.name.lower()]
     if not matching:
-        raise unknown("grid code", code, [grid_code.name for grid_code in grid_codes])
+        raise unknown_name("grid code", code, [grid_code.name for grid_code in grid_codes])
     rows = [row for grid_code in matching for row in check(datasheet, grid_code)]
     if all(row["result"] == NOT_GIVEN for row in rows):
         raise FeedinError(

@@ -53,7 +53,7 @@ def reliability_rows(snapshot: InputSnapshot) -> Iterator[Row]:
             "design": design.name,
             "scenario": scenario,
             "crews": None,
-            **case.given(),
+            **case.input_values(),
             **case.sheet.results(),
             **snapshot.provenance(case).columns(),
         }

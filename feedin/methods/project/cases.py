@@ -45,7 +45,7 @@ def chosen_inputs(
 
     if "technology" in values or "signed_on" in values:
         _refuse_ignored(values, "an offer", _REPLACED_BY_AN_OFFER)
-        offer = context.offered(_planned_contract(values, life, years_of_rates))
+        offer = context.projected_rates(_planned_contract(values, life, years_of_rates))
         inputs["tariff_by_year"] = Fixed(offer.rates, offer.source)
         notes += [f"Revenue: {offer.source}", *offer.notes]
         if offer.burns_fuel and "fuel_per_kwh" not in values:

@@ -16,7 +16,7 @@ _PLANT_TARIFF = Tariff(
     cadence="annual",
     schedules=cases.plant_schedules,
     reads=("escalation_annual", "index_annual", *_ALL_READ),
-    implied={
+    implied_capital={
         "non_escalable": ImpliedCapital(
             "capital_per_kw", rate_line="non_escalable", capital_line="investment_per_kw"
         )
@@ -33,7 +33,7 @@ _PROSUMER_TARIFF = Tariff(
         "existing-bess": "existing-bess is shown for an owner who signed at this R1. "
         "`feedin contracts` prices it on the owner's own signed_r1."
     },
-    implied={
+    implied_capital={
         "r1": ImpliedCapital("solar_capital_per_kw", rate_line="r1"),
         "r3": ImpliedCapital("hybrid_battery_capital_per_kw", rate_line="r3"),
         "priority": ImpliedCapital("battery_capital_per_kw", rate_line="new_solar_bess_priority"),
@@ -47,7 +47,7 @@ _BESS_TARIFF = Tariff(
     schedules=cases.bess_schedules,
     reads=("plant_2026", *_ALL_READ),
     offered_as=lambda band, option: band if band == cases.DISPATCHABLE else "battery",
-    implied={"battery": ImpliedCapital("capital_per_kw", rate_line="bess_component")},
+    implied_capital={"battery": ImpliedCapital("capital_per_kw", rate_line="bess_component")},
     title="Plants with batteries, 2026 method",
 )
 

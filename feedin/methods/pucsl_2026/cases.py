@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 
-from feedin.inputs.parameters import required, split
+from feedin.inputs.parameters import inputs_and_settings, required
 from feedin.inputs.snapshot import InputSnapshot, cached_per_snapshot
 from feedin.methods.escalation import years as indexing
 from feedin.methods.pucsl_2026 import bess_formulas, plant_formulas, prosumer_formulas
@@ -204,7 +204,7 @@ def _build_case(
     `subject` names the case in its label, where the scope alone does not.
     """
     values = _parameters(snapshot, method, year, scope)
-    parameters, settings = split(method, values)
+    parameters, settings = inputs_and_settings(method, values)
     market_rates = indexing.risk_free_input(snapshot, values, year)
     if values.keys().isdisjoint({"interest_rate", "forward_rate", "awpr"}):
         market_rates["awpr"] = snapshot.mean("awpr", snapshot.input_year(year))

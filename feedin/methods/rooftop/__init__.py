@@ -35,7 +35,7 @@ _HEADLINE = HeadlineTariff(
     technology=cases.TECHNOLOGY,
     line="formula_tariff",
     components=COMPONENTS,
-    swung=(
+    sensitivity_inputs=(
         "base_capital_per_kw",
         "plant_factor",
         "awpr",

@@ -5,7 +5,7 @@ from functools import partial
 
 from feedin.errors import MissingDataError
 from feedin.finance.rounding import payable_decimal
-from feedin.inputs.parameters import required, split
+from feedin.inputs.parameters import inputs_and_settings, required
 from feedin.inputs.snapshot import InputSnapshot, cached_per_snapshot
 from feedin.methods.escalation import quarters
 from feedin.methods.rooftop import collar
@@ -51,7 +51,7 @@ def rooftop_case(snapshot: InputSnapshot, quarter: Quarter, band: str) -> Case:
     """Return a band's tariff for a quarter. A parameter overrides what a series would give."""
     label = f"Rooftop tariff {quarter}, {band} kW"
     values = snapshot.parameters.values(METHOD, snapshot.day_of(quarter), band)
-    parameters, settings = split(METHOD, values)
+    parameters, settings = inputs_and_settings(METHOD, values)
     base = _base_quarter_of_band(snapshot, quarter, band)
     months = quarters.input_months(snapshot, quarter)
     escalation = quarters.quarter_escalation(snapshot, TECHNOLOGY, quarter, base)

@@ -68,7 +68,7 @@ class Kernel:
         return KernelResults(outputs[:-1, :count], unsure, warning_counts)
 
 
-def compiled(
+def compile_kernel(
     method: Method, given: Mapping[str, Any], sample: Mapping[str, Num], outputs: Sequence[str]
 ) -> Kernel:
     """Compile a method for one sweep, or raise `NotCompilableError`.

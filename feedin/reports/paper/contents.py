@@ -7,16 +7,16 @@ from pathlib import Path
 
 from feedin.decisions import preview
 from feedin.decisions.period_rates import PeriodRates
-from feedin.decisions.sealed import Sealed
+from feedin.decisions.sealed import SealedPublication
 from feedin.errors import FeedinError
 from feedin.inputs.snapshot import InputSnapshot
 from feedin.methods.schedules import Rate, cases_of
 from feedin.periods import Period, first_day, last_day
-from feedin.reports import words
+from feedin.reports import plain_names
 from feedin.reports.paper import evidence_sections, rate_sections
 from feedin.reports.paper.document import Document
 from feedin.store import publications
-from feedin.store.ledger import Ledger, Published
+from feedin.store.ledger import Ledger, PublicationEntry
 from feedin.version import VERSION
 
 
@@ -48,7 +48,7 @@ def write_paper(
     if not period_rates.rates:
         raise FeedinError(f"No method is in force in {period}.")
     entry = None
-    if isinstance(source, Sealed):
+    if isinstance(source, SealedPublication):
         entry = publications.entry_named(ledger, f"{period}-r{source.publication.revision}")
     effective_from = entry.effective_from if entry else None
     decision = _Decision(
@@ -86,7 +86,7 @@ def write_paper(
     paper.heading("6. The record")
     methods = "; ".join(dict.fromkeys(case.method.publication for case in cases))
     paper.text(f"Methods: {methods}.", keep_with_next=True)
-    if entry and isinstance(source, Sealed):
+    if entry and isinstance(source, SealedPublication):
         _mark_as_published(paper, source, entry, publications.state_of(ledger, entry))
     else:
         _mark_as_draft(paper, sample=source.sample)
@@ -95,7 +95,7 @@ def write_paper(
 
 
 def _write_changes(paper: Document, decision: _Decision) -> None:
-    baseline, differences = preview.since_last(decision)
+    baseline, differences = preview.differences_from_earlier(decision)
     is_published = any(entry.name == baseline for entry in decision.ledger.standing_publications)
     rate_sections.write_changes(paper, differences, baseline, baseline_is_published=is_published)
 
@@ -108,7 +108,9 @@ def _mark_as_draft(paper: Document, *, sample: bool) -> None:
     paper.stamp_every_page("Draft, on sample data" if sample else "Draft", as_warning=True)
 
 
-def _mark_as_published(paper: Document, sealed: Sealed, entry: Published, state: str) -> None:
+def _mark_as_published(
+    paper: Document, sealed: SealedPublication, entry: PublicationEntry, state: str
+) -> None:
     publication = sealed.publication
     fingerprint = publications.fingerprint(entry.digest)
     record = (
@@ -117,7 +119,10 @@ def _mark_as_published(paper: Document, sealed: Sealed, entry: Published, state:
         f"Its fingerprint is {fingerprint}. Anyone can check its bundle against that."
     )
     if publication.base:
-        levels = (f"{words.spoken(name)} {level:.6g}" for name, level in publication.base.items())
+        levels = (
+            f"{plain_names.plain_name(name)} {level:.6g}"
+            for name, level in publication.base.items()
+        )
         record += f" Its base levels are {', '.join(levels)}."
     if publication.reason:
         record += f" Reason for this revision: {publication.reason}"

@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from feedin.catalogue import Catalogue
-from feedin.inputs.snapshot import ProvenanceSource
+from feedin.inputs.provenance_source import ProvenanceSource
 from feedin.model.case import Case, IndexMean, Parameter
 from feedin.model.quantity import FRACTION
-from feedin.reports import words
+from feedin.reports import plain_names
 from feedin.reports.caveats import caveats
 from feedin.reports.paper.document import Document
 from feedin.store.ledger import Delivery
@@ -28,10 +28,12 @@ def write_assumptions(paper: Document, source: ProvenanceSource, cases: Sequence
     """List the assumed parameters, stand-ins, provisional months and warnings of these cases."""
     notes = []
     if assumed := sorted({name for case in cases for name in case.assumed}):
-        notes.append(f"No source fixes these parameters: {', '.join(map(words.spoken, assumed))}.")
+        notes.append(
+            f"No source fixes these parameters: {', '.join(map(plain_names.plain_name, assumed))}."
+        )
     # That list takes the place of the general notice that something is assumed.
     provenance = replace(source.provenance(*cases), assumed=False)
-    notes += [words.sentence(caveat.text) for caveat in caveats([provenance])]
+    notes += [plain_names.sentence(caveat.text) for caveat in caveats([provenance])]
     for note in notes or ["Nothing: every parameter has a source, and every series is its own."]:
         paper.text(note, "List Bullet")
 
@@ -51,7 +53,7 @@ def write_index_series(
         }
         used_deliveries |= deliveries
         cells_by_span[mean.series, mean.span] = (
-            words.series_title(catalogue, mean.series),
+            plain_names.series_title(catalogue, mean.series),
             f"{mean.span[0]:%b %Y} to {mean.span[-1]:%b %Y}",
             f"{mean.value:.2%}" if mean.per_cent else f"{mean.value:,.2f}",
             ", ".join(map(str, sorted(deliveries))),
@@ -85,8 +87,8 @@ def write_parameters(paper: Document, cases: Sequence[Case]) -> None:
         for parameter in parameters:
             number = source_numbers.setdefault(parameter.source, len(source_numbers) + 1)
             cells = _ParameterCells(
-                name=words.heading(parameter.name),
-                scope=words.scope(parameter.scope),
+                name=plain_names.heading(parameter.name),
+                scope=plain_names.scope(parameter.scope),
                 value=parameter_value(parameter),
                 price_month=f"{parameter.start:%b %Y}" if _is_money(parameter) else "",
                 status=parameter.status,
@@ -96,7 +98,7 @@ def write_parameters(paper: Document, cases: Sequence[Case]) -> None:
     # Cases come after those that they rest on, and the reader wants the tariff's own first.
     for method, rows in reversed(rows_by_method.items()):
         general_first = sorted(dict.fromkeys(rows), key=lambda row: bool(row.scope))
-        paper.heading(words.heading(method), level=2)
+        paper.heading(plain_names.heading(method), level=2)
         paper.table(("Parameter", "For", "Value", "Price of", "Status", "Source"), general_first)
     citations = [(str(number), source) for source, number in source_numbers.items()]
     paper.table(("Source", "Citation"), citations)
@@ -110,7 +112,7 @@ def parameter_value(parameter: Parameter) -> str:
     """Return a parameter's value as the paper prints it, such as "16%", "1 year" or "20 years"."""
     value = parameter.value
     if not isinstance(value, float):
-        return words.spoken(value)
+        return plain_names.plain_name(value)
     if parameter.unit == FRACTION:
         return f"{100 * value:.6g}%"
     if parameter.unit == "ratio":

@@ -8,8 +8,8 @@ from feedin.decisions.differences import Difference
 from feedin.errors import FeedinError
 from feedin.model.case import Parameter
 from feedin.records import Row
-from feedin.reports import words
-from feedin.reports.figures import HALF_A_CENT, without_negative_zero
+from feedin.reports import plain_names
+from feedin.reports.number_text import HALF_A_CENT, without_negative_zero
 from feedin.reports.paper import pictures
 from feedin.reports.paper.document import Document
 from feedin.reports.paper.evidence_sections import parameter_value
@@ -27,7 +27,7 @@ def write_rates(paper: Document, rows: list[Row], holds_until: date | None) -> N
     paper.text(" ".join(sentences))
     for method, group in groupby(rows, key=lambda row: row["method"]):
         method_rows = list(group)
-        paper.heading(words.heading(method), level=2)
+        paper.heading(plain_names.heading(method), level=2)
         paper.table(
             ("For", "Rate", "Unit", "In force before", "Change", "Under"),
             [_rate_cells(row, method_rows) for row in method_rows],
@@ -41,7 +41,7 @@ def _rate_cells(row: Row, method_rows: list[Row]) -> list[str]:
     if row["but"]:
         earlier_decision += f"; but {row['but']}"
     return [
-        words.label(row, method_rows),
+        plain_names.label(row, method_rows),
         f"{row['rate']:,}",
         row["unit"],
         f"{row['in_force']:,}" if row["in_force"] else "",
@@ -60,7 +60,7 @@ def _chart_first_year_rates(paper: Document, rows: list[Row]) -> None:
     if not charted:
         return
     picture = pictures.old_and_new_rates(
-        labels=[words.label(row, charted) for row in charted],
+        labels=[plain_names.label(row, charted) for row in charted],
         old=[_single_earlier_rate(row) for row in charted],
         new=[float(row["rate"]) for row in charted],
         unit=charted[0]["unit"],
@@ -96,19 +96,19 @@ def write_changes(
     paper.text(introduction)
     rows = [_change_row(difference) for difference in differences]
     for method, group in groupby(rows, key=lambda row: row["method"]):
-        paper.heading(words.heading(method), level=2)
+        paper.heading(plain_names.heading(method), level=2)
         _write_causes(paper, list(group))
     if changed := list(dict.fromkeys(_changed_parameter_cells(differences))):
         paper.table(("Changed parameter", "For", "Then", "Now"), changed)
 
     charted = rows[0]
     bars = {
-        words.heading(cause): part
+        plain_names.heading(cause): part
         for cause, part in charted["parts"].items()
         if abs(part) >= HALF_A_CENT
     }
     if bars:
-        caption = f"{words.label(charted, rows)}: the change since {baseline}."
+        caption = f"{plain_names.label(charted, rows)}: the change since {baseline}."
         paper.picture(pictures.waterfall(bars, charted["unit"]), caption)
 
 
@@ -135,12 +135,12 @@ def _write_causes(paper: Document, rows: list[Row]) -> None:
     ]
     table = []
     for row in rows:
-        cells = [words.label(row, rows), f"{row['before']:,}", f"{row['after']:,}"]
+        cells = [plain_names.label(row, rows), f"{row['before']:,}", f"{row['after']:,}"]
         for cause in causes:
             part = without_negative_zero(round(row["parts"].get(cause, 0), 2))
             cells.append(f"{part:+,.2f}")
         table.append(cells)
-    paper.table(["For", "Then", "Now", *map(words.heading, causes)], table)
+    paper.table(["For", "Then", "Now", *map(plain_names.heading, causes)], table)
 
 
 def _changed_parameter_cells(differences: Sequence[Difference]) -> Iterator[tuple[str, ...]]:
@@ -149,5 +149,5 @@ def _changed_parameter_cells(differences: Sequence[Difference]) -> Iterator[tupl
         for change in pair.changes():
             old, new = change.before, change.after
             if isinstance(old, Parameter) and isinstance(new, Parameter):
-                name, band = words.heading(new.name), words.band(new.scope)
+                name, band = plain_names.heading(new.name), plain_names.scope(new.scope)
                 yield name, band, parameter_value(old), parameter_value(new)

@@ -9,7 +9,8 @@ import xlsxwriter
 
 from feedin.decisions.period_rates import PeriodRates
 from feedin.errors import FeedinError, MissingDataError
-from feedin.inputs.snapshot import InputSnapshot, ProvenanceSource
+from feedin.inputs.provenance_source import ProvenanceSource
+from feedin.inputs.snapshot import InputSnapshot
 from feedin.methods.registry import installed
 from feedin.methods.schedules import TOTAL, Rate, cases_of
 from feedin.model.case import Case, Parameter
@@ -69,14 +70,16 @@ def _supporting_cases(period_rates: PeriodRates) -> list[Case]:
         for methodology in reversed(list(installed())):
             # The rates are handed over even if what is shown beside them lacks its data.
             with suppress(MissingDataError):
-                cases += list(methodology.annex(snapshot, period_rates.period))
+                cases += list(methodology.workbook_cases(snapshot, period_rates.period))
     return cases
 
 
 def _add_method_sheets(workbook: Any, cases: Sequence[Case]) -> dict[Case, SheetWriter]:
     """Add the sheets that several methods share, then one for each other method."""
     shared_sheets = {
-        method: name for methodology in installed() for method, name in methodology.pages.items()
+        method: name
+        for methodology in installed()
+        for method, name in methodology.workbook_pages.items()
     }
     name_of_case = {
         case: shared_sheets.get(case.method.name, case.method.name[:_LONGEST_SHEET_NAME])

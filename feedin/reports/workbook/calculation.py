@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import xlsxwriter
 
-from feedin.inputs.snapshot import ProvenanceSource
+from feedin.inputs.provenance_source import ProvenanceSource
 from feedin.model.case import Case
 from feedin.reports.workbook.case_layout import CHECK_PASSED, COLUMN_WIDTHS, CaseLayout
 from feedin.reports.workbook.input_sheets import IndicesSheet, InputsSheet

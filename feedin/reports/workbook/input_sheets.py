@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from feedin.inputs.snapshot import ProvenanceSource
+from feedin.inputs.provenance_source import ProvenanceSource
 from feedin.model.case import Case, Fixed, IndexMean, Parameter
 from feedin.reports.workbook.sheet_writer import SheetWriter, number_format_for
 
@@ -126,8 +126,8 @@ class IndicesSheet:
             for month, level in zip(mean.months, mean.levels, strict=True):
                 key = _IndexMonth.in_mean(mean, month)
                 levels[key] = level
-                if mean.wanted != mean.series:
-                    stands_in_for[key].add(mean.wanted)
+                if mean.requested_series != mean.series:
+                    stands_in_for[key].add(mean.requested_series)
         for key in sorted(levels):
             self._write_month(key, levels[key], stands_in_for[key])
 

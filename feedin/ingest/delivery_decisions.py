@@ -12,7 +12,7 @@ from feedin.errors import FeedinError
 from feedin.ingest import data_docs, rereading
 from feedin.ingest.reading import Point
 from feedin.store import observations
-from feedin.store.ledger import Decision, Delivery, Ledger, delivery_named, user_name
+from feedin.store.ledger import Delivery, DeliveryDecision, Ledger, delivery_named, user_name
 from feedin.store.vintages import known_values
 from feedin.store.workspace import WorkspaceFolder
 
@@ -102,10 +102,10 @@ def _deliveries_by_value(ledger: Ledger, series: str) -> dict[tuple[date, float]
 
 def _new_decision(
     ledger: Ledger, kind: Literal["accepted", "withdrawn"], delivery: Delivery, reason: str
-) -> Decision:
+) -> DeliveryDecision:
     if not reason.strip():
         raise FeedinError("Give a --reason: it is kept with the decision.")
-    return Decision(
+    return DeliveryDecision(
         kind=kind,
         number=ledger.next_number,
         recorded_at=periods.now(),

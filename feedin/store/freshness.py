@@ -91,13 +91,13 @@ def fingerprint(workspace: WorkspaceFolder) -> str:
     return sha256(repr(facts).encode())
 
 
-def is_refreshed(workspace: WorkspaceFolder) -> bool:
+def is_up_to_date(workspace: WorkspaceFolder) -> bool:
     """Return whether every period of every table comes from today's inputs."""
     last = _LastRefresh.read(workspace)
     return last.is_whole and last.fingerprint == fingerprint(workspace)
 
 
-def staleness(workspace: WorkspaceFolder) -> str:
+def stale_notice(workspace: WorkspaceFolder) -> str:
     """Return what a reader of the warehouse should be told, or "" if it is up to date."""
     last = _LastRefresh.read(workspace)
     return last.notice if last.fingerprint == fingerprint(workspace) else _CHANGED
@@ -122,7 +122,7 @@ def record_refresh(
         had_errors: Whether a table failed a serious check.
         had_warehouse: Whether there was a warehouse before, which keeps the other periods.
     """
-    every_period_current = window == Window() or is_refreshed(workspace)
+    every_period_current = window == Window() or is_up_to_date(workspace)
     notice = turned_back
     if had_errors:
         notice = HAD_ERRORS
@@ -136,20 +136,20 @@ def record_unfinished(workspace: WorkspaceFolder, notice: str) -> None:
     replace(_LastRefresh.read(workspace), is_whole=False, notice=notice).write(workspace)
 
 
-def carry_mark(workspace: WorkspaceFolder, fingerprint_before: str) -> None:
+def record_publication(workspace: WorkspaceFolder, fingerprint_before: str) -> None:
     """Record that a publication, which updates its own tables, has left the rest as they were."""
     last = _LastRefresh.read(workspace)
     if last.fingerprint == fingerprint_before:
         replace(last, fingerprint=fingerprint(workspace)).write(workspace)
 
 
-def mark_settled(workspace: WorkspaceFolder, notes: list[str]) -> None:
+def record_idle_notes(workspace: WorkspaceFolder, notes: list[str]) -> None:
     """Keep what a clean refresh said, so that another with nothing to do can repeat it at once."""
     content = json.dumps([_idle_stamp(workspace, notes), notes])
     write_whole(workspace.home / _IDLE_NOTES_FILE, content.encode())
 
 
-def settled_notes(workspace: WorkspaceFolder) -> list[str] | None:
+def idle_notes(workspace: WorkspaceFolder) -> list[str] | None:
     """Return the last refresh's notes if another would read, write and say the same; else None."""
     try:
         stamp, notes = json.loads((workspace.home / _IDLE_NOTES_FILE).read_bytes())

@@ -48,7 +48,7 @@ _CODE_NAME = re.compile(
 )
 
 
-def spoken(name: object) -> str:
+def plain_name(name: object) -> str:
     """Return the plain name of a method, technology, option, series or input."""
     text = str(name or "")
     if tariff := installed().tariffs.get(text):
@@ -60,12 +60,12 @@ def spoken(name: object) -> str:
 
 def heading(name: object) -> str:
     """Return a plain name that begins with a capital, to head a column or a section."""
-    return _capitalised(spoken(name))
+    return _capitalised(plain_name(name))
 
 
 def sentence(text: str) -> str:
     """Return a sentence with each code name in it replaced by its plain name."""
-    return _CODE_NAME.sub(lambda match: spoken(match[0]), text)
+    return _CODE_NAME.sub(lambda match: plain_name(match[0]), text)
 
 
 def band(name: str) -> str:
@@ -79,7 +79,7 @@ def band(name: str) -> str:
 
 def scope(name: str) -> str:
     """Return in words the band or technology to which a parameter is limited."""
-    return band(name) if _is_size_range(name) else spoken(name)
+    return band(name) if _is_size_range(name) else plain_name(name)
 
 
 def series_title(catalogue: Catalogue, name: str) -> str:
@@ -92,11 +92,11 @@ def series_title(catalogue: Catalogue, name: str) -> str:
 
 def label(rate: Mapping[str, Any], among: Sequence[Mapping[str, Any]]) -> str:
     """Return a short label for a rate's row, which says only what tells it from the other rows."""
-    phrases = {"technology": spoken(rate["technology"])}
+    phrases = {"technology": plain_name(rate["technology"])}
     if rate["band"] != "all":
         phrases["band"] = band(rate["band"])
     if rate["option"] != "standard":
-        phrases["option"] = spoken(rate["option"])
+        phrases["option"] = plain_name(rate["option"])
     phrases["first_year"] = f"years {rate['first_year']} to {rate['last_year']}"
     if rate["hours"] != "all":
         phrases["hours"] = f"{rate['hours']} hours"

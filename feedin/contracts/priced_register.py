@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from feedin.columns import Coded, Columns, Integers
-from feedin.contracts.agreement import Agreement, Problem
+from feedin.contracts.agreement import Agreement, RowProblem
 from feedin.contracts.market import Market
 from feedin.contracts.price_sharing import SharingKeys
-from feedin.contracts.pricing import NOT_PRICED, Price, prices
+from feedin.contracts.pricing import NOT_PRICED, Price, price_month
 from feedin.contracts.terms import Terms, terms_of
 from feedin.errors import FeedinError
 from feedin.inputs.snapshot import InputSnapshot
@@ -53,7 +53,7 @@ class NoTerms:
     reason: str
 
 
-class Book:
+class PricedRegister:
     """A register's agreements, their terms, and every distinct price that has been asked for."""
 
     def __init__(self, market: Market, agreements: Sequence[Agreement]) -> None:
@@ -122,7 +122,7 @@ class Book:
         key = self._keys.of_month(terms, agreement, month) if isinstance(terms, Terms) else terms
         if key not in self._price_numbers_by_key:
             if isinstance(terms, Terms):
-                new_prices = prices(self.market, terms, agreement, month)
+                new_prices = price_month(self.market, terms, agreement, month)
             else:
                 new_prices = [Price(NOT_PRICED, error=terms.reason)]
             numbers = [NO_PRICE] * _MOST_PRICES_A_MONTH
@@ -134,7 +134,7 @@ class Book:
 
 
 def _price_row(price: Price, snapshot: InputSnapshot) -> Row:
-    trace = price.working
+    trace = price.trace
     cases = trace.cases
     stand_ins = {name for case in cases for name in case.stand_ins}
     provisional = {name for case in cases for name in case.provisional}
@@ -169,28 +169,30 @@ class ContractRates(NamedTuple):
     # The distinct prices among those rows, from which their caveats are read.
     price_rows: list[Row]
     # The first failure of each agreement that has one. A month that fails has no row.
-    problems: list[Problem]
+    problems: list[RowProblem]
 
 
-def contract_rows(book: Book, months: Sequence[date]) -> ContractRates:
+def contract_rates(priced_register: PricedRegister, months: Sequence[date]) -> ContractRates:
     """Return every agreement's rates in those months. A rate that waits for an index fails."""
-    contract_count = len(book.agreements)
+    contract_count = len(priced_register.agreements)
     contract_of_pair = np.repeat(np.arange(contract_count), len(months))
     month_of_pair = np.tile(np.arange(len(months)), contract_count)
-    numbers_of_pair = book.price_numbers(contract_of_pair, Coded(months, month_of_pair))
+    numbers_of_pair = priced_register.price_numbers(contract_of_pair, Coded(months, month_of_pair))
 
     # From here on there is one item for each pair of contract and month, and kind of hours.
     pairs, kinds_of_hours = np.nonzero(numbers_of_pair != NO_PRICE)
     numbers = numbers_of_pair[pairs, kinds_of_hours]
-    has_failed = [bool(price.error or price.working.late_inputs) for price in book.prices]
+    has_failed = [bool(price.error or price.trace.late_inputs) for price in priced_register.prices]
     failed = np.array(has_failed, bool)[numbers]
-    problems = _first_failures(book, contract_of_pair[pairs[failed]], numbers[failed])
+    problems = _first_failures(priced_register, contract_of_pair[pairs[failed]], numbers[failed])
     pairs = pairs[~failed]
     numbers = numbers[~failed]
 
-    price_rows = book.price_rows()
+    price_rows = priced_register.price_rows()
     columns = {
-        "id": Coded([agreement.id for agreement in book.agreements], contract_of_pair[pairs]),
+        "id": Coded(
+            [agreement.id for agreement in priced_register.agreements], contract_of_pair[pairs]
+        ),
         "month": Coded([f"{month:%Y-%m}" for month in months], month_of_pair[pairs]),
     }
     for name in _PRICE_COLUMNS:
@@ -199,17 +201,21 @@ def contract_rows(book: Book, months: Sequence[date]) -> ContractRates:
     return ContractRates(Columns(len(numbers), columns), used_price_rows, problems)
 
 
-def _first_failures(book: Book, contracts: Integers, price_numbers: Integers) -> list[Problem]:
+def _first_failures(
+    priced_register: PricedRegister, contracts: Integers, price_numbers: Integers
+) -> list[RowProblem]:
     """Return one problem for each contract among these failed prices: its earliest."""
     distinct_contracts, firsts = np.unique(contracts, return_index=True)
     first_numbers = price_numbers[firsts]
     problems = []
     for contract, number in zip(distinct_contracts.tolist(), first_numbers.tolist(), strict=True):
-        agreement = book.agreements[contract]
-        price = book.prices[number]
+        agreement = priced_register.agreements[contract]
+        price = priced_register.prices[number]
         if price.error:
-            problems.append(Problem(agreement.line, agreement.id, price.error))
+            problems.append(RowProblem(agreement.line, agreement.id, price.error))
         else:
-            sentence = price.working.late[0].removesuffix(".") + "."
-            problems.append(Problem(agreement.line, agreement.id, sentence, waits_for_index=True))
+            sentence = price.trace.late[0].removesuffix(".") + "."
+            problems.append(
+                RowProblem(agreement.line, agreement.id, sentence, waits_for_index=True)
+            )
     return problems

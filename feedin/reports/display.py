@@ -7,7 +7,7 @@ from html import escape
 from typing import Any
 
 from feedin.plain_text import printable
-from feedin.reports import figures, terminal
+from feedin.reports import number_text, terminal
 
 # A longer table shows only its first and last rows.
 MOST_ROWS = 500
@@ -15,7 +15,7 @@ _NUMBER_OR_BLANK = re.compile(r"-?[\d,]*\.?\d*%?")
 
 
 @dataclass(frozen=True)
-class Section:
+class DisplayTable:
     """A table to show: some rows, and how to write their columns."""
 
     rows: Sequence[Mapping[str, Any]]
@@ -37,7 +37,11 @@ class Section:
         texts_by_row = [self._texts_in_rows_unit(row) for row in rows]
         for name in names:
             values = [row[name] for row in rows]
-            texts = figures.per_cents(values) if name in self.fractions else figures.column(values)
+            texts = (
+                number_text.per_cents(values)
+                if name in self.fractions
+                else number_text.column(values)
+            )
             texts = [
                 row_texts.get(name, text)
                 for row_texts, text in zip(texts_by_row, texts, strict=True)
@@ -51,27 +55,29 @@ class Section:
         values = [row.get(name) for name in self.in_unit]
         if row.get("unit") == "fraction":
             # The per cent sign takes the place of the unit.
-            return dict(zip(self.in_unit, figures.per_cents(values), strict=True)) | {"unit": ""}
-        texts = figures.column(values)
+            return dict(zip(self.in_unit, number_text.per_cents(values), strict=True)) | {
+                "unit": ""
+            }
+        texts = number_text.column(values)
         if row.get("unit") == "year":
             texts = [text.replace(",", "") for text in texts]
         return dict(zip(self.in_unit, texts, strict=True))
 
 
-class Drawn(str):
+class Preformatted(str):
     """Lines that are laid out already. Any other text is prose, and is wrapped."""
 
 
 # All that people are shown of one answer, in order.
-Shown = Sequence[Section | str]
+Display = Sequence[DisplayTable | str]
 
 
-def as_text(parts: Shown) -> str:
+def as_text(parts: Display) -> str:
     """Return tables and prose as text that fits the terminal."""
     return "\n".join(_part_as_text(part) for part in parts)
 
 
-def as_html(parts: Shown) -> str:
+def as_html(parts: Display) -> str:
     """Return tables and prose as HTML, for a notebook."""
     return "".join(
         f"<pre>{escape(part)}</pre>" if isinstance(part, str) else _html_table(part)
@@ -83,16 +89,16 @@ def _is_numeric(values: Sequence[Any], texts: Sequence[str]) -> bool:
     """Return whether a column holds figures. Those of a summary may have arrived as text."""
     if not any(texts):
         return False
-    return any(map(figures.is_number, values)) or all(map(_NUMBER_OR_BLANK.fullmatch, texts))
+    return any(map(number_text.is_number, values)) or all(map(_NUMBER_OR_BLANK.fullmatch, texts))
 
 
-def _part_as_text(part: Section | str) -> str:
-    if isinstance(part, Section):
+def _part_as_text(part: DisplayTable | str) -> str:
+    if isinstance(part, DisplayTable):
         return terminal.table(list(part.display_columns()))
-    return part if isinstance(part, Drawn) else terminal.wrapped(part)
+    return part if isinstance(part, Preformatted) else terminal.wrapped(part)
 
 
-def _html_table(section: Section) -> str:
+def _html_table(section: DisplayTable) -> str:
     columns = []
     for column in section.display_columns():
         style = f'style="text-align: {"right" if column.numeric else "left"}"'
