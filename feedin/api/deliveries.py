@@ -132,7 +132,7 @@ def reread(
 
     Example:
         >>> workspace.reread().notes
-        ["Today's reader gives the stored values."]
+        ["No stored file is now read differently."]
     """
     options = read_options(reading).model_dump(exclude_defaults=True)
     names = [str(delivery) for delivery in deliveries]
@@ -145,7 +145,7 @@ def reread(
     problems += receipt_notes.failure_problems(result.failures)
     notes = receipt_notes.notes_of_files(result.receipts)
     if not problems:
-        notes.append("Refresh to recompute." if rows else "Today's reader gives the stored values.")
+        notes.append("Refresh to recompute." if rows else "No stored file is now read differently.")
     columns = ("series", "delivery", "replaces", "state", "first", "last", "rows")
     answer = Answer(rows, columns, notes=notes, shown=[DisplayTable(rows, columns)] if rows else [])
     raise_if_any(problems, answer)

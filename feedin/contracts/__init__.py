@@ -5,8 +5,8 @@ Start at `pricing.price_month`, which gives one agreement's rate in one month.
 Reading     `register` and `readings` read the user's two files, through `input_table`.
 Terms       `market` finds the offer of the signing day, and `clauses` reads the clause files.
             `terms` joins the two with the signed rates.
-Pricing     `pricing` works out each part of the rate, and `moves` indexes it. `priced_register` prices a
-            whole register, and prices alike agreements only once (`price_sharing`).
+Pricing     `pricing` works out each part of the rate, and `moves` indexes it. `priced_register`
+            prices a whole register, and prices alike agreements only once (`price_sharing`).
 Paying      `matched_readings` ties each reading to its contract, `payments` gives the amounts,
             `arrears` explains past payments, and `statement` makes the rows.
 Other uses  `rate_table` for a refresh, `bill` for a review, `projection` for a planned plant.

@@ -33,7 +33,7 @@ def describe_effects(
         ]
         changed_months = _changed_months(before, after, indices)
         if not changed_months:
-            yield f"{series}: no result changes, since no whole month's figure does."
+            yield f"{series}: no result changes, since no monthly value changes."
             continue
         since = min(month for _, month in changed_months)
         if tariffs := tariff_inputs.tariffs_that_read(changed_months, since):
@@ -135,7 +135,8 @@ class _TariffInputs:
                     months += " and more"
                 return (
                     f"{mean.series} still stands in, since {mean.requested_series} lacks "
-                    f"{months}. A ratio needs every month of both its base period and its current one."
+                    f"{months}. A ratio needs every month of both its base period and its "
+                    "current one."
                 )
         return None
 

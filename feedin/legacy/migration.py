@@ -112,7 +112,9 @@ def _repair_delivery(ledger: Ledger, delivery: Delivery, notify: Progress) -> St
         if differs and rereading.is_as_first_read(ledger, catalogue, delivery, reading):
             points_to_restore = reading.points
     if points_to_restore is not None:
-        notify(f"{path} was missing or damaged, and is rebuilt from its snapshot, the same.")
+        notify(
+            f"{path} was missing or damaged, and is rebuilt from its snapshot with the same values."
+        )
         return observations.write(workspace, delivery, points_to_restore)
     if hash_on_disk:
         return StoredHashes(values=hash_on_disk, file=sha256(path.read_bytes()))

@@ -12,4 +12,5 @@ What a refresh derives from the record, and can make again:
 
 - `staging`: each asset's latest rows, from which `warehouse` builds the DuckDB file.
 - `schema` declares the warehouse's tables, and `queries` reads them.
+- `freshness` says whether the warehouse is up to date.
 """

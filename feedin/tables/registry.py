@@ -77,7 +77,7 @@ def _series_tables(catalogue: Catalogue) -> Iterator[TableSpec]:
 def _result(
     result_table: ResultTable, installed: InstalledMethods, catalogue: Catalogue
 ) -> TableSpec:
-    """Return the table of a method's product."""
+    """Return the spec of a table that a method computes."""
 
     def rows(inputs: BuildInputs) -> Iterable[Row]:
         if result_table.cadence:

@@ -21,8 +21,6 @@ from feedin.cli.contents import EXAMPLES as HELP_EXAMPLES
 from tests.docs import outputs, reader
 from tests.docs.pages import PAGES, read_blocks, read_examples, unchecked, with_new_texts
 
-# These pages may still have `text` blocks that nothing checks, and commands that cannot be run.
-NOT_YET_CONVERTED = {"architecture.md"}
 # The reader of these pages has the files in `my-series/`, but has not ingested them.
 STARTS_WITH_NO_DATA = {"getting-started.md"}
 # These start a server, need a network or a particular delivery, or have slow tests of their own.
@@ -136,8 +134,7 @@ def test_the_example_in_each_commands_help(folder_for_help, name):
 
 @each_page
 def test_no_block_escapes_the_check(page):
-    if page.name not in NOT_YET_CONVERTED:
-        assert unchecked(text_of(page)) == []
+    assert unchecked(text_of(page)) == []
 
 
 @each_page

@@ -1,6 +1,7 @@
 """Accumulated inflation since the base quarter."""
 
 import math
+from dataclasses import replace
 
 from feedin.bundled import sql_text
 from feedin.inputs.snapshot import InputSnapshot, cached_per_snapshot
@@ -20,12 +21,14 @@ def inflation_rows(snapshot: InputSnapshot, quarter: Quarter) -> list[Row]:
         snapshot.means(series, *spans)  # Names a missing month, which a SQL mean would pass over.
     months = [list(span) for span in spans]
     (change,) = rows_of(snapshot.vintages.connection, sql_text("accumulated_inflation"), months)
+    provenance = replace(
+        snapshot.provenance(), warnings=quarters.window_notes(base, quarter), input_faults=()
+    )
     row = {
         "quarter": str(quarter),
         "base_quarter": str(base),
         **change,
-        **snapshot.provenance().columns(),
-        "warnings": " | ".join(quarters.window_notes(base, quarter)),
+        **provenance.columns(),
     }
     return [row]
 

@@ -5,6 +5,7 @@ the base quarter of all the quarters in it.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 
 from feedin.errors import MissingDataError
@@ -108,14 +109,14 @@ def escalation_rows(snapshot: InputSnapshot, quarter: Quarter) -> Iterator[Row]:
             # Two years of AWPR serve this column alone, so their lack must not stop the tariff.
             with_idc = None
             notes.append(f"No escalation_with_idc: {error}")
+        provenance = replace(snapshot.provenance(case), warnings=tuple(notes), input_faults=())
         yield {
             "quarter": str(quarter),
             "technology": technology,
             "base_quarter": str(base),
             "escalation_with_idc": with_idc,
             **{name: case.sheet[name] for name in ("escalation", *capital_formulas.PARTS)},
-            **snapshot.provenance(case).columns(),
-            "warnings": " | ".join(notes),
+            **provenance.columns(),
         }
 
 
