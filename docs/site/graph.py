@@ -21,7 +21,9 @@ print('node [shape=box style="filled,rounded" color="#8892a0" fontname=Helvetica
 print('edge [color="#8892a0" arrowsize=0.5];')
 for spec in sorted(specs, key=lambda spec: spec.key.path):
     if spec.key in shown:
-        colour = TABLES if "parquet" in spec.kinds else SERIES if spec.deps else FILES
+        colour = SERIES if spec.deps else FILES
+        if "parquet" in spec.kinds:
+            colour = TABLES
         print(f'{spec.key.path[-1]} [fillcolor="{colour}"];')
         for name in sorted(dep.asset_key.path[-1] for dep in spec.deps):
             print(f"{name} -> {spec.key.path[-1]};")

@@ -208,7 +208,7 @@ def of_outlook(rows: list[Row]) -> Display:
         lines.append(line)
     unit = f"{rows[0]['currency']}/kWh"
     return [
-        f"A range meant to hold 80%, in {unit}; and the rate if a past year's changes were repeated",
+        f"A range meant to hold 80%, in {unit}; and the rate if a past year were repeated",
         DisplayTable(lines),
     ]
 

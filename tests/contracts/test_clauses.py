@@ -54,6 +54,15 @@ def test_every_rate_that_a_scheme_published(cli, real_data, clause):
         assert priced[0]["rate"] == float(row["rate"]), row
 
 
+@pytest.mark.parametrize("unit", ["% a year", "% annual", "%"])
+def test_a_change_in_per_cent_moves_the_rate_alike_however_its_unit_is_written(unit):
+    files = example_files("uk-fit")
+    files["sources/unit.toml"] = f'[series.uk_cpi_change]\nunit = "{unit}"'
+    market = market_of({"uk_cpi_change": {"2025-12-01": 3.4}}, files)
+    contract = agreement("2025-06-01", clause="uk-fit", signed_rate=50)
+    assert rate(market, contract, "2026-04") == 51.70
+
+
 def test_a_change_given_in_per_cent_with_a_cap():
     series = {"uk_cpi_change": {"2025-12-01": 3.4}}
     files = example_files("uk-fit")

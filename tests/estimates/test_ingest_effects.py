@@ -23,7 +23,7 @@ def test_a_revised_month_names_the_quarter_that_reads_it():
 
 
 def test_a_month_that_is_already_known_changes_nothing():
-    assert "no whole month's figure does" in effect_of("awpr", {"2023-02-01": 12})
+    assert "no monthly value changes" in effect_of("awpr", {"2023-02-01": 12})
 
 
 def test_a_series_with_too_few_months_is_still_stood_in_for():

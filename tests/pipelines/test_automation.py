@@ -138,7 +138,10 @@ def test_the_definitions_load_and_the_alert_names_the_fault(small, name, text, s
     assert not result.success
     (message,) = (json.loads(request.body)["message"] for request in hook.requests)
     assert says in message
-    path.write_bytes(sound) if sound else path.unlink()
+    if sound:
+        path.write_bytes(sound)
+    else:
+        path.unlink()
     assert small.sql(TARIFFS) == before
 
 

@@ -68,7 +68,10 @@ def test_it_gives_the_tables_of_a_cold_refresh(own, tmp_path, seed):
 
     cold = own.copy(tmp_path / "cold")
     for path in (cold.home / name for name in DERIVED):
-        shutil.rmtree(path) if path.is_dir() else path.unlink()
+        if path.is_dir():
+            shutil.rmtree(path)
+        else:
+            path.unlink()
     # A process of its own, so that it shares no cached case with the refreshes above.
     cold.in_new_process("refresh", "--offline")
     assert tables_of(own) == tables_of(cold) != first

@@ -12,6 +12,7 @@ from feedin.estimates.rates import rates_of
 from feedin.methods.plant_design import cases
 from feedin.methods.plant_design.designs import designs_of
 from feedin.methods.registry import installed
+from feedin.methods.schedules import cases_of
 from feedin.periods import Quarter
 from feedin.risk.draws import Sweep, run_blocks
 from feedin.risk.specification import parse_variations
@@ -154,12 +155,7 @@ def test_refusals(cli, options, says):
 
 
 def inputs_of_every_method(snapshot):
-    tops = [
-        out.case
-        for year in (2016, 2026)
-        for rate in rates_of(snapshot, year)
-        for out in rate.outputs
-    ]
+    tops = cases_of([*rates_of(snapshot, 2016), *rates_of(snapshot, 2026)])
     design = designs_of(snapshot)["string"]
     tops += [
         cases.safety_case(design),
