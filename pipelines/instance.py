@@ -96,11 +96,11 @@ def with_instance(
             raise
     with workspace.writing():
         settings = (folder / SETTINGS).read_bytes()
-        kept = workspace.set_aside(folder)
+        moved_to = workspace.set_aside(folder)
         write_whole(folder / SETTINGS, settings)
     notify(
         f"Dagster's history was damaged ({damage}), and begins again. No figure is affected. "
-        f"The old one is in {kept}."
+        f"The old one is in {moved_to}."
     )
     with _fewer_flushes(folder), open_instance(workspace) as instance:
         return work(instance)

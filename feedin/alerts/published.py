@@ -28,7 +28,7 @@ _SAME_RATE = 1e-10
 
 def revised_data_alerts(snapshot: InputSnapshot, ledger: Ledger) -> Iterator[Alert]:
     """Yield an alert for each standing publication whose series or parameters have changed."""
-    for entry in ledger.standing_publications:
+    for entry in ledger.publications_in_force:
         try:
             detail = "\n".join(_changes_since(entry, snapshot, ledger.workspace))
         except FeedinError as error:
@@ -84,7 +84,7 @@ def corrected_code_alerts(ledger: Ledger) -> Iterator[Alert]:
     Today's formulas run on each standing publication's own inputs, and today's reader on each file.
     """
     workspace = ledger.workspace
-    for entry in ledger.standing_publications:
+    for entry in ledger.publications_in_force:
         if lines := _formula_differences(workspace, entry):
             yield Alert(
                 kind="corrected code",

@@ -34,7 +34,7 @@ def caveats(
     folder = workspace.open()
     if table := tables().get(str(period).lower()):
         rows = caveat_lists.of_table(folder, table)
-        note = freshness.stale_notice(folder)
+        note = freshness.out_of_date_notice(folder)
     elif period is not None:
         period_rates, note = find_period_rates(workspace, str(period), as_of, published=False)
         rows = caveat_lists.of_period(period_rates)
@@ -42,7 +42,7 @@ def caveats(
         raise FeedinError("--as-of goes with a period, such as 2026Q3.")
     else:
         rows = caveat_lists.of_warehouse(folder, workspace.snapshot())
-        note = freshness.stale_notice(folder)
+        note = freshness.out_of_date_notice(folder)
     notes = [note]
     if folder.sample:
         notes.append(SAMPLE_NOTICE)

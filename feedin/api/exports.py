@@ -66,7 +66,7 @@ def report(workspace: WorkspaceHandle, out: File = "report.html") -> Answer:
     folder = workspace.open()
     notes = [
         write_output(out, (".html", ".htm"), write_report(folder)),
-        freshness.stale_notice(folder),
+        freshness.out_of_date_notice(folder),
     ]
     if folder.sample:
         notes.append(SAMPLE_NOTICE)

@@ -70,7 +70,7 @@ def _read_frame(workspace: WorkspaceHandle, query: str, values: Sequence[Any]) -
         first = result.fetch_df_chunk(_VECTORS_PER_CHUNK)
         rest = queries.within_memory_limit(_remaining_chunks(result), _size_in_bytes, megabytes)
         frame = pd.concat([first, *rest], ignore_index=True)
-    if staleness := freshness.stale_notice(folder):
+    if staleness := freshness.out_of_date_notice(folder):
         warnings.warn(staleness, stacklevel=_USERS_STACK_LEVEL)
     frame.attrs["sample"] = folder.sample
     return frame

@@ -28,7 +28,7 @@ def find_period_rates(
             f"{period} revision {publication.revision} is published. This is not it: for that, "
             f"give {publication.name}."
         )
-    elif not as_of and freshness.stale_notice(ledger.workspace):
+    elif not as_of and freshness.out_of_date_notice(ledger.workspace):
         note = "This uses today's data and parameters, which the warehouse may not have yet."
     return PeriodRates.computed(ledger, name, past_day(as_of)), note
 

@@ -81,7 +81,7 @@ def _record_nothing_left_to_do(
     with folder.writing(progress):
         # Another process may have changed the workspace since the run freed the lock.
         if freshness.is_up_to_date(folder):
-            freshness.record_idle_notes(folder, lasting_notes)
+            freshness.record_notes_to_repeat(folder, lasting_notes)
 
 
 def update_publication_tables(folder: WorkspaceFolder, notify: Callable[[str], object]) -> None:

@@ -106,7 +106,7 @@ def publish(
         *_notes_of_draft(draft),
         f"Published {entry.period} revision {entry.revision}, as of {rows[0]['as_of']}. "
         f"Fingerprint, to quote in the notice: {rows[0]['fingerprint']}",
-        freshness.stale_notice(folder),
+        freshness.out_of_date_notice(folder),
     ]
     problems = []
     if bundle:

@@ -89,7 +89,7 @@ def _notes_if_idle(folder: WorkspaceFolder, progress: Progress) -> list[str] | N
     with folder.writing(progress):
         if any(path.is_file() for path in folder.inbox.glob("*")):
             return None
-        notes = freshness.idle_notes(folder)
+        notes = freshness.notes_if_nothing_changed(folder)
     if notes is None:
         return None
     return [f"Note: {note}" for note in ("Nothing is new, so the warehouse stands.", *notes)]

@@ -124,8 +124,8 @@ def sweep(
         rows = [*tally.statistics(), *tornado]
         rows += sensitivity.sobol_indices(study, draws_per_scenario, seed)
 
-    if study.kernel and tally.by_numpy:
-        engine_note += f" NumPy took {tally.by_numpy:,} doubtful draws."
+    if study.kernel and tally.uncompiled_draws:
+        engine_note += f" NumPy took {tally.uncompiled_draws:,} doubtful draws."
     notes += [engine_note, *_notes_of_statistics(rows)]
     return Answer(rows, notes=notes, shown=summaries.of_sweep(rows, fractions))
 

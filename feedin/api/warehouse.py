@@ -126,6 +126,6 @@ def run_query(
     # Plain `feedin caveats` covers the tables that are computed by period. Another must be named.
     caveats_argument = table.name if table and not table.period else ""
     notes += caveats(provenance_of_rows(rows), listed_for=caveats_argument)
-    if staleness := freshness.stale_notice(folder):
+    if staleness := freshness.out_of_date_notice(folder):
         notes.append(staleness)
     return QueryResult(columns, rows, notes)

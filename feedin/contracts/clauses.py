@@ -18,7 +18,7 @@ from feedin.records import Record, parse_record
 from feedin.settings_files import SettingsFile
 
 FOLDER = "data/clauses"
-# The clause under which a rate never moves.
+# The clause with no indexation.
 FIXED_CLAUSE = "fixed"
 # The name of a part that is the whole rate.
 WHOLE_RATE = "tariff"
@@ -70,7 +70,7 @@ class Move(Record):
     reviews: list[DayOfYear] = []
     # For the mode "once": the days from signing to its one review.
     after_days: Annotated[int, Field(ge=0, le=36_500)] | None = None
-    # The first and last day on which a review counts.
+    # The first and last day on which a review counts, or on which a sum is added.
     start: date = Field(date.min, alias="from")
     until: date = date.max
     # A contract's own reviews begin `wait_days` after this event.
@@ -103,6 +103,10 @@ class Move(Record):
         if self.figure:
             return MoveKind.FIGURE
         return MoveKind(self.mode)
+
+    def covers_month_of(self, day: date) -> bool:
+        """Return whether the month of `day` begins between this move's `from` and `until`."""
+        return self.start <= day.replace(day=1) <= self.until
 
     @model_validator(mode="after")
     def _check_keys_agree(self) -> Self:

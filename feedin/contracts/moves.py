@@ -37,7 +37,7 @@ def apply_move(context: PricingContext, name: str, move: Move, amount: Decimal) 
     """Return a part's amount after the move of that name, and trace each change."""
     if context.trace.late_inputs:
         # An earlier move of this part is waiting, so later reviews wait too. A sum needs none.
-        return amount if move.add is None else amount + move.add
+        return amount + move.add if move.add and move.covers_month_of(context.day) else amount
     return _FUNCTION_OF_KIND[move.kind](context, name, move, amount)
 
 
@@ -118,8 +118,10 @@ def _move_by_step(context: PricingContext, name: str, move: Move, amount: Decima
 
 
 def _move_by_adding(context: PricingContext, name: str, move: Move, amount: Decimal) -> Decimal:
-    """Add a fixed sum to the amount."""
+    """Add a fixed sum to the amount, in the months that the move's dates cover."""
     assert move.add is not None
+    if not move.covers_month_of(context.day):
+        return amount
     return _round_and_trace(context, name, move, amount + move.add, f"{amount} {move.add:+}")
 
 

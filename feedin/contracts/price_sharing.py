@@ -31,7 +31,7 @@ class SharingKeys:
     def __init__(self, offers: OfferFinder) -> None:
         self._offers = offers
         self._cached_dates_key = cache(self._dates_key_of_days)
-        self._latest_reviews = cache(_latest_reviews)
+        self._stage_of_moves = cache(_stage_of_moves)
 
     def of_row(self, agreement: Agreement) -> Hashable:
         """Return a key that rows share if they state the same, and so have the same terms."""
@@ -70,7 +70,7 @@ class SharingKeys:
         if day is None or agreement.commissioned_on is None:
             return terms, agreement.availability
         timing = (
-            (month, day == month) if terms.changes_by_month else self._latest_reviews(terms, day)
+            (month, day == month) if terms.changes_by_month else self._stage_of_moves(terms, day)
         )
         dates = self._dates_key(terms, agreement.signed_on, agreement.commissioned_on)
         # Once a plant runs, a tariff that it follows no longer depends on its first day.
@@ -113,7 +113,13 @@ def _move_key(move: Move, signed_on: date, commissioned_on: date) -> Hashable:
     return base, latest_review(move, start), latest_review(move, commissioned_on)
 
 
-def _latest_reviews(terms: Terms, day: date) -> tuple[date, ...]:
-    """Return each move's last review by that day. A step is settled before the contract starts."""
-    reviewed = [move for move in terms.moves if move.reviews and move.kind is not MoveKind.STEP]
-    return tuple(latest_review(move, day) for move in reviewed)
+def _stage_of_moves(terms: Terms, day: date) -> tuple[date | bool, ...]:
+    """Return how far each move has come by that day: its last review, or whether it adds now."""
+    stages: list[date | bool] = []
+    for move in terms.moves:
+        if move.kind is MoveKind.ADD:
+            stages.append(move.covers_month_of(day))
+        # A step is settled before the contract starts.
+        elif move.reviews and move.kind is not MoveKind.STEP:
+            stages.append(latest_review(move, day))
+    return tuple(stages)

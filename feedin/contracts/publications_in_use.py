@@ -18,7 +18,7 @@ class PublicationsInUse:
         self.ledger = ledger
         by_start = {
             (entry.period, entry.effective_from or date.min): entry
-            for entry in (*ledger.standing_publications, *revisions)
+            for entry in (*ledger.publications_in_force, *revisions)
         }
         self.entries = [by_start[start] for start in sorted(by_start)]
         # Each is read from disk at most once.

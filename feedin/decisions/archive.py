@@ -63,7 +63,7 @@ def describe_publication(ledger: Ledger, entry: PublicationEntry) -> str:
     elif state == "superseded":
         successor = next(
             other
-            for other in ledger.standing_publications
+            for other in ledger.publications_in_force
             if other.period == entry.period and other.effective_from == entry.effective_from
         )
         text += f"; superseded by revision {successor.revision}"

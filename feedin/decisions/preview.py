@@ -130,7 +130,7 @@ def differences_from_earlier(proposal: Proposal) -> tuple[str, list[Difference]]
 def _earlier_rates(proposal: Proposal) -> tuple[str, list[Rate]]:
     """Take the newest publication of the same cadence that began no later; or else an estimate."""
     workspace = proposal.ledger.workspace
-    for entry in reversed(proposal.ledger.standing_publications):
+    for entry in reversed(proposal.ledger.publications_in_force):
         period = parse_period(entry.period)
         start = entry.effective_from or first_day(period)
         if cadence_of(period) == cadence_of(proposal.period) and start <= proposal.day:

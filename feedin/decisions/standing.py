@@ -54,7 +54,7 @@ def published_offers(
 ) -> Iterator[Offer]:
     """Yield the offers made by these publications, or by default by all that stand."""
     if entries is None:
-        entries = ledger.standing_publications
+        entries = ledger.publications_in_force
     for entry in entries:
         publication = publications.load(ledger.workspace, entry)
         # A published rate stores only some of the provenance columns.

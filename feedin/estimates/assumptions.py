@@ -8,7 +8,7 @@ from feedin.errors import FeedinError
 from feedin.estimates.rates import totals_in_force
 from feedin.inputs.parameters import Override
 from feedin.inputs.snapshot import InputSnapshot
-from feedin.inputs.trial import Trial
+from feedin.inputs.trial import WhatIfChanges
 from feedin.methods.registry import installed
 from feedin.methods.schedules import Rate, cases_of
 from feedin.model.case import Case, Parameter
@@ -129,7 +129,7 @@ def _first_effect(
     """Return the effect of the first change that the method accepts."""
     for label, change in changes.items():
         try:
-            changed_snapshot = replace(snapshot, trial=Trial(overrides=(change,)))
+            changed_snapshot = replace(snapshot, trial=WhatIfChanges(overrides=(change,)))
             changed_totals = totals_in_force(changed_snapshot, period, method)
             # A change that gives another number of rates raises ValueError here.
             moves = [

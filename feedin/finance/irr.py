@@ -9,7 +9,7 @@ from feedin.model.worksheet import Worksheet
 _FIRST_GUESS = 0.15
 _MOST_PASSES = 40
 # Newton's error squares at each step, so stopping after a step this small leaves about 1e-14.
-_LAST_STEP = 1e-7
+_STEP_TOLERANCE = 1e-7
 
 
 def rates_of_return(flows: Num) -> tuple[Num, Num]:
@@ -78,7 +78,7 @@ def _newton(flows: Num) -> tuple[Num, Num]:
         # Where the later flows are worth nothing yet, or fall with x, try a lower rate.
         step = np.where((value > 0) & (value + x * slope > 0), np.clip(step, -1, 1), -0.2)
         x = np.where(moving, x * np.exp(-step), x)
-        moving &= np.abs(step) > _LAST_STEP
+        moving &= np.abs(step) > _STEP_TOLERANCE
         if not moving.any():
             break
     return x, ~moving
@@ -90,7 +90,7 @@ def irr_line(sheet: Worksheet, name: str, flows: Num, meaning: str) -> None:
         return
     amounts = plain(flows)
     rate, count = rates_of_return(amounts)
-    # What rounding leaves of an outlay that debt meets in full is none.
+    # Where debt covers the whole cost, rounding may leave a tiny outlay. It counts as none.
     invested = amounts[0] < -1e-12 * np.abs(amounts[1])
     sheet.warn_untraced(
         ~invested, f"Nothing is invested at the start, so {name} would mean nothing."

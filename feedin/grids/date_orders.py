@@ -141,7 +141,7 @@ def _supported_orders(
 
 
 def _are_month_starts(days: Sequence[date], order: str, spacing: Spacing, *, dotted: bool) -> bool:
-    """Return whether these are firsts of months, which cannot be the first days of a January."""
+    """Return whether dates such as 01/02 and 01/03 start months, and are not 2 and 3 January."""
     if any(day.day != 1 for day in days):
         return False
     if dotted and order == "dmy":

@@ -12,7 +12,7 @@ Limits that differ by series are data: `plausible`, `jump` and `revision` in the
 A delivery's verdict key is a hash of its suite and its evidence. After a change to either, a file
 that is ingested again is validated afresh, and stored deliveries keep their verdicts. But
 `feedin.legacy.migration` can then no longer prove that values of format 1 read as they first did,
-so it leaves damaged ones for `feedin reread`.
+so it leaves damaged ones for `feedin reread`. That is acceptable, since nothing is lost.
 
 The checks are plain data, and this module does not import Great Expectations.
 """

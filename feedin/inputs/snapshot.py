@@ -14,7 +14,7 @@ from feedin.inputs.parameter_rules import ParameterSchema
 from feedin.inputs.parameters import Parameters
 from feedin.inputs.provenance_source import provenance_of_cases
 from feedin.inputs.ranges import PlausibleParameters
-from feedin.inputs.trial import Trial
+from feedin.inputs.trial import WhatIfChanges
 from feedin.model.case import Case, IndexMean
 from feedin.periods import (
     Months,
@@ -71,7 +71,7 @@ class InputSnapshot:
     effective_date: EffectiveDate | None = None
     # The user's files that became known, or changed, after `as_of`.
     newer_files: Sequence[str] = ()
-    trial: Trial = Trial()
+    trial: WhatIfChanges = WhatIfChanges()
     cache: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     def uses(self, method: str) -> bool:

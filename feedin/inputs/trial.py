@@ -36,7 +36,7 @@ class SeriesShift:
 
 
 @dataclass(frozen=True)
-class Trial:
+class WhatIfChanges:
     """What a what-if lays over the stored inputs: parameter files, single values and series."""
 
     files: tuple[SettingsFile, ...] = ()

@@ -212,9 +212,9 @@ def _distinct_doubts(offers: list[Row]) -> list[str]:
 
 
 def _latest_publication(ledger: Ledger) -> Row | None:
-    if not ledger.standing_publications:
+    if not ledger.publications_in_force:
         return None
-    entry = max(ledger.standing_publications, key=lambda entry: entry.number)
+    entry = max(ledger.publications_in_force, key=lambda entry: entry.number)
     publication = publications.load(ledger.workspace, entry)
     totals = [rate for rate in publication.rates if rate.in_force and rate.component == TOTAL]
     return {

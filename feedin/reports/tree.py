@@ -18,9 +18,8 @@ def subtree_of_step(rows: list[Row], step: str) -> list[Row]:
     steps = [row for row in rows if row["kind"] not in ("repeat", "observation", "month")]
     root = next((row for row in steps if row["name"] == step), None)
     if root is None:
-        raise unknown_name(
-            "step", step, dict.fromkeys(row["name"] for row in steps if row["parent"])
-        )
+        step_names = dict.fromkeys(row["name"] for row in steps if row["parent"])
+        raise unknown_name("step", step, step_names)
     subtree: list[Row] = []
 
     def add(row: Row, parent_id: int | None, depth: int) -> None:

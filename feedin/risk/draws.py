@@ -45,7 +45,7 @@ class DrawBlock:
     # For each warning, the number of solved draws that raised it.
     warnings: dict[str, int]
     # How many draws NumPy ran, as opposed to the compiled kernel.
-    by_numpy: int
+    uncompiled_draws: int
 
 
 @dataclass(frozen=True)
@@ -141,7 +141,7 @@ class Sweep:
             results=results,
             problems={reason: np.concatenate(parts) for reason, parts in problems.items()},
             warnings=dict(warnings),
-            by_numpy=len(for_numpy),
+            uncompiled_draws=len(for_numpy),
         )
 
     def _results(self, sheet: Worksheet, count: int) -> Num:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from feedin.errors import FeedinError, errors_prefixed, unknown_name
 from feedin.inputs.parameters import Override
 from feedin.inputs.snapshot import InputSnapshot
-from feedin.inputs.trial import SeriesShift, Trial
+from feedin.inputs.trial import SeriesShift, WhatIfChanges
 from feedin.methods.registry import installed
 from feedin.methods.schedules import Rate, cases_of
 from feedin.model.case import IndexMean
@@ -114,7 +114,7 @@ class ScenarioResolver:
         used = {case.method.name for case in self._cases}
         self._methods = [schema.method(name) for name in schema.rules_by_method if name in used]
 
-    def trial(self, scenario: Scenario) -> Trial:
+    def trial(self, scenario: Scenario) -> WhatIfChanges:
         """Return the scenario's changes. Raises if one is unclear or can reach no rate."""
         files = []
         overrides: list[Override] = []
@@ -140,7 +140,7 @@ class ScenarioResolver:
             shifts.append(self._shift(name, change))
         # The narrower value wins, whatever their order.
         overrides.sort(key=lambda override: bool(override.scope))
-        return Trial(tuple(files), tuple(overrides), tuple(shifts))
+        return WhatIfChanges(tuple(files), tuple(overrides), tuple(shifts))
 
     def _overrides_of_undated_file(self, content: dict[str, Any]) -> Iterator[Override]:
         """Read a file of plain values, such as one for `feedin calc`."""

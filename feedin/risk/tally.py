@@ -56,7 +56,7 @@ class _Bracket:
     def add(self, values: Num) -> None:
         under = values < self.low
         self.below += int(np.count_nonzero(under))
-        self.inside.append(values[np.flatnonzero((values <= self.high) ^ under)])
+        self.inside.append(values[np.flatnonzero((values <= self.high) & ~under)])
 
     def widened(self, rank: float) -> "_Bracket | None":
         """Return a bracket that reaches the values either side of `rank`, or None if this does."""
@@ -146,7 +146,7 @@ class Tally:
 
     def __init__(self, outputs: Sequence[str], thresholds: Sequence[tuple[str, float]]) -> None:
         self.draws = 0
-        self.by_numpy = 0
+        self.uncompiled_draws = 0
         self._outputs = {
             output: _OutputTally([level for name, level in thresholds if name == output])
             for output in outputs
@@ -157,7 +157,7 @@ class Tally:
     def add(self, block: "DrawBlock") -> None:
         """Count one more block."""
         self.draws += block.results.shape[1]
-        self.by_numpy += block.by_numpy
+        self.uncompiled_draws += block.uncompiled_draws
         self._problems.update({message: len(at) for message, at in block.problems.items()})
         self._warnings.update(block.warnings)
         for output, values in zip(self._outputs.values(), _solved(block), strict=True):

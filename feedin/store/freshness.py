@@ -97,7 +97,7 @@ def is_up_to_date(workspace: WorkspaceFolder) -> bool:
     return last.is_whole and last.fingerprint == fingerprint(workspace)
 
 
-def stale_notice(workspace: WorkspaceFolder) -> str:
+def out_of_date_notice(workspace: WorkspaceFolder) -> str:
     """Return what a reader of the warehouse should be told, or "" if it is up to date."""
     last = _LastRefresh.read(workspace)
     return last.notice if last.fingerprint == fingerprint(workspace) else _CHANGED
@@ -143,13 +143,13 @@ def record_publication(workspace: WorkspaceFolder, fingerprint_before: str) -> N
         replace(last, fingerprint=fingerprint(workspace)).write(workspace)
 
 
-def record_idle_notes(workspace: WorkspaceFolder, notes: list[str]) -> None:
+def record_notes_to_repeat(workspace: WorkspaceFolder, notes: list[str]) -> None:
     """Keep what a clean refresh said, so that another with nothing to do can repeat it at once."""
     content = json.dumps([_idle_stamp(workspace, notes), notes])
     write_whole(workspace.home / _IDLE_NOTES_FILE, content.encode())
 
 
-def idle_notes(workspace: WorkspaceFolder) -> list[str] | None:
+def notes_if_nothing_changed(workspace: WorkspaceFolder) -> list[str] | None:
     """Return the last refresh's notes if another would read, write and say the same; else None."""
     try:
         stamp, notes = json.loads((workspace.home / _IDLE_NOTES_FILE).read_bytes())

@@ -320,7 +320,7 @@ class Ledger:
         return {entry.publication: entry for entry in self.entries if isinstance(entry, Retraction)}
 
     @cached_property
-    def standing_publications(self) -> list[PublicationEntry]:
+    def publications_in_force(self) -> list[PublicationEntry]:
         """For each period and effective day, the latest revision that has not been withdrawn."""
         latest = {
             (entry.period, entry.effective_from): entry
@@ -334,7 +334,7 @@ class Ledger:
     @cached_property
     def current_publications(self) -> dict[str, PublicationEntry]:
         """For each period, the standing publication that takes effect last."""
-        return {entry.period: entry for entry in self.standing_publications}
+        return {entry.period: entry for entry in self.publications_in_force}
 
 
 def delivery_named(candidates: list[Delivery], name: str, described_as: str) -> Delivery:

@@ -192,7 +192,7 @@ def state_of(ledger: Ledger, entry: PublicationEntry) -> str:
     """Return whether a publication is "standing", "superseded" or "withdrawn"."""
     if entry.number in ledger.retractions:
         return "withdrawn"
-    return "standing" if entry in ledger.standing_publications else "superseded"
+    return "standing" if entry in ledger.publications_in_force else "superseded"
 
 
 def base_columns(base: Mapping[str, float]) -> Row:

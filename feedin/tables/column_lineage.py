@@ -49,31 +49,31 @@ def column_lineage(snapshot: InputSnapshot, table: str, period: Period) -> dict[
 
 
 def _column_in(snapshot: InputSnapshot, asset: str, column: str) -> str:
-    own = any(t.own_table and t.asset == asset for t in installed().tariffs.values())
-    return "tariff" if own else column
+    has_own_table = any(t.own_table and t.asset == asset for t in installed().tariffs.values())
+    return "tariff" if has_own_table else column
 
 
 class _Walk:
     def __init__(self, snapshot: InputSnapshot) -> None:
         self._snapshot = snapshot
         self._traced = cache(lambda case: case.run(traced=True))
-        self._found: dict[tuple[str, str], set[Origin]] = {}
+        self._origins_by_line: dict[tuple[str, str], set[Origin]] = {}
 
     def origins(self, case: Case, line: str) -> set[Origin]:
         """The series and parameters that a line rests on. One case speaks for its method."""
         key = (case.method.name, line)
-        if key not in self._found:
-            found = self._found[key] = set()
+        if key not in self._origins_by_line:
+            origins_of_line = self._origins_by_line[key] = set()
             for name in _inputs_behind(self._traced(case), line):
                 source = case.inputs.get(name)
                 if isinstance(source, Output):
-                    found |= self.origins(source.case, source.name)
+                    origins_of_line |= self.origins(source.case, source.name)
                 elif isinstance(source, IndexMean):
-                    found.add(Origin(source.series, "value"))
+                    origins_of_line.add(Origin(source.series, "value"))
                 elif isinstance(source, Parameter) and case.method.name in installed().methods:
                     owner = installed().methodology_of(case.method.name)
-                    found.add(Origin(parameters_of(owner.name), source.name))
-        return self._found[key]
+                    origins_of_line.add(Origin(parameters_of(owner.name), source.name))
+        return self._origins_by_line[key]
 
 
 def _inputs_behind(sheet: Worksheet, line: str) -> Iterator[str]:

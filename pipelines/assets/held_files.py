@@ -25,17 +25,17 @@ def no_file_held_spec(key: dg.AssetKey) -> dg.AssetCheckSpec:
 def no_file_held(key: dg.AssetKey, ledger: Ledger, series: Sequence[str]) -> dg.AssetCheckResult:
     """Return the check's result for these series, with a link to the newest file's Data Docs."""
     standing = [delivery for delivery in ledger.standing() if delivery.series in series]
-    held = [delivery for delivery in standing if ledger.state(delivery) == "quarantined"]
+    quarantined = [delivery for delivery in standing if ledger.state(delivery) == "quarantined"]
     lines = [
         f"{delivery.origin} is held as {delivery.series}, delivery {delivery.number}: "
         + "; ".join(finding_lines(delivery, "failure", LISTED_FINDINGS))
-        for delivery in held
+        for delivery in quarantined
     ]
-    if held:
+    if quarantined:
         lines.append('Run `feedin withdraw NUMBER --reason "..."`, or `accept` if it is right.')
     page = "index.html"
     if standing:
-        newest = data_docs.reading_page(ledger.workspace, (held or standing)[-1])
+        newest = data_docs.reading_page(ledger.workspace, (quarantined or standing)[-1])
         page = newest.name if newest.exists() else page
     port = Settings.salvage(ledger.workspace.home).data_docs_port
     link = {"data_docs": dg.MetadataValue.url(f"http://127.0.0.1:{port}/{page}")}

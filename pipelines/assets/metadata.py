@@ -127,12 +127,12 @@ def _lineage(
 
 def _plotted(rows: Sequence[Row]) -> dict[str, float]:
     """One period's first-year rates. Dagster plots each number from run to run."""
-    found: dict[str, float] = {}
+    rates_by_label: dict[str, float] = {}
     for row in rows:
         if "in_force" in row and (row["in_force"], row["component"]) == (True, "total"):
             named = (row[name] for name in ("method", "technology", "band", "option", "hours"))
             words = " ".join(word for word in named if word not in ("all", "standard"))
-            found.setdefault(f"rate, {words}", float(row["rate"]))
+            rates_by_label.setdefault(f"rate, {words}", float(row["rate"]))
         elif {"band", "tariff"} <= row.keys():
-            found[f"rate, {row['band']} kW"] = float(row["tariff"])
-    return dict(list(found.items())[:MOST_PLOTTED])
+            rates_by_label[f"rate, {row['band']} kW"] = float(row["tariff"])
+    return dict(list(rates_by_label.items())[:MOST_PLOTTED])

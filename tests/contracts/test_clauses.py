@@ -4,10 +4,12 @@ under the Open Government Licence; rates are those that each scheme's administra
 
 import csv
 import shutil
+from datetime import date
 
 import pytest
 
 from feedin.contracts.clauses import read_clauses
+from feedin.contracts.priced_register import PricedRegister, contract_rates
 from feedin.errors import FeedinError
 from feedin.settings_files import SettingsFile
 from tests.cases import EXAMPLES
@@ -61,6 +63,17 @@ def test_a_change_in_per_cent_moves_the_rate_alike_however_its_unit_is_written(u
     market = market_of({"uk_cpi_change": {"2025-12-01": 3.4}}, files)
     contract = agreement("2025-06-01", clause="uk-fit", signed_rate=50)
     assert rate(market, contract, "2026-04") == 51.70
+
+
+def test_a_sum_is_added_only_between_its_dates():
+    bonus = "[moves.bonus]\nadd = 0.5\nfrom = 2025-01-01\nuntil = 2025-12-31"
+    clause = f'title = "x"\nsource = "x"\n{bonus}\n[[parts]]\nmoves = ["bonus"]'
+    market = market_of({}, {"data/clauses/bonus.toml": clause})
+    contract = agreement("2023-06-01", clause="bonus", signed_rate=20)
+    # Priced together, since months that look alike share one price.
+    months = [date(2024, 12, 1), date(2025, 1, 1), date(2025, 12, 1), date(2026, 1, 1)]
+    priced = contract_rates(PricedRegister(market, [contract]), months)
+    assert [row["rate"] for row in priced.rows] == [20, 20.5, 20.5, 20]
 
 
 def test_a_change_given_in_per_cent_with_a_cap():

@@ -61,7 +61,7 @@ def compare_engines(name, inputs, pick):
     assert {text: count for text, count in compiled.warnings.items() if count} == {
         text: count for text, count in reference.warnings.items() if count
     }
-    return DRAWS - compiled.by_numpy
+    return DRAWS - compiled.uncompiled_draws
 
 
 @pytest.mark.slow

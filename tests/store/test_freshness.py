@@ -28,7 +28,7 @@ def refresh(workspace, window=None, turned_back="", had_errors=False):
 
 
 def state_of(workspace):
-    return freshness.is_up_to_date(workspace), freshness.stale_notice(workspace)
+    return freshness.is_up_to_date(workspace), freshness.out_of_date_notice(workspace)
 
 
 def change_a_setting(workspace):
@@ -40,7 +40,7 @@ def test_a_whole_refresh_holds_until_a_setting_changes(workspace):
     assert state_of(workspace) == (True, "")
     change_a_setting(workspace)
     assert not freshness.is_up_to_date(workspace)
-    assert "may be out of date" in freshness.stale_notice(workspace)
+    assert "may be out of date" in freshness.out_of_date_notice(workspace)
 
 
 def test_one_quarter_is_enough_only_if_the_others_were_up_to_date(workspace):
@@ -50,7 +50,7 @@ def test_one_quarter_is_enough_only_if_the_others_were_up_to_date(workspace):
     change_a_setting(workspace)
     refresh(workspace, ONE_QUARTER)
     assert not freshness.is_up_to_date(workspace)
-    assert "covered only 2023Q3..2023Q3" in freshness.stale_notice(workspace)
+    assert "covered only 2023Q3..2023Q3" in freshness.out_of_date_notice(workspace)
 
 
 def test_a_refresh_as_of_an_earlier_day_is_not_up_to_date(workspace):
@@ -64,7 +64,7 @@ def test_errors_are_told_but_call_for_no_new_refresh(workspace):
 
 
 def test_idle_notes_hold_only_while_nothing_changes(workspace):
-    freshness.record_idle_notes(workspace, ["A note."])
-    assert freshness.idle_notes(workspace) == ["A note."]
+    freshness.record_notes_to_repeat(workspace, ["A note."])
+    assert freshness.notes_if_nothing_changed(workspace) == ["A note."]
     workspace.warehouse.write_text("damaged")
-    assert freshness.idle_notes(workspace) is None
+    assert freshness.notes_if_nothing_changed(workspace) is None

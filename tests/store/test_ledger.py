@@ -116,7 +116,7 @@ def test_the_latest_revision_that_is_not_withdrawn_stands():
 
 def test_revisions_that_take_effect_on_different_days_both_stand():
     ledger = ledger_of(published(1, 1, date(2024, 2, 15)), published(2, 2))
-    assert [entry.revision for entry in ledger.standing_publications] == [2, 1]
+    assert [entry.revision for entry in ledger.publications_in_force] == [2, 1]
     assert ledger.current_publications["2024Q1"].revision == 1
 
 

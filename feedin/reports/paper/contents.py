@@ -96,7 +96,7 @@ def write_paper(
 
 def _write_changes(paper: Document, decision: _Decision) -> None:
     baseline, differences = preview.differences_from_earlier(decision)
-    is_published = any(entry.name == baseline for entry in decision.ledger.standing_publications)
+    is_published = any(entry.name == baseline for entry in decision.ledger.publications_in_force)
     rate_sections.write_changes(paper, differences, baseline, baseline_is_published=is_published)
 
 
