@@ -12,7 +12,7 @@ from feedin.errors import FeedinError, unknown_name
 from feedin.records import Record, parse_record
 from feedin.settings_files import SettingsFile, settings_files
 
-PER_CENT = "% a year"
+ANNUAL_RATE_UNIT = "% a year"
 _TABLES = ("defaults", "series", "route")
 # What a new base of an index does not take over from the base before it.
 _OF_ONE_BASE = {"last_month", "signatures", "misprints", "unpublished", "stand_in"}

@@ -144,6 +144,11 @@ class Window:
             raise FeedinError(f"--from {first} is after --to {last}. Swap them.")
         return cls(start, end)
 
+    @property
+    def is_unbounded(self) -> bool:
+        """Whether it holds every period."""
+        return self.first is None and self.last is None
+
     def __contains__(self, period: "Period | str") -> bool:
         parsed = parse_period(str(period))
         begins_too_late = self.last is not None and first_day(parsed) > last_day(self.last)

@@ -53,7 +53,7 @@ class WorkspaceRun:
     def inputs(self) -> BuildInputs:
         """What the tables are made from. An impossible day or window is refused here."""
         inputs = BuildInputs(self.workspace, self.as_of, self.window)
-        if self.window != Window() and not self.is_annual:
+        if not self.window.is_unbounded and not self.is_annual:
             coverage.require_possible_quarters(inputs.snapshot, self.window)
         if self.turned_back:
             coverage.require_known_data(inputs.snapshot)
@@ -65,7 +65,7 @@ class WorkspaceRun:
         """What readers must be told of a run for an earlier day. Empty for today's."""
         if self.as_of >= periods.today():
             return ""
-        extent = "" if self.window == Window() else f", and replaced only {self.window}"
+        extent = "" if self.window.is_unbounded else f", and replaced only {self.window}"
         return f"The last refresh used only the data known on {self.as_of}{extent}."
 
     def announce(self, stage: str) -> None:

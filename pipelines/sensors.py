@@ -29,7 +29,7 @@ def sensors_of(pipeline: Pipeline) -> list[dg.SensorDefinition]:
     workspace = pipeline.workspace
 
     def refresh_for(context: dg.SensorEvaluationContext, state: object) -> Request:
-        """Ask once an hour for the same state, so that a run that failed is tried again."""
+        """Request a refresh, and again each hour while `state` is the same, in case it failed."""
         if is_refresh_waiting(context.instance, pipeline):
             return dg.SkipReason("A refresh is about to start.")
         cursor = f"{periods.now():%Y-%m-%dT%H} {sha256(repr(state).encode())[:12]}"

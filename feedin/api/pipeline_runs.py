@@ -58,7 +58,7 @@ def conclude_refresh(
             lasting_notes.append(
                 f"{unsent_alerts} alert(s) could not be sent, and will be tried again."
             )
-        if not errors and not unsent_alerts and window == Window():
+        if not errors and not unsent_alerts and window.is_unbounded:
             _record_nothing_left_to_do(folder, lasting_notes, outcome.progress)
 
     notes = [

@@ -14,8 +14,9 @@ Other uses  `rate_table` for a refresh, `bill` for a review, `projection` for a 
 To add a kind of move:
 
 1. Declare it in `clauses.py`, in `MoveKind`. A new way to follow a basket of indices is one more
-   value of `Move.mode`. A move with no basket takes no `mode`: give it a key of its own in `Move`,
-   as `step` has, and name that key in `Move.kind` and `Move._check_keys_agree`.
+   value of `Move.mode`; list it in `Move.has_base` if it measures from a fixed base. A move with
+   no basket takes no `mode`: give it a key of its own in `Move`, as `step` has, and name that key
+   in `Move.kind` and `Move._check_keys_agree`.
 2. Apply it in `moves.py`: write one function, and list it in `_FUNCTION_OF_KIND`.
 3. If it reads a date in a new way, add that to the keys of `price_sharing.py`. Otherwise two
    agreements, or two months, that differ only in that date would be given one price.

@@ -104,6 +104,11 @@ class Move(Record):
             return MoveKind.FIGURE
         return MoveKind(self.mode)
 
+    @property
+    def has_base(self) -> bool:
+        """Whether it measures its basket from a fixed base, and not from the review before."""
+        return self.kind in (MoveKind.FROM_BASE, MoveKind.ONCE)
+
     def covers_month_of(self, day: date) -> bool:
         """Return whether the month of `day` begins between this move's `from` and `until`."""
         return self.start <= day.replace(day=1) <= self.until
@@ -128,9 +133,9 @@ class Move(Record):
             raise ValueError("a step needs the day that it counts `from`")
         if self.reset and self.kind is not MoveKind.FIGURE:
             raise ValueError("only a figure takes a reset")
-        if self.is_change and self.kind is not MoveKind.CHAINED:
+        if self.is_change and self.has_base:
             raise ValueError("is_change needs the mode chained")
-        if self.base and self.kind is MoveKind.CHAINED:
+        if self.base and not self.has_base:
             raise ValueError("a chained move has no base")
         if self.floor is not None and self.cap is not None and self.floor > self.cap:
             raise ValueError("floor is above cap")

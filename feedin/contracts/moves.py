@@ -8,7 +8,7 @@ from collections.abc import Callable
 from datetime import date, timedelta
 from decimal import Decimal
 
-from feedin.catalogue import PER_CENT
+from feedin.catalogue import ANNUAL_RATE_UNIT
 from feedin.contracts.clauses import Move, MoveKind, Reset
 from feedin.contracts.index_levels import LateIndexError, base_level, index_level
 from feedin.contracts.money import rounded, to_decimal
@@ -157,7 +157,7 @@ def _change_since_previous_review(context: PricingContext, move: Move, review: d
             previous_review = latest_review(move, review - ONE_DAY)
             previous_level = _level_at_review(context, move, series, previous_review)
             change += weight * (level / previous_level - 1)
-        elif context.snapshot.unit_of(series) == PER_CENT:
+        elif context.snapshot.unit_of(series) == ANNUAL_RATE_UNIT:
             # The snapshot already holds a series in "% a year" as a fraction.
             change += weight * level
         else:

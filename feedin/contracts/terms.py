@@ -260,7 +260,7 @@ def _other_signed_figures(clause: Clause, rules: Sequence[PartRule]) -> set[str]
             names.add(rule.follows.signed)
         for move_name in rule.moves:
             move = clause.moves[move_name]
-            if move.mode != "chained" and not move.base:
+            if move.has_base and not move.base:
                 names.update(move.basket)
     return names
 

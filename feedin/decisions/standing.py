@@ -58,8 +58,8 @@ def published_offers(
     for entry in entries:
         publication = publications.load(ledger.workspace, entry)
         # A published rate stores only some of the provenance columns.
-        other_caveats = {"as_of": publication.as_of, "sample": False, "warnings": ""}
-        rows = [rate.model_dump() | other_caveats for rate in publication.rates]
+        other_provenance_columns = {"as_of": publication.as_of, "sample": False, "warnings": ""}
+        rows = [rate.model_dump() | other_provenance_columns for rate in publication.rates]
         for offer in _offers_from_rows(rows, parse_period(entry.period)):
             note = offer.note
             if (

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from feedin.catalogue import PER_CENT, Series
+from feedin.catalogue import ANNUAL_RATE_UNIT, Series
 from feedin.errors import FeedinError, MissingDataError
 from feedin.estimates.assumptions import assumption_rows
 from feedin.estimates.rates import methods_of, totals_in_force
@@ -73,7 +73,7 @@ class GapFillingSnapshot(InputSnapshot):
             requested_series=wanted,
             months=span,
             levels=tuple(nearest_level(month) for month in span),
-            per_cent=entry is not None and entry.unit == PER_CENT,
+            per_cent=entry is not None and entry.unit == ANNUAL_RATE_UNIT,
         )
 
 

@@ -8,6 +8,7 @@ from feedin.model.worksheet import Worksheet
 
 _FIRST_GUESS = 0.15
 _MOST_PASSES = 40
+_FALLBACK_LOG_STEP = -0.2
 # Newton's error squares at each step, so stopping after a step this small leaves about 1e-14.
 _STEP_TOLERANCE = 1e-7
 
@@ -76,7 +77,9 @@ def _newton(flows: Num) -> tuple[Num, Num]:
             value += flow
         step = np.log(value * x / -flows[0]) / (1 + x * slope / value)
         # Where the later flows are worth nothing yet, or fall with x, try a lower rate.
-        step = np.where((value > 0) & (value + x * slope > 0), np.clip(step, -1, 1), -0.2)
+        step = np.where(
+            (value > 0) & (value + x * slope > 0), np.clip(step, -1, 1), _FALLBACK_LOG_STEP
+        )
         x = np.where(moving, x * np.exp(-step), x)
         moving &= np.abs(step) > _STEP_TOLERANCE
         if not moving.any():

@@ -23,7 +23,8 @@ class Evidence:
     """What is measured of one row. Each default is a measure that passes every rule.
 
     Each ratio is the larger value over the smaller. The `repr` of these rows is hashed into the
-    ledger's verdict keys, so do not rename the class or its fields, or change their order.
+    ledger's verdict keys, so do not rename the class or its fields, or change their order. A new
+    field may be added at the end. A row that repeats a stored value keeps that field's default.
     """
 
     line: int

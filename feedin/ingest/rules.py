@@ -5,7 +5,8 @@ Limits that differ by series are data: `plausible`, `jump` and `revision` in the
 
 1. Give it a name and one sentence in `RULES`.
 2. Write a function that returns its checks, as `_gap_checks` does, and add it to `suite_for`.
-   For a rule of only some series, return no checks for the others.
+   For a rule of only some series, return no checks for the others. The interest rates are those
+   whose `unit` is `ANNUAL_RATE_UNIT`.
 3. A check tests a field of `Evidence`. If none measures what you need, add one in `evidence.py`.
 4. Add a case to `tests/ingest/test_validation.py`.
 
@@ -21,7 +22,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from feedin.catalogue import PER_CENT, Series
+from feedin.catalogue import ANNUAL_RATE_UNIT, Series
 from feedin.ingest.evidence import Evidence, UnendedMonth
 from feedin.store.ledger import Severity
 
@@ -222,7 +223,7 @@ def _likely_cause(series: Series, row: Evidence) -> str:
     """Return a hint at why a value is outside its plausible range."""
     value = row.value or 0.0
     is_base_of_an_index = bool(series.links_into)
-    if series.unit == PER_CENT and row.lowest <= value * 100 <= row.highest:
+    if series.unit == ANNUAL_RATE_UNIT and row.lowest <= value * 100 <= row.highest:
         return f"Give per cent, not a fraction: {value * 100:g}"
     if is_base_of_an_index and value < _LOWEST_LIKELY_INDEX_LEVEL:
         return "Are these inflation rates, not index levels, or has a decimal point slipped?"

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache, wraps
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 
-from feedin.catalogue import PER_CENT, Catalogue
+from feedin.catalogue import ANNUAL_RATE_UNIT, Catalogue
 from feedin.errors import MissingDataError
 from feedin.inputs import ranges
 from feedin.inputs.parameter_rules import ParameterSchema
@@ -170,7 +170,7 @@ class InputSnapshot:
             requested_series=wanted,
             months=months,
             levels=tuple(levels[month] for month in months),
-            per_cent=entry is not None and entry.unit == PER_CENT,
+            per_cent=entry is not None and entry.unit == ANNUAL_RATE_UNIT,
             requested_months=() if months == span else span,
             provisional=tuple(month for month, mark in marks.items() if mark["provisional"]),
             filled=tuple(

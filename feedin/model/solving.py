@@ -30,7 +30,7 @@ def solve_for(
     if result == "payable_tariff":
         raise FeedinError("payable_tariff is rounded, so many values give it. Aim at tariff.")
 
-    def misses_at(values: Num, *, is_first_search: bool = False) -> Num:
+    def residuals_at(values: Num, *, is_first_search: bool = False) -> Num:
         """Return the result less the target for each value, or NaN where the method refuses."""
         # The first search computes every line, so that a misspelt result can list the choices.
         needed = None if is_first_search else [result]
@@ -43,7 +43,7 @@ def solve_for(
         return np.where(failed, np.nan, line.value - target)
 
     grid = _grid_over(quantity)
-    misses = misses_at(grid, is_first_search=True)
+    misses = residuals_at(grid, is_first_search=True)
     least = np.nanmin(misses, initial=np.inf)
     most = np.nanmax(misses, initial=-np.inf)
     if least == most:
@@ -51,7 +51,7 @@ def solve_for(
 
     answers = []
     for bracket in _sign_changes(misses)[:_MOST_BRACKETS]:
-        answer = _narrow(misses_at, grid[bracket], misses[bracket], target)
+        answer = _narrow(residuals_at, grid[bracket], misses[bracket], target)
         if answer is not None:
             answers.append(answer)
     distinct = sorted({float(f"{answer:.8g}") for answer in answers})
@@ -77,13 +77,13 @@ def _sign_changes(misses: Num) -> list[slice]:
 
 
 def _narrow(
-    misses_at: Callable[[Num], Num], ends: Num, end_misses: Num, target: float
+    residuals_at: Callable[[Num], Num], ends: Num, end_misses: Num, target: float
 ) -> float | None:
     """Return the value between the two `ends` that meets the target, or None if none does."""
     scale = max(abs(target), 1, float(np.abs(end_misses).min()))
     for _ in range(_PASSES):
         points = np.linspace(ends[0], ends[1], _POINTS_A_PASS)
-        misses = misses_at(points)
+        misses = residuals_at(points)
         brackets = _sign_changes(misses)
         if brackets:
             ends, end_misses = points[brackets[0]], misses[brackets[0]]

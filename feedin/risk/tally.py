@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 QUANTILES = {"q05": 0.05, "q10": 0.10, "median": 0.50, "q90": 0.90, "q95": 0.95}
 # In shares of the first block: five times the standard error of its median.
-MARGIN = 0.01
+_BRACKET_HALF_WIDTH = 0.01
 # For these, more is better, so the cautious end is the low one. For costs it is the high one.
 _GAINS = re.compile(r"irr$|npv$|dscr$|llcr$|^debt$|availability$|energy|profit|revenue|surplus")
 # Relative. Results closer than this are equal: debt sized to a cover meets it but for rounding.
@@ -102,8 +102,8 @@ class _OutputTally:
             ordered = np.sort(values)
             last = len(values) - 1
             for name, share in QUANTILES.items():
-                low = ordered[floor((share - MARGIN) * last)]
-                high = ordered[ceil((share + MARGIN) * last)]
+                low = ordered[floor((share - _BRACKET_HALF_WIDTH) * last)]
+                high = ordered[ceil((share + _BRACKET_HALF_WIDTH) * last)]
                 self.brackets[name] = _Bracket(float(low), float(high))
         for bracket in self.brackets.values():
             bracket.add(values)

@@ -29,7 +29,7 @@ _CHANGED = (
     "Run `feedin refresh --offline`."
 )
 _REFRESH_FILE = "refreshed.txt"
-_IDLE_NOTES_FILE = "settled.json"
+_NOTES_TO_REPEAT_FILE = "settled.json"
 _SETTINGS_FOLDERS = ("sources", "data")
 # What a refresh reads or writes, beyond what the fingerprint covers.
 _TOUCHED_BY_REFRESH = (
@@ -122,7 +122,7 @@ def record_refresh(
         had_errors: Whether a table failed a serious check.
         had_warehouse: Whether there was a warehouse before, which keeps the other periods.
     """
-    every_period_current = window == Window() or is_up_to_date(workspace)
+    every_period_current = window.is_unbounded or is_up_to_date(workspace)
     notice = turned_back
     if had_errors:
         notice = HAD_ERRORS
@@ -145,20 +145,20 @@ def record_publication(workspace: WorkspaceFolder, fingerprint_before: str) -> N
 
 def record_notes_to_repeat(workspace: WorkspaceFolder, notes: list[str]) -> None:
     """Keep what a clean refresh said, so that another with nothing to do can repeat it at once."""
-    content = json.dumps([_idle_stamp(workspace, notes), notes])
-    write_whole(workspace.home / _IDLE_NOTES_FILE, content.encode())
+    content = json.dumps([_stamp_of_notes(workspace, notes), notes])
+    write_whole(workspace.home / _NOTES_TO_REPEAT_FILE, content.encode())
 
 
 def notes_if_nothing_changed(workspace: WorkspaceFolder) -> list[str] | None:
     """Return the last refresh's notes if another would read, write and say the same; else None."""
     try:
-        stamp, notes = json.loads((workspace.home / _IDLE_NOTES_FILE).read_bytes())
-        return list(notes) if stamp == _idle_stamp(workspace, notes) else None
+        stamp, notes = json.loads((workspace.home / _NOTES_TO_REPEAT_FILE).read_bytes())
+        return list(notes) if stamp == _stamp_of_notes(workspace, notes) else None
     except (OSError, ValueError, TypeError):
         return None
 
 
-def _idle_stamp(workspace: WorkspaceFolder, notes: list[str]) -> str:
+def _stamp_of_notes(workspace: WorkspaceFolder, notes: list[str]) -> str:
     """Return a hash that changes with the day, and with any file that a refresh would mend."""
     home = workspace.home
     headers = []

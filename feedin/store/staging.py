@@ -82,7 +82,7 @@ def with_other_periods(
     The table's first column must be its period.
     """
     period_column = table.columns[0].name
-    is_every_period = window == Window()
+    is_every_period = window.is_unbounded
     stored = None if is_every_period else latest_rows(workspace, asset)
     stored_rows = stored.to_pylist() if stored else []
     # Rows that an earlier release stored may lack a column.

@@ -60,7 +60,10 @@ class _Walk:
         self._origins_by_line: dict[tuple[str, str], set[Origin]] = {}
 
     def origins(self, case: Case, line: str) -> set[Origin]:
-        """The series and parameters that a line rests on. One case speaks for its method."""
+        """Return the series and parameters that a line rests on.
+
+        The answer is cached by method, since all its cases take their inputs from the same places.
+        """
         key = (case.method.name, line)
         if key not in self._origins_by_line:
             origins_of_line = self._origins_by_line[key] = set()

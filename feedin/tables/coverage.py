@@ -29,7 +29,7 @@ def rows_in_window(snapshot: InputSnapshot, result_table: ResultTable, window: W
     An essential table raises unless it has every period that the window's ends ask for.
     """
     computed = _compute_window(snapshot, result_table, window)
-    if result_table.essential and window != Window():
+    if result_table.essential and not window.is_unbounded:
         tried = list(computed.rows) or list(computed.gaps)
         if tried:
             first = window.first or tried[0]

@@ -6,7 +6,7 @@ from typing import Any
 import dagster as dg
 
 from feedin.methods.registry import installed
-from feedin.periods import Window, parse_period
+from feedin.periods import parse_period
 from feedin.plain_text import printable
 from feedin.records import Row
 from feedin.store.files import sha256
@@ -81,7 +81,7 @@ def table_metadata(
     periods = list(dict.fromkeys(row[period] for row in rows))
     metadata["periods"] = len(periods)
     metadata["first_period"], metadata["last_period"] = str(periods[0]), str(periods[-1])
-    if inputs.window != Window():
+    if not inputs.window.is_unbounded:
         metadata["replaced"] = f"{inputs.window}: {len(new_rows)} rows"
     metadata["stand_ins"] = max((row["stand_ins"] or "" for row in rows), key=len) or "none"
     metadata["assumed_parameters"] = any(row["assumed"] for row in rows)

@@ -24,6 +24,7 @@ def cost_inputs(
     return {
         series: snapshot.mean(series, months)
         for series in COLLAR_SERIES
+        # A series that begins part-way through these months gives no limit yet.
         if snapshot.has_begun(series, months[0])
     }
 
