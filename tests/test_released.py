@@ -31,7 +31,7 @@ def names_today(home):
         name: signature(getattr(feedin, name)) for name in feedin.__all__ if "Error" not in name
     }
     python["pipelines.build_definitions"] = signature(build_definitions)
-    for kind in (feedin.Workspace, feedin.Result, feedin.Answer):
+    for kind in (feedin.Workspace, feedin.Result, feedin.Answer, feedin.Method, feedin.Quantity):
         members = ((name, getattr(kind, name)) for name in dir(kind) if not name.startswith("_"))
         python |= {f"{kind.__name__}.{name}": signature(member) for name, member in members}
     keys = definitions.resolve_asset_graph().get_all_asset_keys()

@@ -87,7 +87,7 @@ def calculate(
 
     sheet = model.run({**given, **solved})
     details = _detail_tables(model, sheet, show)
-    warnings = [*model.unused_input_warnings(given), *sheet.warnings]
+    warnings = [*model.unused(given), *sheet.warnings]
     record = {**sheet.results(), **solved, **details, "warnings": warnings}
     notes = []
     if details:

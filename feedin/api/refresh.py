@@ -58,7 +58,7 @@ def bring_up_to_date(
         # A refresh that downloads needs nothing to start from.
         folder = WorkspaceFolder.open_or_start(workspace.path)
 
-    is_whole_and_current = window == periods.Window() and as_of == periods.today()
+    is_whole_and_current = window.is_unbounded and as_of == periods.today()
     downloads_nothing = offline or folder.sample
     if is_whole_and_current and downloads_nothing:
         notes = _notes_if_idle(folder, workspace.progress)

@@ -100,6 +100,4 @@ def calc(method: str, /, **inputs: Any) -> Result:
     cash_flow = pd.DataFrame(sheet.cash_flow())
     if len(cash_flow) > 0:
         cash_flow = cash_flow.set_index(sheet.axis)
-    return Result(
-        sheet.results(), cash_flow, [*notes, *model.unused_input_warnings(given), *sheet.warnings]
-    )
+    return Result(sheet.results(), cash_flow, [*notes, *model.unused(given), *sheet.warnings])

@@ -20,9 +20,8 @@ class SeriesShift:
 
     def applied_to(self, mean: IndexMean) -> IndexMean:
         """Return the mean with its months moved, or the same mean if none is affected."""
-        if self.series not in (mean.series, mean.requested_series) or self.months.isdisjoint(
-            mean.months
-        ):
+        is_of_this_series = self.series in (mean.series, mean.requested_series)
+        if not is_of_this_series or self.months.isdisjoint(mean.months):
             return mean
         levels = tuple(
             level * self.times + self.plus if month in self.months else level

@@ -119,7 +119,7 @@ class Method:
             raise unknown_name(f"input of {self.name}", name, self.quantities)
         return self.quantities[name]
 
-    def unused_input_warnings(self, given: Collection[str]) -> list[str]:
+    def unused(self, given: Collection[str]) -> list[str]:
         """Return a warning for each of the given inputs that leaves others without effect."""
         warnings = []
         for shortcut, names in self.shortcuts.items():
@@ -130,7 +130,7 @@ class Method:
                 )
         return warnings
 
-    def variable_input(self, name: str, *, whole_too: bool = False) -> Quantity:
+    def continuous(self, name: str, *, whole_too: bool = False) -> Quantity:
         """Return the quantity of an input that can be varied or solved for, or else raise.
 
         With `whole_too`, an input that takes only whole numbers is accepted.

@@ -26,7 +26,7 @@ def solve_for(
 
     The input's whole range is searched, so that no answer and several answers can be refused.
     """
-    quantity = method.variable_input(name)
+    quantity = method.continuous(name)
     if result == "payable_tariff":
         raise FeedinError("payable_tariff is rounded, so many values give it. Aim at tariff.")
 

@@ -103,7 +103,7 @@ class Sweep:
         self._results(sheet, 1)
         for name, level in thresholds:
             sheet.lines[name].refuse_per_cent(level)
-        return method.unused_input_warnings(names)
+        return method.unused(names)
 
     def sheet(self, varied: Mapping[str, Num]) -> Worksheet:
         """Run the method with NumPy on these values, marking the draws that fail."""

@@ -81,7 +81,7 @@ def _read(content: bytes, method: Method, decimal: str | None) -> ScenarioTable:
         elif name in columns:
             raise FeedinError(f"two columns are headed {name}. Keep one.")
         elif name or any(cell != "" for cell in cells):
-            quantity = method.variable_input(name, whole_too=True)
+            quantity = method.continuous(name, whole_too=True)
             in_per_cent = "%" in text_of(heading)
             columns[name] = _values(body, cells, name, quantity, decimal, in_per_cent=in_per_cent)
     if not row_indexes or not columns:

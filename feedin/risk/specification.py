@@ -46,7 +46,7 @@ def parse_variations(
         variations.labels = scenarios.labels
     for setting in varied:
         name, text = split_setting(setting, "--vary")
-        quantity = method.variable_input(name, whole_too=True)
+        quantity = method.continuous(name, whole_too=True)
         if name in variations.names:
             raise FeedinError(f"{name} is varied twice. Keep one.")
         kind, arguments = _kind_and_arguments(name, text)
