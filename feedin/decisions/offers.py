@@ -62,6 +62,7 @@ class Quote:
 
     @property
     def rate(self) -> Decimal:
+        """The whole rate: the sum of its components, in `unit`."""
         return sum(self.parts.values(), Decimal(0))
 
 
@@ -97,10 +98,12 @@ class Offer:
 
     @property
     def scheme(self) -> str:
+        """The option, under a name that is the same in every regime. See `scheme_of`."""
         return scheme_of(self.option)
 
     @property
     def currency(self) -> str:
+        """The currency of its rates, such as LKR for rates in LKR/kWh."""
         return self.quotes[0].unit.partition("/")[0]
 
     @property

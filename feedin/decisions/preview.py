@@ -47,15 +47,24 @@ class Proposal(Protocol):
     """Rates that would take effect on a day, with the ledger of what is already published."""
 
     @property
-    def snapshot(self) -> InputSnapshot: ...
+    def snapshot(self) -> InputSnapshot:
+        """The series and parameters that the rates were computed from."""
+
     @property
-    def ledger(self) -> Ledger: ...
+    def ledger(self) -> Ledger:
+        """What the workspace has already recorded and published."""
+
     @property
-    def period(self) -> Period: ...
+    def period(self) -> Period:
+        """The quarter or year that the rates are for."""
+
     @property
-    def day(self) -> date: ...
+    def day(self) -> date:
+        """The day on which the rates would take effect."""
+
     @property
-    def rates(self) -> Sequence[Rate]: ...
+    def rates(self) -> Sequence[Rate]:
+        """The rates that would be published."""
 
 
 def rate_rows(proposal: Proposal) -> list[Row]:

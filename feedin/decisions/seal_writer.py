@@ -25,8 +25,11 @@ T = TypeVar("T")
 class ObservationSource(Protocol):
     """Gives each series' unit, and the observations behind each of its monthly levels."""
 
-    def unit_of(self, series: str) -> str: ...
-    def observations_behind(self, series: str, month: date) -> list[Row]: ...
+    def unit_of(self, series: str) -> str:
+        """Return the unit of a series' levels."""
+
+    def observations_behind(self, series: str, month: date) -> list[Row]:
+        """Return the observations that make a series' level in a month."""
 
 
 def write_seal(

@@ -79,10 +79,12 @@ class SealedPublication:
 
     @property
     def as_of(self) -> date:
+        """The day as of which its inputs were read."""
         return self.publication.as_of
 
     @property
     def deliveries(self) -> Sequence[Delivery]:
+        """The delivered files that it rests on."""
         return self.publication.deliveries
 
     def unit_of(self, series: str) -> str:

@@ -101,6 +101,7 @@ class ComputedTable:
 
     @property
     def all_rows(self) -> list[Row]:
+        """The rows of every computed period, in one list."""
         return [row for rows in self.rows.values() for row in rows]
 
     @property

@@ -17,14 +17,25 @@ class ProvenanceSource(Protocol):
     """What can say where a figure came from: an input snapshot, or a sealed publication."""
 
     @property
-    def as_of(self) -> date: ...
+    def as_of(self) -> date:
+        """The day as of which the inputs were read."""
+
     @property
-    def sample(self) -> bool: ...
+    def sample(self) -> bool:
+        """Whether the inputs are sample data."""
+
     @property
-    def deliveries(self) -> Sequence["Delivery"]: ...
-    def unit_of(self, series: str) -> str: ...
-    def observations_behind(self, series: str, month: date) -> list[Row]: ...
-    def provenance(self, *cases: Case) -> Provenance: ...
+    def deliveries(self) -> Sequence["Delivery"]:
+        """The delivered files that the inputs came from."""
+
+    def unit_of(self, series: str) -> str:
+        """Return the unit of a series' levels."""
+
+    def observations_behind(self, series: str, month: date) -> list[Row]:
+        """Return the observations that make a series' level in a month."""
+
+    def provenance(self, *cases: Case) -> Provenance:
+        """Return the caveats of these cases and of all that they rest on."""
 
 
 def provenance_of_cases(as_of: date, sample: bool, cases: Sequence[Case]) -> Provenance:

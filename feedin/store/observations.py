@@ -22,18 +22,27 @@ if TYPE_CHECKING:
 
 
 class StorablePoint(Protocol):
-    """What the store needs of one dated value. `feedin.ingest.reading` describes the fields."""
+    """What the store needs of one dated value that was read from a file."""
 
     @property
-    def line(self) -> int: ...
+    def line(self) -> int:
+        """The line of the file that gave the value."""
+
     @property
-    def period(self) -> date | None: ...
+    def period(self) -> date | None:
+        """The date that the value is for, if it could be read."""
+
     @property
-    def value(self) -> float | None: ...
+    def value(self) -> float | None:
+        """The number, if it could be read."""
+
     @property
-    def known_on(self) -> date | None: ...
+    def known_on(self) -> date | None:
+        """The day on which the value became known, if the file says."""
+
     @property
-    def provisional(self) -> bool: ...
+    def provisional(self) -> bool:
+        """Whether the publisher may still revise the value."""
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,7 @@ class DateColumns:
 
     @property
     def positions(self) -> set[int]:
+        """Every column that holds a part of the date, and so holds no values."""
         return {column for column in (self.main, self.year, self.day) if column is not None}
 
     def other_cells(self, row: Row) -> Row:

@@ -24,10 +24,12 @@ class DatedCell(NamedTuple):
 
     @property
     def has_date(self) -> bool:
+        """Whether anything dates the value, readable or not."""
         return self.raw_date != ""
 
     @property
     def is_hidden(self) -> bool:
+        """Whether the spreadsheet hides the cell's row or column."""
         return self.line in self.grid.hidden_lines or self.column in self.grid.hidden_columns
 
 

@@ -38,6 +38,7 @@ class MatrixHeading:
 
     @property
     def first_column(self) -> int:
+        """The leftmost column that is headed by a month or a year."""
         return min(self.periods)
 
     def labels_of(self, row: Row) -> Row:
