@@ -132,7 +132,7 @@ def reread(
 
     Example:
         >>> workspace.reread().notes
-        ["No stored file is now read differently."]
+        ['No stored file is now read differently.']
     """
     options = read_options(reading).model_dump(exclude_defaults=True)
     names = [str(delivery) for delivery in deliveries]
