@@ -68,7 +68,7 @@ def yearly_bills(
         raise FeedinError("No reading belongs to a contract of the register. Check their ids.")
     energies = _energy_since(matched, metered_months[0])
     rate_month = last_day(period).replace(day=1)
-    prices_by_book = [
+    prices_by_register = [
         _energy_prices(priced_register, energies, rate_month)
         for priced_register in priced_registers
     ]
@@ -77,7 +77,7 @@ def yearly_bills(
     currencies = set()
     left_out = set()
     moved = set()
-    for energy, prices_or_none in zip(energies, zip(*prices_by_book, strict=True), strict=True):
+    for energy, prices_or_none in zip(energies, zip(*prices_by_register, strict=True), strict=True):
         prices = [price for price in prices_or_none if price is not None]
         if len(prices) < len(priced_registers):
             left_out.add(energy.contract)

@@ -64,7 +64,7 @@ def match_readings(
     matched = MatchedReadings(
         readings=readings,
         contracts=contracts.to_array(),
-        months=Coded(months.values, months.codes[readings.months.codes]),
+        months=months.of_rows(readings.months.codes),
         hours=hours.to_array(),
         kwh_units=kwh_units[readings.kwh.codes],
         kwh_decimals=kwh_decimals,

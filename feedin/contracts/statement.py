@@ -51,7 +51,7 @@ def make_statement(
     """Return each reading's amount and arrears.
 
     Args:
-        book: The register, on today's data.
+        priced_register: The register, on today's data.
         readings: The metered energy, and perhaps what was paid for it.
         refused: The register's bad rows, which explain why some readings have no contract.
         paid_as_of: A reading with no `paid` cell counts as paid at the rates known on this day.
@@ -84,8 +84,8 @@ def _what_was_paid(due: AmountsDue, matched: MatchedReadings, paid_as_of: date |
     causes: dict[int, str] = {}
     if paid_as_of:
         market = arrears.market_on(due.priced_register.market.ledger, paid_as_of)
-        earlier_book = PricedRegister(market, due.priced_register.agreements)
-        then = amounts_due(earlier_book, matched, np.flatnonzero(due.is_priced))
+        earlier_register = PricedRegister(market, due.priced_register.agreements)
+        then = amounts_due(earlier_register, matched, np.flatnonzero(due.is_priced))
         cents = np.where(then.is_priced & ~known, then.cents, cents)
         known = known | then.is_priced
         was_right_then = then.is_priced & (cents == then.cents)

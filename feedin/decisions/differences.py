@@ -145,7 +145,7 @@ def _input_label(change: InputChange) -> str:
     label = change.name
     means = [source for source in (change.before, change.after) if isinstance(source, IndexMean)]
     if means:
-        spans = [f"{mean.span[0]:%Y-%m} to {mean.span[-1]:%Y-%m}" for mean in means]
+        spans = [mean.span_text for mean in means]
         label += f": {', then '.join(spans)}"
         if means[0].series != means[-1].series:
             label += f" ({means[0].series}, then {means[-1].series})"

@@ -15,7 +15,7 @@ from feedin.decisions.seal import (
     SealedSchedule,
 )
 from feedin.methods.schedules import Part, Rate, Schedule, cases_of
-from feedin.model.case import Case, IndexMean, Output, Parameter, Source
+from feedin.model.case import Case, IndexMean, Output, Parameter, Source, with_upstream
 from feedin.model.programs import Program, program_of
 from feedin.records import Row
 
@@ -40,7 +40,7 @@ def write_seal(
     """Return the seal of these rates, and of any figures that are published beside them."""
     figures = figures or {}
     final_cases = cases_of(rates) + [figure.case for figure in figures.values()]
-    cases = list(dict.fromkeys(case for final in final_cases for case in final.upstream))
+    cases = with_upstream(final_cases)
     rates_by_schedule: dict[Schedule, list[Rate]] = {}
     for rate in rates:
         rates_by_schedule.setdefault(rate.schedule, []).append(rate)

@@ -7,7 +7,7 @@ Agrees today: do today's readers and formulas give them too? One that does not s
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -66,7 +66,7 @@ class Verifier:
     def __init__(self, read_file_snapshot: archive.ReadFileSnapshot, catalogue: Catalogue) -> None:
         self._read_file_snapshot = read_file_snapshot
         self._catalogue = catalogue
-        self._damage_by_hash: dict[str, str | None] = {}
+        self._damage = cache(self._find_damage)
         self._points: dict[tuple[str, str, ReadOptions], Sequence[Point]] = {}
 
     def fill_in(
@@ -104,14 +104,12 @@ class Verifier:
             if damage := self._damage(digest):
                 yield f"{name}: {damage}"
 
-    def _damage(self, digest: str) -> str | None:
-        if digest not in self._damage_by_hash:
-            try:
-                self._read_file_snapshot(digest)
-                self._damage_by_hash[digest] = None
-            except FeedinError as error:
-                self._damage_by_hash[digest] = str(error)
-        return self._damage_by_hash[digest]
+    def _find_damage(self, digest: str) -> str | None:
+        try:
+            self._read_file_snapshot(digest)
+        except FeedinError as error:
+            return str(error)
+        return None
 
     def _reread_inputs(self, publication: Publication) -> InputSnapshot:
         """Return the publication's inputs, with each series file read by today's reader."""

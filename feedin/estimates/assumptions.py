@@ -11,7 +11,7 @@ from feedin.inputs.snapshot import InputSnapshot
 from feedin.inputs.trial import WhatIfChanges
 from feedin.methods.registry import installed
 from feedin.methods.schedules import Rate, cases_of
-from feedin.model.case import Case, Parameter
+from feedin.model.case import Case, Parameter, with_upstream
 from feedin.periods import Period
 from feedin.records import Row
 
@@ -64,8 +64,7 @@ def _assumed_parameters(method: str, totals: list[Rate]) -> dict[tuple[str, str]
     """Return every use of each assumed parameter, by the method that owns it and its name."""
     uses: dict[tuple[str, str], list[Parameter]] = {}
     settable = installed().method(method).settable
-    cases = dict.fromkeys(case for final in cases_of(totals) for case in final.upstream)
-    for case in cases:
+    for case in with_upstream(cases_of(totals)):
         # Another tariff's parameters are listed under that tariff.
         if case.method.name != method and case.method.name in installed().tariffs:
             continue

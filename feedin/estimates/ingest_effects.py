@@ -9,7 +9,7 @@ from feedin.estimates.rates import schedules
 from feedin.estimates.result_tables import periods_of
 from feedin.inputs.snapshot import InputSnapshot
 from feedin.methods.registry import installed
-from feedin.model.case import IndexMean
+from feedin.model.case import IndexMean, with_upstream
 from feedin.periods import Period, last_day
 
 _MOST_MONTHS_NAMED = 3
@@ -143,6 +143,5 @@ class _TariffInputs:
 
 def _means_read(snapshot: InputSnapshot, method: str, period: Period) -> set[IndexMean]:
     parts = [part for schedule in schedules(snapshot, method, period) for part in schedule.parts]
-    cases = {case for part in parts for case in part.case().upstream}
-    sources = (source for case in cases for source in case.inputs.values())
-    return {source for source in sources if isinstance(source, IndexMean)}
+    cases = with_upstream(part.case() for part in parts)
+    return {mean for case in cases for mean in case.index_means()}

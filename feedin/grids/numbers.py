@@ -72,9 +72,14 @@ def is_number(cell: Cell) -> bool:
     return _possible_values(cell) != (None, None)
 
 
+def is_remarks_heading(heading: Cell) -> bool:
+    """Return whether a column's heading is such as Remarks, Notes or Source."""
+    return bool(REMARKS_HEADING.fullmatch(folded(heading)))
+
+
 def is_blank_or_remarks(heading: Cell) -> bool:
     """Return whether a column's heading promises no figures: it is blank, or such as Remarks."""
-    return not folded(heading) or bool(REMARKS_HEADING.fullmatch(folded(heading)))
+    return not folded(heading) or is_remarks_heading(heading)
 
 
 def value_with_point(cell: Cell) -> float | None:

@@ -1,6 +1,6 @@
 """One run of a method in which every input knows where it came from."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -81,6 +81,11 @@ class IndexMean:
         return self.requested_months or self.months
 
     @property
+    def span_text(self) -> str:
+        """Its first and last month, such as "2023-01 to 2023-03"."""
+        return f"{self.span[0]:%Y-%m} to {self.span[-1]:%Y-%m}"
+
+    @property
     def groups(self) -> list[dict[date, float]]:
         """The levels, in groups that weigh equally: one group, or one a year if sparse."""
         levels = dict(zip(self.months, self.levels, strict=True))
@@ -149,15 +154,17 @@ class Case:
         for source in self.inputs.values():
             if isinstance(source, Parameter) and source.currency:
                 return source.currency
-        for case in self._source_cases():
+        for case in self.source_cases():
             if case.method.currency:
                 return case.method.currency
         return ""
 
-    def _source_cases(self) -> list["Case"]:
+    def source_cases(self) -> list["Case"]:
+        """Return the case behind each input that another case computes."""
         return [source.case for source in self.inputs.values() if isinstance(source, Output)]
 
-    def _index_means(self) -> list[IndexMean]:
+    def index_means(self) -> list[IndexMean]:
+        """Return its own inputs that are means of a series, without those of cases upstream."""
         return [source for source in self.inputs.values() if isinstance(source, IndexMean)]
 
     @cached_property
@@ -192,8 +199,7 @@ class Case:
     @cached_property
     def upstream(self) -> tuple["Case", ...]:
         """Every case that this one rests on, each after its own sources, and itself last."""
-        earlier = (case for source in self._source_cases() for case in source.upstream)
-        return (*dict.fromkeys(earlier), self)
+        return (*with_upstream(self.source_cases()), self)
 
     def leaves(self) -> Iterator[Leaf]:
         """Yield every parameter, index mean and fixed value behind this case, at any depth."""
@@ -204,13 +210,13 @@ class Case:
     @cached_property
     def stand_ins(self) -> frozenset[str]:
         """What took the place of missing data, in this case or any upstream."""
-        direct = frozenset(name for mean in self._index_means() for name in mean.stand_ins)
+        direct = frozenset(name for mean in self.index_means() for name in mean.stand_ins)
         return direct.union(*(case.stand_ins for case in self.upstream[:-1]))
 
     @cached_property
     def provisional(self) -> frozenset[str]:
         """The provisional months that this case or any upstream uses."""
-        direct = frozenset(name for mean in self._index_means() for name in mean.provisional_months)
+        direct = frozenset(name for mean in self.index_means() for name in mean.provisional_months)
         return direct.union(*(case.provisional for case in self.upstream[:-1]))
 
     @cached_property
@@ -227,3 +233,8 @@ class Case:
     def warnings(self) -> list[str]:
         """This case's notes and its formulas' warnings. Those of upstream cases are left out."""
         return [*self.notes, *self.sheet.warnings]
+
+
+def with_upstream(cases: Iterable[Case]) -> list[Case]:
+    """Return these cases and all that they rest on, each once and after its own sources."""
+    return list(dict.fromkeys(case for final in cases for case in final.upstream))

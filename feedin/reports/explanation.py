@@ -25,7 +25,7 @@ from feedin.model.case import Case, Fixed, IndexMean, Output, Parameter
 from feedin.model.tracing import Traced
 from feedin.model.worksheet import Worksheet
 from feedin.records import Row
-from feedin.reports.formulas import named_operands, render
+from feedin.reports.formulas import is_yearly, named_operands, render
 
 COLUMNS = (
     "id",
@@ -203,7 +203,7 @@ class Explanation:
     def _derive_mean(self, mean: IndexMean, row: ExplanationRow) -> None:
         """Describe a mean in its row, and add its months below that."""
         row.mean = mean
-        row["meaning"] = f"Mean of {mean.series}, {span_of(mean)}"
+        row["meaning"] = f"Mean of {mean.series}, {mean.span_text}"
         if mean.requested_months:
             row.update(_irregular_mean_columns(mean))
         if mean.moved_by:
@@ -254,11 +254,6 @@ class Explanation:
             row["status"] = "provisional"
 
 
-def span_of(mean: IndexMean) -> str:
-    """Return a mean's first and last month, such as "2023-01 to 2023-03"."""
-    return f"{mean.span[0]:%Y-%m} to {mean.span[-1]:%Y-%m}"
-
-
 @dataclass(frozen=True)
 class _TextDialect:
     """Writes a formula for people: with names, or with the values of all but yearly lines."""
@@ -266,7 +261,7 @@ class _TextDialect:
     with_values: bool
 
     def name(self, node: Traced) -> str:
-        if self.with_values and not _is_yearly(node):
+        if self.with_values and not is_yearly(node):
             return self.number(node.value.item())
         return node.name
 
@@ -278,14 +273,10 @@ class _TextDialect:
         return f"{_FUNCTION_NAMES.get(node.operation, node.operation)}({operands})"
 
 
-def _is_yearly(node: Traced) -> bool:
-    return node.value.ndim == 2
-
-
 def _value_of(node: Traced) -> Any:
     """Return a float, or a list of them for a yearly line. NaN becomes None."""
     values = [None if math.isnan(value) else float(value) for value in node.value.ravel().tolist()]
-    return values if _is_yearly(node) else values[0]
+    return values if is_yearly(node) else values[0]
 
 
 def _irregular_mean_columns(mean: IndexMean) -> Row:

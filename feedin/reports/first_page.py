@@ -11,7 +11,7 @@ from feedin.plain_text import printable
 from feedin.records import Row
 from feedin.reports import plain_names
 from feedin.reports.display import Display, DisplayTable
-from feedin.reports.explanation import ExplanationRow, span_of
+from feedin.reports.explanation import ExplanationRow
 from feedin.reports.number_text import in_unit, is_number
 
 MOST_ROWS = 10
@@ -175,8 +175,8 @@ def _series_line(series: str, means: Sequence[_UsedMean]) -> Row:
     return {
         "Series": plain_names.heading(series) + ("*" if _stands_in(means) else ""),
         "mean": newest.value_text,
-        "of": span_of(newest.mean),
+        "of": newest.mean.span_text,
         "against": earliest.value_text if is_compared else "",
         # Two columns are headed "of". The space keeps their keys apart.
-        "of ": span_of(earliest.mean) if is_compared else "",
+        "of ": earliest.mean.span_text if is_compared else "",
     }

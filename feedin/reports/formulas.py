@@ -107,3 +107,8 @@ def _binary(node: Traced, dialect: Dialect) -> _Expression:
 def _operand(node: Any, dialect: Dialect, least_precedence: _Precedence) -> str:
     text, precedence = _expression(node, dialect)
     return text if precedence >= least_precedence else f"({text})"
+
+
+def is_yearly(node: Traced) -> bool:
+    """Return whether a value has a figure for each year, and not just one."""
+    return node.value.ndim == 2

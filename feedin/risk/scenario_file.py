@@ -76,7 +76,7 @@ def _read(content: bytes, method: Method, decimal: str | None) -> ScenarioTable:
         name = name_by_heading.get(folded(heading), text_of(heading))
         if name in _LABELS:
             labels = [text_of(cell) for cell in cells]
-        elif numbers.REMARKS_HEADING.fullmatch(folded(heading)):
+        elif numbers.is_remarks_heading(heading):
             continue
         elif name in columns:
             raise FeedinError(f"two columns are headed {name}. Keep one.")

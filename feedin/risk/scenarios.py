@@ -13,7 +13,7 @@ from feedin.inputs.snapshot import InputSnapshot
 from feedin.inputs.trial import SeriesShift, WhatIfChanges
 from feedin.methods.registry import installed
 from feedin.methods.schedules import Rate, cases_of
-from feedin.model.case import IndexMean
+from feedin.model.case import with_upstream
 from feedin.model.input_files import split_setting
 from feedin.model.method import Method
 from feedin.model.quantity import FRACTION
@@ -109,7 +109,7 @@ class ScenarioResolver:
         self._day = day
         self._only = list(only)
         self._schedules = list(dict.fromkeys(rate.schedule for rate in rates))
-        self._cases = list(dict.fromkeys(c for top in cases_of(rates) for c in top.upstream))
+        self._cases = with_upstream(cases_of(rates))
         schema = snapshot.parameter_schema
         used = {case.method.name for case in self._cases}
         self._methods = [schema.method(name) for name in schema.rules_by_method if name in used]
@@ -239,10 +239,10 @@ class ScenarioResolver:
     def _newest_months_read(self, series: str) -> frozenset[date]:
         """Return the period's own months of a series, not its base's: at most the last twelve."""
         spans = [
-            source.span
+            mean.span
             for case in self._cases
-            for source in case.inputs.values()
-            if isinstance(source, IndexMean) and series in (source.series, source.requested_series)
+            for mean in case.index_means()
+            if series in (mean.series, mean.requested_series)
         ]
         newest = max(spans, key=lambda span: (span[-1], len(span)), default=())
         return frozenset(newest[-12:])

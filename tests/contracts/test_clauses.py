@@ -4,16 +4,14 @@ under the Open Government Licence; rates are those that each scheme's administra
 
 import csv
 import shutil
-from datetime import date
 
 import pytest
 
 from feedin.contracts.clauses import read_clauses
-from feedin.contracts.priced_register import PricedRegister, contract_rates
 from feedin.errors import FeedinError
 from feedin.settings_files import SettingsFile
 from tests.cases import EXAMPLES
-from tests.contracts.in_memory import agreement, example_files, market_of, rate
+from tests.contracts.in_memory import agreement, example_files, market_of, rate, rates_table
 
 SERIES = {
     "uk-cfd": {"uk_cpi": {"2011-10-01": 94.5, "2016-01-01": 99.5, "2017-01-01": 101.4}},
@@ -71,8 +69,7 @@ def test_a_sum_is_added_only_between_its_dates():
     market = market_of({}, {"data/clauses/bonus.toml": clause})
     contract = agreement("2023-06-01", clause="bonus", signed_rate=20)
     # Priced together, since months that look alike share one price.
-    months = [date(2024, 12, 1), date(2025, 1, 1), date(2025, 12, 1), date(2026, 1, 1)]
-    priced = contract_rates(PricedRegister(market, [contract]), months)
+    priced = rates_table(market, [contract], "2024-12", "2025-01", "2025-12", "2026-01")
     assert [row["rate"] for row in priced.rows] == [20, 20.5, 20.5, 20]
 
 

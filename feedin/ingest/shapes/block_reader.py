@@ -12,7 +12,6 @@ from feedin.grids.grid import (
     Row,
     cell_at,
     column_letters,
-    folded,
     text_of,
     without_marks,
 )
@@ -166,9 +165,7 @@ class BlockReader:
     def _remarks_columns(self) -> list[int]:
         headings = self.heading_rows[-1] if self.heading_rows else ()
         return [
-            column
-            for column, heading in enumerate(headings)
-            if numbers.REMARKS_HEADING.fullmatch(folded(heading))
+            column for column, heading in enumerate(headings) if numbers.is_remarks_heading(heading)
         ]
 
     @cached_property

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from feedin.catalogue import Catalogue, Series
 from feedin.errors import FeedinError
 from feedin.grids import numbers
-from feedin.grids.grid import Grid, cell_at, folded, text_of
+from feedin.grids.grid import Grid, cell_at, text_of
 from feedin.ingest.shapes.column import DatedColumn
 from feedin.ingest.shapes.dated_cell import DatedCell
 from feedin.ingest.shapes.naming import names_series, series_named
@@ -95,7 +95,7 @@ def refuse_rows_of_other_series(
     if not series.other_labels:
         return
     for heading, position in column.columns_by_heading.items():
-        if numbers.REMARKS_HEADING.fullmatch(folded(heading)):
+        if numbers.is_remarks_heading(heading):
             continue
         beside = {cell_at(cell.row, position) for cell in cells if cell.has_date}
         texts = [text_of(cell) for cell in beside if cell != ""]

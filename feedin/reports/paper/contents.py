@@ -11,6 +11,7 @@ from feedin.decisions.sealed import SealedPublication
 from feedin.errors import FeedinError
 from feedin.inputs.snapshot import InputSnapshot
 from feedin.methods.schedules import Rate, cases_of
+from feedin.model.case import with_upstream
 from feedin.periods import Period, first_day, last_day
 from feedin.reports import plain_names
 from feedin.reports.paper import evidence_sections, rate_sections
@@ -58,7 +59,7 @@ def write_paper(
         day=effective_from or first_day(period),
         rates=period_rates.rates,
     )
-    cases = list(dict.fromkeys(case for top in cases_of(decision.rates) for case in top.upstream))
+    cases = with_upstream(cases_of(decision.rates))
     title = f"Decision on feed-in tariffs, {period}"
 
     paper = Document(template)

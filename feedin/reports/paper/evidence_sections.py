@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from feedin.catalogue import Catalogue
 from feedin.inputs.provenance_source import ProvenanceSource
-from feedin.model.case import Case, IndexMean, Parameter
+from feedin.model.case import Case, Parameter
 from feedin.model.quantity import FRACTION
 from feedin.reports import plain_names
 from feedin.reports.caveats import caveats
@@ -42,7 +42,7 @@ def write_index_series(
     paper: Document, source: ProvenanceSource, catalogue: Catalogue, cases: Sequence[Case]
 ) -> None:
     """Write a table of the index means that these cases use, and one of the files behind them."""
-    means = {s for case in cases for s in case.inputs.values() if isinstance(s, IndexMean)}
+    means = {mean for case in cases for mean in case.index_means()}
     cells_by_span = {}
     used_deliveries: set[int] = set()
     for mean in sorted(means, key=lambda mean: (mean.series, mean.span)):

@@ -13,7 +13,7 @@ from feedin.inputs.provenance_source import ProvenanceSource
 from feedin.inputs.snapshot import InputSnapshot
 from feedin.methods.registry import installed
 from feedin.methods.schedules import TOTAL, Rate, cases_of
-from feedin.model.case import Case, Parameter
+from feedin.model.case import Case, Parameter, with_upstream
 from feedin.reports.caveats import caveats
 from feedin.reports.workbook.case_layout import CHECK_PASSED, COLUMN_WIDTHS, CaseLayout
 from feedin.reports.workbook.input_sheets import IndicesSheet, InputsSheet
@@ -46,7 +46,7 @@ def write_annex(period_rates: PeriodRates) -> bytes:
     if not rates:
         raise FeedinError(f"No method is in force in {period_rates.period}.")
     final_cases = [*cases_of(rates), *_supporting_cases(period_rates)]
-    cases = list(dict.fromkeys(case for final in final_cases for case in final.upstream))
+    cases = with_upstream(final_cases)
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
         # Sheets appear in the order in which they are added, whenever they are filled.
@@ -57,7 +57,7 @@ def write_annex(period_rates: PeriodRates) -> bytes:
         layouts: dict[Case, CaseLayout] = {}
         for case in cases:
             layouts[case] = CaseLayout(case, sheet_of_case[case], inputs, indices, layouts)
-        _write_tariffs(tariffs, period_rates, rates, layouts)
+        _write_tariffs(tariffs, period_rates, layouts)
         _write_sources(workbook, source, cases, indices.deliveries)
     return content.getvalue()
 
@@ -101,11 +101,9 @@ def _standing(period_rates: PeriodRates) -> str:
 
 
 def _write_tariffs(
-    sheet: SheetWriter,
-    period_rates: PeriodRates,
-    rates: Sequence[Rate],
-    layouts: Mapping[Case, CaseLayout],
+    sheet: SheetWriter, period_rates: PeriodRates, layouts: Mapping[Case, CaseLayout]
 ) -> None:
+    rates = period_rates.rates
     source = period_rates.provenance_source
     sheet.write_line(f"Feed-in tariffs for {rates[0].schedule.period}", "title")
     sheet.write_line(

@@ -13,11 +13,11 @@ from feedin.model.case import Case, IndexMean, Output
 from feedin.model.operations import retraced
 from feedin.model.tracing import Traced, plain
 from feedin.model.worksheet import Line
+from feedin.reports.formulas import is_yearly
 from feedin.reports.workbook.cell_formulas import (
     OPERATIONS_ON_CELLS,
     SCALAR_COLUMN,
     CellMap,
-    is_yearly,
 )
 from feedin.reports.workbook.input_sheets import IndicesSheet, InputsSheet
 from feedin.reports.workbook.sheet_writer import SheetWriter, number_format_for
@@ -270,8 +270,7 @@ class CaseLayout:
         """Write one cell that shows the first failed check, of this case or of any upstream."""
         sheet = self._sheet
         formula = f'"{CHECK_PASSED}"'
-        outputs = [source for source in self._case.inputs.values() if isinstance(source, Output)]
-        for case in dict.fromkeys(output.case for output in outputs):
+        for case in dict.fromkeys(self._case.source_cases()):
             upstream_check = self._upstream[case].address_of_check(sheet)
             formula = f'IF({upstream_check} = "{CHECK_PASSED}", {formula}, {upstream_check})'
         for check in reversed(dict.fromkeys(checks)):

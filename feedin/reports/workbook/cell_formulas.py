@@ -10,7 +10,7 @@ from typing import Any
 
 from feedin.errors import FeedinError
 from feedin.model.tracing import Traced, plain
-from feedin.reports.formulas import render
+from feedin.reports.formulas import is_yearly, render
 from feedin.reports.workbook.sheet_writer import SheetWriter
 
 # Column D holds a line's single value. The years follow it.
@@ -42,11 +42,6 @@ OPERATIONS_ON_CELLS = {
     "pushed",
     "total_until",
 }
-
-
-def is_yearly(node: Traced) -> bool:
-    """Return whether a value has a cell for each year, and not just one."""
-    return node.value.ndim == 2
 
 
 @dataclass

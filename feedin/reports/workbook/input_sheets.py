@@ -119,7 +119,7 @@ class IndicesSheet:
         self._sheet.write_row(headings, "heading")
         self._sheet.freeze()
 
-        means = [s for case in cases for s in case.inputs.values() if isinstance(s, IndexMean)]
+        means = [mean for case in cases for mean in case.index_means()]
         levels = {}
         stands_in_for = defaultdict[_IndexMonth, set[str]](set)
         for mean in means:
