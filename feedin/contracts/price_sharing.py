@@ -80,8 +80,8 @@ class SharingKeys:
     def _dates_key(self, terms: Terms, signed_on: date, commissioned_on: date) -> _DatesKey | None:
         if not terms.moves and not terms.follows_tariff:
             return None
-        if not any(move.has_base or move.counts_from == "signing" for move in terms.moves):
-            # No move reads the signing day. Leaving it out lets the cache serve many more rows.
+        if not terms.reads_signing_day:
+            # Leaving the signing day out lets the cache serve many more rows.
             signed_on = commissioned_on
         return self._cached_dates_key(terms, signed_on, commissioned_on)
 

@@ -81,6 +81,11 @@ class Terms:
         moves_once = any(move.kind is MoveKind.ONCE for move in self.moves)
         return moves_once or any(part.rule.follows for part in self.parts)
 
+    @cached_property
+    def reads_signing_day(self) -> bool:
+        """Whether any move depends on the day of signing."""
+        return any(move.has_base or move.counts_from == "signing" for move in self.moves)
+
     def parts_by_hours(self, year: int) -> dict[str, list[ContractPart]]:
         """Return the parts that are earned in a contract year. It is empty after the last year."""
         by_hours: dict[str, list[ContractPart]] = {}

@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property, lru_cache, wraps
+from inspect import signature
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 
@@ -239,12 +240,20 @@ def cached_per_snapshot(
 ) -> Callable[Concatenate[InputSnapshot, P], T]:
     """Decorate a function so that it runs once for each snapshot and set of arguments.
 
-    Every table and report then shares the same cases.
+    Every table and report then shares the same cases, whether it gives an argument by position,
+    by name or by default.
     """
+    build_signature = signature(build)
+    argument_count = len(build_signature.parameters) - 1
 
     @wraps(build)
     def cached(snapshot: InputSnapshot, /, *args: P.args, **kwargs: P.kwargs) -> T:
-        key = (build, args, tuple(kwargs.items()))
+        key: Hashable = (build, args, ())
+        # Binding is slow, and most calls give every argument by position.
+        if kwargs or len(args) < argument_count:
+            bound = build_signature.bind(snapshot, *args, **kwargs)
+            bound.apply_defaults()
+            key = (build, bound.args[1:], tuple(bound.kwargs.items()))
         if key not in snapshot.cache:
             snapshot.cache[key] = build(snapshot, *args, **kwargs)
         result: T = snapshot.cache[key]

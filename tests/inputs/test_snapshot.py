@@ -4,6 +4,7 @@ import pytest
 
 from feedin.errors import MissingDataError
 from feedin.estimates.rates import totals_in_force
+from feedin.inputs.snapshot import cached_per_snapshot
 from feedin.methods.schedules import cases_of
 from feedin.periods import Quarter
 from feedin.provenance import Provenance
@@ -64,3 +65,16 @@ def test_a_terminal_counts_the_caveats_but_shows_an_input_fault_in_full():
         "In full: feedin caveats 2023Q3 --home h",
         "Warning: f",
     ]
+
+
+def test_a_cached_result_is_shared_however_its_arguments_are_given(snapshot):
+    @cached_per_snapshot
+    def build(snapshot, name, reading="corrected", **changes):
+        return object()
+
+    first = build(snapshot, "central", "corrected")
+    assert build(snapshot, "central") is first
+    assert build(snapshot, reading="corrected", name="central") is first
+    assert build(snapshot, "central", reading="as-published") is not first
+    assert build(snapshot, "central", crews=2) is build(snapshot, "central", "corrected", crews=2)
+    assert build(snapshot, "central", crews=2) is not first
