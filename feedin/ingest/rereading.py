@@ -27,6 +27,7 @@ from feedin.store.vintages import stored_readings
 from feedin.store.workspace import WorkspaceFolder
 
 # A new version of one of these may read a file differently.
+_READING_PACKAGES = ("grids", "ingest")
 _READING_LIBRARIES = ("pypdf", "python-calamine", "lxml", "xlrd", "charset-normalizer")
 _MOST_VALUES_LISTED = 3
 
@@ -252,6 +253,8 @@ def _save_keys(path: Path, keys: list[str]) -> None:
 
 @cache
 def _reader_version() -> str:
-    """Return a hash that changes with this package's code, or a library that it reads with."""
-    code = [path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py"))]
+    """Return a hash that changes with the reader's code, or a library that it reads with."""
+    root = Path(__file__).parent.parent
+    paths = (path for name in _READING_PACKAGES for path in sorted((root / name).rglob("*.py")))
+    code = [path.read_bytes() for path in paths]
     return sha256(repr((code, [version(name) for name in _READING_LIBRARIES])).encode())

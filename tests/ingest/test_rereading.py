@@ -3,6 +3,7 @@
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
+from pathlib import Path
 
 import pytest
 
@@ -106,3 +107,14 @@ def test_options_correct_a_first_reading(cli, tmp_path):
     assert "no figures are headed" in cli.fails("reread", "1", "--pick", "z")
     cli.ok("reread", "1", "--pick", "b")
     assert set(cli.series("awpr").values()) == {12}
+
+
+@pytest.mark.parametrize("changed_file", ["grids/numbers.py", "ingest/reader.py"])
+def test_a_change_to_any_part_of_the_reader_changes_its_version(monkeypatch, changed_file):
+    version = rereading._reader_version.__wrapped__
+    before = version()
+    read = Path.read_bytes
+    monkeypatch.setattr(
+        Path, "read_bytes", lambda path: b"changed" if path.match(changed_file) else read(path)
+    )
+    assert version() != before
