@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-Progress = Callable[[str], None]
+Progress = Callable[[str], object]
 
 
 def silent(_message: str) -> None:

@@ -32,9 +32,7 @@ WATCH_SECONDS = 10
 
 def serve(folder: Path, port: int, say: Progress, *, offline: bool) -> int:
     """Serve until stopped, and return the exit code. An empty folder becomes a workspace."""
-    workspace = migrate_and_repair(
-        WorkspaceFolder.open_or_start(folder), lambda notice: say(f"Notice: {notice}")
-    )
+    workspace = migrate_and_repair(WorkspaceFolder.open_or_start(folder), say)
     shape = _shape(workspace)
     docs_port = Settings.salvage(workspace.home).data_docs_port
     with socket.socket() as probe:

@@ -82,11 +82,8 @@ class WorkspaceHandle:
     def _repair(self, folder: WorkspaceFolder) -> WorkspaceFolder:
         from feedin.legacy.migration import migrate_and_repair
 
-        def notify(notice: str) -> None:
-            self.notify(f"Notice: {notice}")
-
         self._report_unread_files()
-        return migrate_and_repair(folder, notify)
+        return migrate_and_repair(folder, self.notify)
 
     def _report_unread_files(self) -> None:
         """Warn, once for each, of files among the settings that are of no kind feedin reads."""

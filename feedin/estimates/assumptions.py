@@ -46,11 +46,12 @@ def assumption_rows(
         changes = _changes_to_try(snapshot, period, owner, first)
         effect = _first_effect(snapshot, period, method, totals, changes)
         extremes = _extremes(parameters)
+        extremes_shown = dict.fromkeys(f"{value:,.10g}" for value in extremes)
         row = AssumptionRow(
             kind="parameter",
             method=method,
             name=name,
-            value=" to ".join(f"{value:,.10g}" for value in extremes) or str(first.value),
+            value=" to ".join(extremes_shown) or str(first.value),
             unit=first.unit,
             effect=effect.largest_move,
             tried=effect.tried,

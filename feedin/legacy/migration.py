@@ -28,7 +28,7 @@ def migrate_and_repair(workspace: WorkspaceFolder, notify: Progress) -> Workspac
         # Migrating would give the lost entry's number to another.
         entry = entry_path(workspace, ledger.next_number)
         notify(
-            f"no ledger entry names {orphans[0]}. If {entry} "
+            f"Notice: no ledger entry names {orphans[0]}. If {entry} "
             "is lost, restore it from a backup before you add anything. If a publish or an ingest "
             "was cut short, run it again."
         )
@@ -72,7 +72,7 @@ def _migrate(ledger: Ledger, notify: Progress) -> Ledger:
     ledger = replace(ledger, chain=ledger.chain.update_marker())
     if old_format < FORMAT:
         home = ledger.workspace.home
-        notify(f"{home} now has format {FORMAT}, which feedin 0.1 cannot open.")
+        notify(f"Notice: {home} now has format {FORMAT}, which feedin 0.1 cannot open.")
     if settings_history.awaits_first_record(ledger):
         # A file that cannot be read is left for whatever needs it to refuse.
         with suppress(FeedinError):
@@ -113,7 +113,8 @@ def _repair_delivery(ledger: Ledger, delivery: Delivery, notify: Progress) -> St
             points_to_restore = reading.points
     if points_to_restore is not None:
         notify(
-            f"{path} was missing or damaged, and is rebuilt from its snapshot with the same values."
+            f"Notice: {path} was missing or damaged, and is rebuilt from its snapshot with the "
+            "same values."
         )
         return observations.write(workspace, delivery, points_to_restore)
     if hash_on_disk:
