@@ -6,7 +6,6 @@ from feedin.api.handle import WorkspaceHandle
 from feedin.api.named_periods import find_period_rates
 from feedin.api.output_files import write_output
 from feedin.reports.caveats import SAMPLE_NOTICE
-from feedin.reports.html_report import write_report
 from feedin.reports.workbook.annex import write_annex
 from feedin.store import freshness
 
@@ -63,6 +62,9 @@ def report(workspace: WorkspaceHandle, out: File = "report.html") -> Answer:
         >>> workspace.report("tariffs.html").notes
         ['Wrote tariffs.html.']
     """
+    # Its templates and charts are slow to load, and `export` does not need them.
+    from feedin.reports.html_report import write_report
+
     folder = workspace.open()
     notes = [
         write_output(out, (".html", ".htm"), write_report(folder)),

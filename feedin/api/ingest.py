@@ -1,4 +1,4 @@
-"""Takes in a user's own files of series, and writes blank sheets for them to fill in."""
+"""Takes in a user's own files of series."""
 
 from dataclasses import replace
 from datetime import date
@@ -7,7 +7,7 @@ from typing import Any
 
 from feedin import periods
 from feedin.api import receipt_notes
-from feedin.api.answer import Answer, notes_only, raise_if_any
+from feedin.api.answer import Answer, raise_if_any
 from feedin.api.arguments import Day, File, past_day
 from feedin.api.handle import WorkspaceHandle
 from feedin.api.read_options import read_options
@@ -15,7 +15,6 @@ from feedin.catalogue import Catalogue
 from feedin.errors import FeedinError
 from feedin.estimates import ingest_effects
 from feedin.ingest import intake, local_files, marked_sheet
-from feedin.ingest.template import write_template
 from feedin.methods.loading import all_settings_files, snapshot_of
 from feedin.reports.display import DisplayTable, Preformatted
 from feedin.store.ledger import Ledger, ReadOptions
@@ -106,35 +105,6 @@ def ingest(
     return answer
 
 
-def template(
-    workspace: WorkspaceHandle, series: str, out: File | None = None, *, first: str = "2018-01"
-) -> Answer:
-    """Write a sheet to fill in by hand, for a series that cannot be downloaded.
-
-    Args:
-        series: Such as "cida_steel".
-        out: The .xlsx or .csv file to write. By default, SERIES.xlsx in the working folder.
-        first: The sheet's first month. It runs to last month.
-
-    Returns:
-        No rows, and a note that names the file.
-
-    Raises:
-        FeedinError: If the series is unknown, or the file cannot be written.
-
-    Example:
-        >>> workspace.template("cida_steel", "steel.xlsx", first="2022-01").notes
-        ["Wrote steel.xlsx. Fill it in, then ingest it or drop it in the workspace's inbox/."]
-    """
-    definition = Catalogue.load(workspace.path)[series.lower()]
-    path = Path(out or f"{definition.name}.xlsx")
-    last_month = periods.add_months(periods.today(), -1)
-    write_template(definition, path, periods.parse_month(first), last_month)
-    return notes_only(
-        [f"Wrote {path}. Fill it in, then ingest it or drop it in the workspace's inbox/."]
-    )
-
-
 def _parse_files(
     folder: WorkspaceFolder,
     catalogue: Catalogue,
@@ -177,7 +147,7 @@ def _effects_on_rates(folder: WorkspaceFolder, receipts: list[intake.Receipt]) -
         ledger = Ledger.read(folder)
         settings_files = all_settings_files(folder.home)
         earlier = [d for d in ledger.live() if d.number < stored[0].delivery.number]
-        readings_before = readings_from_points([], stored_readings(ledger, earlier))
+        readings_before = stored_readings(ledger, earlier)
         before = snapshot_of(settings_files, periods.today(), (), readings_before)
         readings_after = readings_from_points(new_values, stored_readings(ledger, earlier))
         after = snapshot_of(settings_files, periods.today(), (), readings_after)

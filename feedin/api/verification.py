@@ -3,14 +3,12 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from feedin.alerts.published import raise_code_alerts
 from feedin.api.answer import Answer, raise_if_any
 from feedin.api.arguments import File
 from feedin.api.handle import WorkspaceHandle
 from feedin.catalogue import Catalogue
 from feedin.decisions import bundles, verifying
 from feedin.errors import FeedinError
-from feedin.ingest import rereading
 from feedin.store.publications import has_fingerprint
 
 _MOST_DIFFERENCES_LISTED = 12
@@ -44,6 +42,10 @@ def verify(workspace: WorkspaceHandle, fingerprint: str | None = None) -> Answer
         if not entries:
             raise FeedinError(f"No publication in {home} has the fingerprint {fingerprint}.")
         return _answer_or_raise(list(verifying.verify(ledger, entries)))
+
+    # These load DuckDB and Arrow, which `verify_bundle` does not need.
+    from feedin.alerts.published import raise_code_alerts
+    from feedin.ingest import rereading
 
     verdicts = [
         *verifying.verify(ledger, ledger.publications),

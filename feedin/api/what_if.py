@@ -21,8 +21,6 @@ from feedin.reports import summaries
 from feedin.reports.caveats import caveats, provenance_of_rows
 from feedin.reports.display import DisplayTable
 from feedin.reports.explanation import Explanation
-from feedin.reports.workbook.annex import write_annex
-from feedin.reports.workbook.parameters import parameter_rows, write_parameters
 from feedin.risk import what_if as risk_what_if
 from feedin.risk.scenarios import Scenario, named_scenario
 
@@ -55,10 +53,10 @@ def _newest_with_rates(
     names = []
     for period in reversed(oldest_first):
         try:
-            if totals_of(snapshot, period):
-                names.append(str(period))
+            totals_of(snapshot, period)
         except FeedinError:
             continue
+        names.append(str(period))
         if len(names) == limit:
             break
     return names
@@ -131,6 +129,9 @@ def what_if(
         raise FeedinError("--explain, --out and --parameters-out take one scenario.")
     changed = outcomes[0].snapshot
     if out:
+        # The workbook writer is slow to load, and most what-ifs write no file.
+        from feedin.reports.workbook.annex import write_annex
+
         workbook = write_annex(PeriodRates(tariff_period, changed, ""))
         notes.append(write_output(out, (".xlsx",), workbook))
     if parameters_out:
@@ -184,6 +185,9 @@ def _scenarios_to_run(
 
 
 def _sheet_of_changes(before: InputSnapshot, after: InputSnapshot, period: Period) -> bytes:
+    # The workbook writer is slow to load, and most what-ifs write no file.
+    from feedin.reports.workbook.parameters import parameter_rows, write_parameters
+
     day = before.day_of(period)
     rows_before = list(parameter_rows(before, day))
     return write_parameters(list(parameter_rows(after, day)), day, rows_before)

@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     import feedin.api.refresh
     import feedin.api.series
     import feedin.api.status
+    import feedin.api.template
     import feedin.api.verification
     import feedin.api.warehouse
     import feedin.api.what_if
@@ -99,7 +100,7 @@ class Workspace:
     # Bring data in
     fetch = LazyMethod(lambda: feedin.api.downloads.fetch)
     ingest = LazyMethod(lambda: feedin.api.ingest.ingest)
-    template = LazyMethod(lambda: feedin.api.ingest.template)
+    template = LazyMethod(lambda: feedin.api.template.template)
     deliveries = LazyMethod(lambda: feedin.api.deliveries.deliveries)
     accept = LazyMethod(lambda: feedin.api.deliveries.accept)
     withdraw_delivery = LazyMethod(lambda: feedin.api.deliveries.withdraw_delivery)

@@ -28,6 +28,7 @@ from feedin.cli import (
     servers,
     status,
     sweeps,
+    template,
     verification,
     warehouse,
     what_if,
@@ -66,7 +67,7 @@ COMMANDS_BY_HEADING = {
     "Bring data in": [
         Command("fetch", downloads.fetch, "usd_lkr us_ppi"),
         Command("ingest", ingest.ingest, "awpr my-series/awpr.csv --dry-run"),
-        Command("template", ingest.template, "cida_steel --out steel.xlsx"),
+        Command("template", template.template, "cida_steel --out steel.xlsx"),
         Command("deliveries", deliveries.deliveries, "1"),
         Command("accept", deliveries.accept, '12 --reason "The publisher confirms the jump"'),
         Command("withdraw", deliveries.withdraw, '12 --reason "Ingested as the wrong series"'),

@@ -1,4 +1,4 @@
-"""Commands for a user's own files of series."""
+"""The command for a user's own files of series."""
 
 from pathlib import Path
 from typing import Annotated
@@ -78,18 +78,3 @@ def ingest(
         ),
         output_format,
     )
-
-
-def template(
-    context: typer.Context,
-    series: Annotated[str, typer.Argument(help="Such as cida_steel.")],
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="xlsx or csv. Default: SERIES.xlsx here.")
-    ] = None,
-    first: Annotated[
-        str, typer.Option("--from", metavar="YYYY-MM", help="First month.")
-    ] = "2018-01",
-    home: HomeOption = None,
-) -> None:
-    """Write a sheet to fill in by hand, for a series that cannot be downloaded."""
-    call_workspace(context, home, lambda workspace: workspace.template(series, out, first=first))

@@ -41,3 +41,16 @@ def test_a_short_command_loads_no_heavy_library(own, arguments, also_unused):
     program = "from feedin.cli.app import main; main()"
     loaded = modules_loaded_by(program, "--home", own.home, *arguments)
     assert not loaded & (HEAVY | also_unused)
+
+
+@pytest.mark.parametrize(
+    ("module", "unused"),
+    [
+        ("template", "numpy"),
+        ("exports", "jinja2"),
+        ("verification", "duckdb"),
+        ("what_if", "xlsxwriter"),
+    ],
+)
+def test_a_call_does_not_load_what_only_its_neighbour_needs(module, unused):
+    assert unused not in modules_loaded_by(f"import feedin.api.{module}")
