@@ -35,6 +35,13 @@ def test_headings_and_cells_are_read_however_they_are_spelt(read):
     assert register.notes == ["The column 'Owner' is not used."]
 
 
+@pytest.mark.parametrize("name", ["ccpi", "om", "non_escalable", "battery", "rate_from_year_8"])
+def test_any_signed_figure_is_read_by_its_name(read, name):
+    register = read(f"{HEAD},signed_{name}", "A,rooftop,0-20,2021-01-01,2021-01-01,12.5")
+    (agreement,) = register.agreements
+    assert agreement.signed_figures == ((name, Decimal("12.5")),)
+
+
 @pytest.mark.parametrize(
     ("row", "says"),
     [

@@ -11,7 +11,7 @@ from feedin.methods.loading import all_settings_files
 from feedin.methods.registry import installed
 from feedin.methods.schedules import cases_of
 from feedin.model.case import IndexMean, Parameter
-from feedin.periods import Quarter, today
+from feedin.periods import Quarter
 from feedin.tables.input_files import parameter_sets
 from pipelines import build_definitions
 from tests.pipelines.history import check_of, metadata_of
@@ -62,7 +62,7 @@ def test_what_a_diesel_file_touches(specs):
     assert not touched & {"prosumer_2026", "cost_plus", "escalation_annual"}
 
 
-@pytest.mark.parametrize("period", [Quarter.of(today()), 2016, 2025, 2026], ids=str)
+@pytest.mark.parametrize("period", [Quarter(2026, 4), 2016, 2025, 2026], ids=str)
 def test_a_tariff_reads_only_what_it_declares(specs, long_snapshot, period):
     snapshot = long_snapshot
     files = {file.label: file for file in all_settings_files(None)}
