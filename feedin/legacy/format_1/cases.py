@@ -29,10 +29,13 @@ _EXPIRED = ("The base cost is five years old or more; set a new window.",)
 
 @dataclass(frozen=True, eq=False)
 class Facts:
+    """The parameters and series that one publication of format 1 stored."""
+
     parameters: Parameters
     series: Series
 
     def of_year(self, method: Method, year: int, scope: str = "", order: str = "") -> Values:
+        """Return a method's parameters as they stood on 1 January of the year."""
         return self.parameters.values(method, date(year, 1, 1), scope, order)
 
 
@@ -57,6 +60,8 @@ def _escalation(facts: Facts, technology: str, day: date, months: Months, base: 
 
 @cache
 def rooftop_case(facts: Facts, quarter: Quarter, band: str) -> Case:
+    """Return the quarterly rooftop tariff of one size band, with its collar."""
+
     def input_months(period: Quarter) -> Months:
         lag = facts.parameters.values(method, period.start)["lag_quarters"]
         return period.shifted(-lag.whole).months
@@ -132,6 +137,7 @@ def _risk_free_rate(facts: Facts, values: Values, year: int) -> Inputs:
 
 @cache
 def ncre_case(facts: Facts, year: int, technology: str) -> Case:
+    """Return one technology's tiered and flat tariffs for a year, by the method of 2011."""
     values, notes = facts.of_year(ncre_2011.METHOD, year, technology), Notes()
     inputs = _risk_free_rate(facts, values, year)
     if year > first_year_from(values["capital_per_kw"].start):
@@ -165,6 +171,7 @@ def _case_of_2026(
 
 @cache
 def plant_case(facts: Facts, year: int, technology: str) -> Case:
+    """Return one technology's tariff for a year, by the 2026 method for plants."""
     values, derived, notes = facts.of_year(plant_2026.METHOD, year, technology), Inputs(), Notes()
     if not values.keys() & {"capital_per_kw", "capital_escalation"}:
         derived["capital_escalation"], notes = _capital_index(
@@ -177,6 +184,7 @@ def plant_case(facts: Facts, year: int, technology: str) -> Case:
 
 @cache
 def prosumer_case(facts: Facts, year: int, band: str) -> Case:
+    """Return one size band's rates for a year, by the 2026 method for rooftops."""
     december, derived = date(year - 1, 12, 1), Inputs()
     if facts.series.has_begun("day_rate", december):
         derived["day_rate"] = facts.series.mean("day_rate", (december,))
@@ -185,6 +193,7 @@ def prosumer_case(facts: Facts, year: int, band: str) -> Case:
 
 @cache
 def bess_case(facts: Facts, year: int, technology: str, band: str) -> Case:
+    """Return the rates of a battery at a solar plant for a year, by the 2026 method."""
     derived = Inputs()
     if band != "dispatchable":
         derived["charging_tariff"] = plant_case(facts, year, technology).output("payable_tariff")
@@ -195,6 +204,7 @@ def bess_case(facts: Facts, year: int, technology: str, band: str) -> Case:
 def order_case(
     facts: Facts, year: int, order: str, band: str, subsidy: float, reading: str
 ) -> Case:
+    """Return a cost-plus order's tariff for one band, subsidy share and reading."""
     fixed: Inputs = {
         "subsidy_share": Fixed(subsidy, "One of the order's subsidy levels"),
         "reading": Fixed(reading, "Both readings are tabulated"),

@@ -25,6 +25,8 @@ class _Entry:
 
 
 class Parameters:
+    """A publication's parameter files, ranked as release 0.1 ranked them."""
+
     def __init__(self, files: Sequence[SettingsFile]) -> None:
         self._files = [(file, file.parse()) for file in files]
         self._entries = cache(self._ranked)
@@ -32,6 +34,7 @@ class Parameters:
     def values(
         self, method: Method, day: date, scope: str = "", order: str = ""
     ) -> dict[str, Parameter]:
+        """Return each parameter in force on the day, for one technology or band (`scope`)."""
         held = self._in_force(method, day, order)
         winners = {e.parameter.name: e for e in held if e.parameter.scope in ("", scope)}
 
@@ -42,10 +45,12 @@ class Parameters:
         return {name: entry.parameter for name, entry in winners.items() if not outdated(name)}
 
     def scopes(self, method: Method, day: date, order: str = "") -> list[str]:
+        """Return the technologies or bands that have values of their own on the day."""
         named = (entry.parameter.scope for entry in self._in_force(method, day, order))
         return list(dict.fromkeys(filter(None, named)))
 
     def orders(self, method: Method) -> list[str]:
+        """Return the names of the regulators' orders that have a file for the method."""
         return list(dict.fromkeys(content.get("order", "") for _, content in self._of(method)))
 
     def _of(self, method: Method) -> Iterator[tuple[SettingsFile, dict[str, Any]]]:

@@ -23,6 +23,7 @@ from feedin.periods import Period, Quarter
 
 
 def schedules(facts: Facts, period: Period) -> list[Schedule]:
+    """Return every schedule of rates that release 0.1 gave for a quarter or a year."""
     if isinstance(period, Quarter):
         return list(_rooftop(facts, period))
     annual = (_ncre, _plants, _prosumers, _batteries, _orders)

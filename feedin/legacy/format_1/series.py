@@ -14,8 +14,10 @@ from feedin.store.database import Connection, create_small_table, rows_of
 
 
 class Series:
+    """The monthly levels that a publication's stored values give, by release 0.1's SQL."""
+
     def __init__(self, readings: Connection, files: Sequence[SettingsFile], as_of: date) -> None:
-        """`readings` has the table of that name, and nothing else."""
+        """Work out the levels in `readings`, a database whose only table has that name."""
         self._entries: dict[str, dict[str, Any]] = {
             name: content.get("defaults", {}) | entry
             for content in (file.parse() for file in files)
@@ -43,6 +45,7 @@ class Series:
         return [(name, entry) for name, entry in self._entries.items() if entry.get("links_into")]
 
     def means(self, wanted: str, *spans: Months) -> list[IndexMean]:
+        """Return the mean of each span, all from the series or all from its stand-in."""
         per_cent = self.unit_of(wanted) == "% a year"
         for name in (wanted, self._entries.get(wanted, {}).get("stand_in", "")):
             levels = self._levels.get(name, {})
@@ -54,13 +57,17 @@ class Series:
         raise MissingDataError(f"Its stored values of {wanted} lack a month that it needs.")
 
     def mean(self, wanted: str, months: Months) -> IndexMean:
+        """Return the mean of these months, from the series or else from its stand-in."""
         return self.means(wanted, months)[0]
 
     def has_begun(self, series: str, month: date) -> bool:
+        """Return whether the series has a level for this month or an earlier one."""
         return min(self._levels.get(series, ()), default=date.max) <= month
 
     def unit_of(self, series: str) -> str:
+        """Return the unit that the catalogue gave the series, or "index" if it gave none."""
         return str(self._entries.get(series, {}).get("unit", "index"))
 
     def observations_behind(self, series: str, month: date) -> list[Row]:
+        """Return the stored observations from which a month's level was worked out."""
         return self._behind[series, month]
