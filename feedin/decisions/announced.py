@@ -105,7 +105,7 @@ def _offer(file: SettingsFile, decision: _DecisionFile, entry: _OfferEntry) -> O
         end=_last_day(decision),
         quotes=quotes,
         source=" ; ".join(entry.sources or decision.sources),
-        note=" ".join(doubts for doubts in (entry.doubts, decision.doubts) if doubts),
+        doubts=tuple(doubts for doubts in (entry.doubts, decision.doubts) if doubts),
         method=entry.method,
         clause=entry.clause,
         is_whole_price=entry.whole,

@@ -83,7 +83,8 @@ class Offer:
     end: date | None
     quotes: tuple[Quote, ...]
     source: str
-    note: str = ""
+    # What is not certain about it. Several offers of one decision may share a doubt.
+    doubts: tuple[str, ...] = ()
     method: str = ""
     clause: str = ""
     # False for an adder, whose rate is only a part of the price.
@@ -95,6 +96,11 @@ class Offer:
     terms: Mapping[str, float] = field(default_factory=dict)
     # Further columns of its rows in the warehouse. Which it has depends on its standing.
     extra_columns: Row = field(default_factory=dict)
+
+    @property
+    def note(self) -> str:
+        """Its doubts as one paragraph, for a cell of a table or a line of the terminal."""
+        return " ".join(self.doubts)
 
     @property
     def scheme(self) -> str:

@@ -61,13 +61,13 @@ def published_offers(
         other_provenance_columns = {"as_of": publication.as_of, "sample": False, "warnings": ""}
         rows = [rate.model_dump() | other_provenance_columns for rate in publication.rates]
         for offer in _offers_from_rows(rows, parse_period(entry.period)):
-            note = offer.note
+            doubts = offer.doubts
             if (
                 offer.extra_columns["assumed"]
                 or offer.extra_columns["stand_ins"]
                 or offer.extra_columns["provisional"]
             ):
-                note = f"{note} {_ESTIMATED_INPUTS_NOTE}".strip()
+                doubts = (*doubts, _ESTIMATED_INPUTS_NOTE)
             yield replace(
                 offer,
                 decision=entry.name,
@@ -76,7 +76,7 @@ def published_offers(
                 # One that begins inside its period holds until it is replaced.
                 end=None if entry.effective_from else offer.end,
                 source=f"Published here, fingerprint {publications.fingerprint(entry.digest)}",
-                note=note,
+                doubts=doubts,
                 rank=PUBLISHED_RANK,
                 base=publication.base,
                 extra_columns=offer.extra_columns | {"revision": entry.revision},
@@ -147,6 +147,7 @@ def _offers_from_rows(rows: list[Row], period: Period) -> Iterator[Offer]:
         # A publication may be of a method that is no longer installed.
         tariff = installed().tariffs.get(method)
         over_kw, up_to_kw = sizes_of(first["band"])
+        note = tariff.notes.get(first["option"], "") if tariff else ""
         columns = {name: first[name] for name in (*_SCHEDULE_COLUMNS, *provenance.COLUMNS)}
         yield Offer(
             decision=f"{method} {period}",
@@ -159,7 +160,7 @@ def _offers_from_rows(rows: list[Row], period: Period) -> Iterator[Offer]:
             end=last_day(period),
             quotes=tuple(_quote(total, schedule_rows) for total in totals),
             source=f"Computed by the method {method}; nobody is offered it",
-            note=tariff.notes.get(first["option"], "") if tariff else "",
+            doubts=(note,) if note else (),
             method=method,
             extra_columns=columns | {"period": str(period)},
         )

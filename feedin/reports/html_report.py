@@ -3,7 +3,6 @@
 This module gathers the rows and charts, and `templates/report.html` lays them out.
 """
 
-import re
 from collections import Counter
 from dataclasses import dataclass
 from decimal import Decimal
@@ -15,6 +14,7 @@ from markupsafe import Markup
 from feedin.bundled import template_text
 from feedin.catalogue import Catalogue
 from feedin.decisions.differences import differences
+from feedin.decisions.standing import official_offers
 from feedin.decisions.tables import current_offer_rows, offer_rows
 from feedin.errors import FeedinError
 from feedin.estimates.rates import lead_schedule, rates_of
@@ -107,7 +107,7 @@ def write_report(workspace: WorkspaceFolder) -> bytes:
         headline_method=installed().headline_tariff.method.name,
         headline_offers=list(current_offer_rows(snapshot, ledger)),
         offers=offers,
-        offer_doubts=_distinct_doubts(offers),
+        offer_doubts=_doubts_of_offers_in_force(snapshot, ledger),
         publication=_latest_publication(ledger),
         caveats=_caveat_sentences([*estimates, *headline.history, *headline.outlook, *designs]),
         gaps=warehouse.estimate_gaps,
@@ -201,14 +201,13 @@ def _offers_in_force(snapshot: InputSnapshot, ledger: Ledger) -> list[Row]:
     ]
 
 
-def _distinct_doubts(offers: list[Row]) -> list[str]:
-    """Return each sentence of the offers' doubts once.
-
-    The `offers` table holds all the doubts of a row in one cell, and the rows of one decision
-    share most of them. So each cell is split after its full stops.
-    """
-    sentences = (text for row in offers for text in re.split(r"(?<=\.) ", row["warnings"]))
-    return list(dict.fromkeys(text for text in sentences if text))
+def _doubts_of_offers_in_force(snapshot: InputSnapshot, ledger: Ledger) -> list[str]:
+    """Return each doubt once, although every offer of a decision carries that decision's."""
+    doubts: list[str] = []
+    for offer in official_offers(snapshot, ledger):
+        if offer.holds_on(snapshot.as_of):
+            doubts += offer.doubts
+    return list(dict.fromkeys(doubts))
 
 
 def _latest_publication(ledger: Ledger) -> Row | None:

@@ -53,6 +53,31 @@ def test_the_latest_publication_follows_the_offers(revised, tmp_path):
     assert f">{revised.published_rate:.2f}<" in body.partition("Latest publication")[2]
 
 
+def test_a_doubt_is_shown_once_and_whole(own, tmp_path):
+    own.configure(
+        "data/decisions/tidal.toml",
+        """
+        title = "Tidal"
+        from = 2020-01-01
+        currency = "LKR"
+        grade = "C"
+        sources = ["A newspaper"]
+        doubts = "Another report gives Rs. 31 for both."
+        [[offers]]
+        technology = "tidal"
+        rates = [{ rate = 30 }]
+        doubts = "Its sizes are not known."
+        [[offers]]
+        technology = "wave"
+        rates = [{ rate = 30 }]
+        """,
+    )
+    own.ok("report", "--out", tmp_path / "report.html")
+    paragraphs = re.findall('<p class="quiet">(.*?)</p>', body_of(tmp_path / "report.html"))
+    assert paragraphs.count("Another report gives Rs. 31 for both.") == 1
+    assert paragraphs.count("Its sizes are not known.") == 1
+
+
 def test_a_designs_name_stays_text_in_a_chart():
     rows = [{"design": "<img src=x>", "quarter": "2024Q1", "lcoe": 20, "tariff": 30}]
     traces = charts.lcoe_by_design(rows, "LKR/kWh")["data"]
