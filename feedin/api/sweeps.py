@@ -127,7 +127,7 @@ def sweep(
     if study.kernel and tally.uncompiled_draws:
         engine_note += f" NumPy took {tally.uncompiled_draws:,} doubtful draws."
     notes += [engine_note, *_notes_of_statistics(rows)]
-    return Answer(rows, notes=notes, shown=summaries.of_sweep(rows, fractions))
+    return Answer(rows, notes=notes, shown=summaries.of_sweep(rows, tally.chances(), fractions))
 
 
 def _thresholds(below: NamedValues) -> list[tuple[str, float]]:

@@ -1,11 +1,12 @@
 """Folds the rows of `diff`, `sweep`, `what-if` and `outlook` into the tables that people read."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from feedin.records import Row
 from feedin.reports import plain_names
 from feedin.reports.display import Display, DisplayTable
 from feedin.reports.number_text import HALF_A_CENT, figure, per_cents, without_negative_zero
+from feedin.risk.tally import Chance
 
 # In a what-if of more rows than this for one method, the rates that do not move are only counted.
 _MOST_LISTED_IN_FULL = 12
@@ -61,7 +62,7 @@ def _one_line_per_rate(rows: list[Row]) -> DisplayTable:
     )
 
 
-def of_sweep(rows: list[Row], fractions: set[str]) -> Display:
+def of_sweep(rows: list[Row], chances: Iterable[Chance], fractions: set[str]) -> Display:
     """Return the tables of `feedin sweep`: each output's statistics, then each input's effect.
 
     `fractions` names the inputs and outputs to show as per cents.
@@ -69,7 +70,7 @@ def of_sweep(rows: list[Row], fractions: set[str]) -> Display:
     rows = [row for row in rows if row["statistic"] != "skipped"]
     return [
         _sweep_statistics(_of_kind("summary", rows), fractions),
-        *_sweep_sentences(rows, fractions),
+        *_sweep_sentences(_of_kind("unsolved", rows), chances, fractions),
         "\nEach input from low to high with the rest at their middle, and its share of variance",
         _sweep_effects(_of_kind("tornado", rows), _of_kind("sobol", rows), fractions),
     ]
@@ -100,22 +101,17 @@ def _sweep_statistics(rows: list[Row], fractions: set[str]) -> DisplayTable:
     return DisplayTable(list(lines.values()))
 
 
-def _sweep_sentences(rows: list[Row], fractions: set[str]) -> Iterator[str]:
-    unsolved = _of_kind("unsolved", rows)
+def _sweep_sentences(
+    unsolved: list[Row], chances: Iterable[Chance], fractions: set[str]
+) -> Iterator[str]:
     for row in unsolved:
         draws = f"{row['value']:,} draws"
         yield f"Unsolved in {draws}, which the figures above leave out: {row['note']}"
-    for row in _of_kind("chance", rows):
-        limit = _sweep_value(row["output"], _limit_of_chance(row), fractions)
-        if row["statistic"] == "below":
-            yield f"Chance of {row['output']} < {limit}: {row['value']:.2%}"
-        elif unsolved:
-            yield f"Chance of {row['output']} < {limit}, or unsolved: {row['value']:.2%}"
-
-
-def _limit_of_chance(row: Row) -> float:
-    """The released columns of a sweep hold the limit only in a note, as "equity_irr < 0.12"."""
-    return float(row["note"].rpartition(" < ")[2])
+    for chance in chances:
+        condition = f"{chance.output} < {_sweep_value(chance.output, chance.limit, fractions)}"
+        yield f"Chance of {condition}: {chance.below:.2%}"
+        if unsolved:
+            yield f"Chance of {condition}, or unsolved: {chance.below_or_unsolved:.2%}"
 
 
 def _sweep_effects(tornado: list[Row], sobol: list[Row], fractions: set[str]) -> DisplayTable:

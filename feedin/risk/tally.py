@@ -44,6 +44,25 @@ def statistic(
     }
 
 
+@dataclass(frozen=True)
+class Chance:
+    """The share of a sweep's draws in which an output falls below a limit."""
+
+    output: str
+    limit: float
+    below: float
+    # The same share, if every draw that could not be solved is counted as below.
+    below_or_unsolved: float
+
+    @property
+    def condition(self) -> str:
+        """The test as text, such as "equity_irr < 0.12". The limit is never rounded."""
+        limit = f"{self.limit:g}"
+        if float(limit) != self.limit:
+            limit = f"{self.limit:.15g}"
+        return f"{self.output} < {limit}"
+
+
 @dataclass
 class _Bracket:
     """The values from `low` to `high`, where a quantile should lie, and a count of those below."""
@@ -187,14 +206,26 @@ class Tally:
                 if count:
                     yield statistic(kind, None, "draws", count, note=message)
 
+    def chances(self) -> Iterator[Chance]:
+        """Yield the chance of falling below each threshold, in the order of the outputs."""
+        for name, output in self._outputs.items():
+            yield from self._chances_of(name, output)
+
+    def _chances_of(self, name: str, output: _OutputTally) -> Iterator[Chance]:
+        unsolved = self.draws - output.solved
+        for limit, below in output.count_below.items():
+            yield Chance(name, limit, below / self.draws, (below + unsolved) / self.draws)
+
     def _statistics_of(self, name: str, output: _OutputTally) -> Iterator[Statistic]:
         unsolved = self.draws - output.solved
         yield statistic("summary", name, "draws", self.draws)
         yield statistic("summary", name, "unsolved", unsolved)
-        for limit, below in output.count_below.items():
-            note = f"{name} < {limit:g}"
-            for label, count in (("below", below), ("below_or_unsolved", below + unsolved)):
-                yield statistic("chance", name, label, count / self.draws, note=note)
+        for chance in self._chances_of(name, output):
+            note = chance.condition
+            yield statistic("chance", name, "below", chance.below, note=note)
+            yield statistic(
+                "chance", name, "below_or_unsolved", chance.below_or_unsolved, note=note
+            )
         if not output.solved:
             return
         summary = output.summary()

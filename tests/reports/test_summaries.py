@@ -6,6 +6,7 @@ from feedin.periods import Quarter
 from feedin.reports import summaries
 from feedin.reports.display import DisplayTable, as_text
 from feedin.reports.readiness import readiness_answer
+from feedin.risk.tally import Chance
 from tests.snapshots import snapshot_with
 
 
@@ -89,12 +90,11 @@ def test_a_sweep_shows_fractions_as_per_cents_and_says_what_is_unsolved():
     rows = [
         row("summary", "p90", 0.1, "90% are above"),
         row("unsolved", "count", 1200, "no root"),
-        row("chance", "below", 0.25, "irr < 0.12"),
-        row("chance", "below_or_unsolved", 0.3, "irr < 0.12"),
         row("tornado", "low", 100.0, input_name="capital"),
         row("tornado", "at_low", 0.2, input_name="capital"),
     ]
-    statistics, *sentences, _, effects = summaries.of_sweep(rows, fractions={"irr"})
+    chances = [Chance("irr", limit=0.12, below=0.25, below_or_unsolved=0.3)]
+    statistics, *sentences, _, effects = summaries.of_sweep(rows, chances, fractions={"irr"})
     assert [line["irr"] for line in statistics.rows] == ["10.0%", "90% are above"]
     assert sentences == [
         "Unsolved in 1,200 draws, which the figures above leave out: no root",

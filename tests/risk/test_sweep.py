@@ -247,3 +247,11 @@ def test_debt_sized_to_a_cover_never_breaches_it_and_its_cautious_end_is_low(cli
     assert [found["min_dscr", name] for name in ("below", "sd", "total_order")] == [0, 0, 0]
     assert found["debt", "p90"] == found["debt", "q10"] < found["debt", "median"]
     assert "Chance of equity_irr < 10.0%" in cli.ok(*sweep).out
+
+
+def test_a_chance_names_its_limit_in_full(cli):
+    sweep = ["sweep", "project", "--params", EXAMPLES / "plant-10mw.toml", "--draws", 64]
+    sweep += ["--vary", "interest_rate=uniform(0.11,0.14)", "--below", "equity_npv=123456789"]
+    assert "Chance of equity_npv < 123,456,789:" in cli.ok(*sweep).out
+    notes = {row["note"] for row in cli.json(*sweep) if row["kind"] == "chance"}
+    assert notes == {"equity_npv < 123456789"}
