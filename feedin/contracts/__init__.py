@@ -20,4 +20,5 @@ To add a kind of move:
 2. Apply it in `moves.py`: write one function, and list it in `_FUNCTION_OF_KIND`.
 3. If it reads a date in a new way, add that to the keys of `price_sharing.py`. Otherwise two
    agreements, or two months, that differ only in that date would be given one price.
+4. Add an example to `MOVES` in `tests/contracts/test_moves.py`. A test there then checks step 3.
 """

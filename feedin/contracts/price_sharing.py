@@ -108,7 +108,7 @@ def _move_key(move: Move, signed_on: date, commissioned_on: date) -> Hashable:
             review <= commissioned_on,
             move.start <= review <= move.until,
         )
-    base = signing_month if move.kind is MoveKind.FROM_BASE and not move.base else None
+    base = signing_month if move.has_base and not move.base else None
     start = reviews_start_after(move, signed_on, commissioned_on)
     return base, latest_review(move, start), latest_review(move, commissioned_on)
 

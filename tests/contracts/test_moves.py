@@ -1,12 +1,23 @@
 """Each kind of move, on a signed rate of 100. LKR/USD rises 8% each January, and the CCPI 4%."""
 
+import tomllib
+from itertools import product
 from typing import get_args
 
 import pytest
 
 from feedin.contracts.clauses import Move, MoveKind
 from feedin.contracts.moves import _FUNCTION_OF_KIND
-from tests.contracts.in_memory import RISING, agreement, market_of, pay, rate, reading, refusal
+from tests.contracts.in_memory import (
+    RISING,
+    agreement,
+    market_of,
+    pay,
+    rate,
+    rates_table,
+    reading,
+    refusal,
+)
 
 JULY = 'reviews = ["07-01"]'
 MOVES = {
@@ -40,6 +51,29 @@ def test_every_mode_is_a_kind_and_every_kind_has_a_function():
     modes = get_args(Move.model_fields["mode"].annotation)
     assert set(modes) <= {kind.value for kind in MoveKind}
     assert set(_FUNCTION_OF_KIND) == set(MoveKind)
+
+
+def test_every_kind_has_an_example():
+    examples = [Move.model_validate(tomllib.loads(move)) for move in MOVES.values()]
+    assert {move.kind for move in examples} == set(MoveKind)
+
+
+@pytest.mark.parametrize("clause", MOVES)
+def test_a_register_gives_each_agreement_the_rate_that_it_has_alone(market, clause):
+    signing_days = ("2019-03-10", "2019-12-31", "2020-03-01", "2020-03-10", "2020-08-20")
+    commissioning_days = ("2020-09-01", "2020-09-15", "2021-08-01")
+    contracts = [
+        agreement(signed_on, running_from, id=f"C{number}", clause=clause, signed_rate=100)
+        for number, (signed_on, running_from) in enumerate(
+            product(signing_days, commissioning_days)
+        )
+    ]
+    months = ("2020-09", "2021-03", "2021-04", "2021-08", "2023-01")
+
+    together = rates_table(market, contracts, *months)
+    assert together.problems == []
+    alone = [row for one in contracts for row in rates_table(market, [one], *months).rows]
+    assert list(together.rows) == alone
 
 
 @pytest.mark.parametrize(
