@@ -103,7 +103,8 @@ def table(columns: _Columns) -> str:
 
     A single row that is too wide is listed downwards. For a longer table these are tried in turn:
 
-    1. Columns that are the same in every row are said once, under the table.
+    1. Columns that are the same in every row are said once, under the table. A figure is
+       usually the answer, so such a column stays if there is room for it.
     2. Headings and prose are wrapped.
     3. Columns of text become a subheading above each group of rows that share them.
     4. The table is split into several, side after side.
@@ -114,13 +115,18 @@ def table(columns: _Columns) -> str:
         return _single_row_as_list(columns)
     constant: _Columns = []
     if row_count > 1 and _total_width([c.full_width for c in columns]) > room:
-        varying = [column for column in columns if len(set(column.texts)) > 1] or [columns[0]]
-        constant = _without(columns, varying)
-        columns = varying
+        constant = _columns_to_say_once(columns, room)
+        columns = _without(columns, constant)
     grouping = _grouping_columns(columns, room)
     parts = _split_to_fit(_without(columns, grouping), room)
     drawn = "\n\n".join(_draw(part, grouping, room) for part in parts)
     return "\n".join([drawn, *_values_as_prose(constant, row=0, prefix="In every row: ")])
+
+
+def _columns_to_say_once(columns: _Columns, room: int) -> list[DisplayColumn]:
+    varying = [column for column in columns if len(set(column.texts)) > 1] or [columns[0]]
+    with_figures = [column for column in columns if column in varying or column.numeric]
+    return _without(columns, with_figures if _fits(with_figures, room) else varying)
 
 
 def _without(columns: _Columns, left_out: _Columns) -> list[DisplayColumn]:

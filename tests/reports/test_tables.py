@@ -39,6 +39,16 @@ def test_what_every_row_shares_is_said_once():
     assert lines_of(rows)[-1] == "In every row: unit LKR/kWh, period 2023Q3"
 
 
+def test_a_figure_that_every_row_shares_stays_in_the_table_if_it_fits():
+    shared = {"rate": 15.5, "source": "a long citation " * 4, "standing": "announced"}
+    heading, _, first_row, *_ = lines_of([{"id": "R-1", **shared}, {"id": "R-2", **shared}])
+    assert (heading.split(), first_row.split()) == (["id", "rate"], ["R-1", "15.5"])
+
+    too_many = figures(8, LARGE)
+    heading, *_ = lines_of([{"id": "R-1", **too_many}, {"id": "R-2", **too_many}])
+    assert heading.split() == ["id"]
+
+
 def test_a_repeated_text_becomes_a_subheading():
     rows = [
         {"technology": technology, "band": band, **figures(5, LARGE + 10 * number)}
