@@ -176,7 +176,10 @@ def parse_day(text: str) -> date:
     try:
         return date.fromisoformat(text.strip())
     except ValueError:
-        raise FeedinError(f"'{text}' is not a date. Write it like 2026-04-14.") from None
+        advice = "Write it like 2026-04-14."
+        if re.fullmatch(r"\d{4}-\d\d-\d\d", text.strip()):
+            advice = "The calendar has no such day. The order is year, month, day."
+        raise FeedinError(f"'{text}' is not a date. {advice}") from None
 
 
 def parse_month(text: str) -> date:

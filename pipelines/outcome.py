@@ -19,6 +19,8 @@ class Outcome:
     dropped: list["Receipt"] = field(default_factory=list)
     # About the files and the workspace.
     notes: list[str] = field(default_factory=list)
+    # What opening the workspace migrated or repaired. Each is shown as it is.
+    repair_notices: list[str] = field(default_factory=list)
     # Faults that the run went on past.
     errors: list[str] = field(default_factory=list)
     # Why steps failed.

@@ -47,7 +47,7 @@ class WorkspaceRun:
         """The workspace, locked from its first use to the end, so that no run mixes old and new."""
         workspace = WorkspaceFolder.open(self.pipeline.home)
         self.until_end.enter_context(workspace.writing(self.outcome.progress))
-        return migrate_and_repair(workspace, self.outcome.notes.append)
+        return migrate_and_repair(workspace, self.outcome.repair_notices.append)
 
     @cached_property
     def inputs(self) -> BuildInputs:

@@ -62,6 +62,7 @@ def conclude_refresh(
             _record_nothing_left_to_do(folder, lasting_notes, outcome.progress)
 
     notes = [
+        *outcome.repair_notices,
         *receipt_notes.notes_of_downloads(outcome.downloaded),
         *receipt_notes.notes_of_files(outcome.dropped),
         *(f"Note: {note}" for note in [*outcome.notes, *lasting_notes]),
@@ -88,7 +89,7 @@ def update_publication_tables(folder: WorkspaceFolder, notify: Callable[[str], o
     """Rebuild the warehouse's tables that show publications. Raises if a step of that fails."""
     outcome = Outcome()
     launch.show_publications(folder, outcome)
-    for note in outcome.notes:
+    for note in [*outcome.repair_notices, *outcome.notes]:
         notify(note)
     if outcome.failures:
         raise outcome.failures[0]

@@ -17,7 +17,8 @@ _MOST_DIFFERENCES_LISTED = 12
 def verify(workspace: WorkspaceHandle, fingerprint: str | None = None) -> Answer:
     """Check that each publication is unaltered, and that its sealed calculation gives its rates.
 
-    The notes also say where today's code would compute a publication differently.
+    It also checks the ledger and every stored file that is in use. The notes say where today's
+    code would compute a publication differently.
 
     Args:
         fingerprint: Check only the publication with this fingerprint, as a notice quotes it.
@@ -52,11 +53,15 @@ def verify(workspace: WorkspaceHandle, fingerprint: str | None = None) -> Answer
         *verifying.unrecorded_verdicts(ledger),
     ]
     notes = [f"Notice: {notice}" for notice in rereading.notices(ledger, Catalogue.load(home))]
+    damaged_files = list(verifying.damaged_deliveries(ledger))
+    if not damaged_files and not any(verdict.problems for verdict in verdicts):
+        files = len({delivery.snapshot for delivery in ledger.live()})
+        notes.append(f"The ledger and the {files} source file(s) in use match their hashes.")
     if not verdicts:
         notes.append("Nothing has been published.")
     if any(verdict.notices for verdict in verdicts):
         raise_code_alerts(ledger.workspace)
-    return _answer_or_raise(verdicts, notes, list(verifying.damaged_deliveries(ledger)))
+    return _answer_or_raise(verdicts, notes, damaged_files)
 
 
 def verify_bundle(file: File, fingerprint: str | None = None) -> Answer:

@@ -25,7 +25,8 @@ def verify(
 ) -> None:
     """Check that publications are unaltered, and that their calculations give their rates.
 
-    It also says where today's version of feedin would compute them differently.
+    It also checks the workspace's ledger and stored files, and says where today's version of
+    feedin would compute a publication differently.
     """
     if file:
         output.run_and_print(

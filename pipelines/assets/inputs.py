@@ -113,7 +113,7 @@ def _take_new_files(
     if len(publishers) < len(pipeline.graph.publishers):
         only = [series for name in publishers for series in pipeline.graph.publishers[name]]
     unlocked = migrate_and_repair(
-        WorkspaceFolder.open_or_start(pipeline.home), outcome.notes.append
+        WorkspaceFolder.open_or_start(pipeline.home), outcome.repair_notices.append
     )
     downloads = (
         _fetch(unlocked, run, only) if run.fetch and not unlocked.sample else IntakeResults()

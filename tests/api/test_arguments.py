@@ -15,6 +15,14 @@ def test_a_day_is_text_a_date_or_a_time(day):
     assert any_day(day) == date(2024, 2, 29)
 
 
+@pytest.mark.parametrize(
+    ("day", "advice"), [("2026-02-30", "has no such day"), ("30/01/2026", "like 2026-04-14")]
+)
+def test_a_bad_day_is_told_from_a_bad_format(day, advice):
+    with pytest.raises(FeedinError, match=advice):
+        any_day(day)
+
+
 def test_only_some_days_may_be_in_the_future():
     next_week = periods.today() + timedelta(days=7)
     assert any_day(next_week) == next_week

@@ -227,3 +227,20 @@ def test_an_entry_lost_before_the_migration_can_still_be_restored(cli):
     assert f"{entry.name} is lost, restore it" in cli.fails("verify")
     entry.write_bytes(content)
     cli.ok("verify")
+
+
+@without_validation
+def test_verify_says_what_it_checked_but_only_if_it_is_whole(cli):
+    cli.ingest("awpr", {"2024-01-01": 12})
+    cli.ingest("awdr", {"2024-01-01": 7})
+    assert "the 2 source file(s) in use match their hashes" in cli.ok("verify").err
+    (cli.home / "snapshots" / cli.json("deliveries")[0]["snapshot"]).unlink()
+    assert "match their hashes" not in cli.fails("verify")
+
+
+@pytest.mark.slow
+def test_a_refresh_gives_the_notice_of_a_repair_as_other_commands_do(small):
+    path = small.home / "observations" / "00000001.parquet"
+    path.unlink()
+    lines = small.ok("refresh", "--offline").err.splitlines()
+    assert f"Notice: {path} was missing or damaged" in [line.split(", and")[0] for line in lines]
