@@ -17,7 +17,9 @@ To add a kind of move:
    value of `Move.mode`; list it in `Move.has_base` if it measures from a fixed base. A move with
    no basket takes no `mode`: give it a key of its own in `Move`, as `step` has, and name that key
    in `Move.kind` and `Move._check_keys_agree`.
-2. Apply it in `moves.py`: write one function, and list it in `_FUNCTION_OF_KIND`.
+2. Apply it in `moves.py`: write one function, and list it in `_FUNCTION_OF_KIND`. Add a step to
+   `context.trace` for each choice that it makes, such as ignoring a change, or `explain` cannot
+   show why.
 3. If it reads a date in a new way, add that to the keys of `price_sharing.py`. Otherwise two
    agreements, or two months, that differ only in that date would be given one price.
 4. Add an example to `MOVES` in `tests/contracts/test_moves.py`. A test there then checks step 3.

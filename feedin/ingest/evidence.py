@@ -24,7 +24,8 @@ class Evidence:
 
     Each ratio is the larger value over the smaller. The `repr` of these rows is hashed into the
     ledger's verdict keys, so do not rename the class or its fields, or change their order. A new
-    field may be added at the end. A row that repeats a stored value keeps that field's default.
+    field may be added at the end. Leave it at its default for a `familiar` row, so that a new rule
+    does not refuse a file for values that are already stored.
     """
 
     line: int

@@ -8,6 +8,7 @@ Limits that differ by series are data: `plausible`, `jump` and `revision` in the
    For a rule of only some series, return no checks for the others. The interest rates are those
    whose `unit` is `ANNUAL_RATE_UNIT`.
 3. A check tests a field of `Evidence`. If none measures what you need, add one in `evidence.py`.
+   Every check tests rows, so a rule about the whole file sets its field on one new row alone.
 4. Add a case to `tests/ingest/test_validation.py`.
 
 A delivery's verdict key is a hash of its suite and its evidence. After a change to either, a file

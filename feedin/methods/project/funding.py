@@ -100,7 +100,8 @@ def _refuse_mixed_terms(given: Inputs, sheet: Worksheet) -> None:
     for name in ("target_dscr", "max_debt_share"):
         if not sculpted and getattr(given, name) is not None:
             raise FeedinError(
-                f"{given.repayment} repayment takes no {name}. To test a cover, give required_dscr."
+                f"{given.repayment} repayment takes no {name}. Remove it, and size the loan with "
+                "debt_share. To test a cover, give required_dscr."
             )
     size = given.target_dscr if sculpted else given.debt_share
     if size is None:
