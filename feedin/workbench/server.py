@@ -21,6 +21,15 @@ _CONTENT_SECURITY_POLICY = (
 
 def serve(home: Path, port: int, say: Progress) -> None:
     """Serve the workbench for a workspace until the user presses Ctrl+C."""
+    application = build_application(home, say)
+    logging.getLogger("werkzeug").setLevel(logging.ERROR)
+    server = make_server("127.0.0.1", port, application, threaded=True)
+    say(f"The workbench is at http://127.0.0.1:{port}. Press Ctrl+C to stop it.")
+    server.serve_forever()
+
+
+def build_application(home: Path, say: Progress) -> Flask:
+    """Return the web application with both pages. `say` gets the workspace's notices."""
     workspace = feedin.open_workspace(home, create=True, notify=say)
     assets = str(Path(__file__).with_name("assets"))
     app: Any = dash.Dash(
@@ -33,12 +42,10 @@ def serve(home: Path, port: int, say: Progress) -> None:
     app.layout = html.Main([html.H1("feedin workbench"), dcc.Tabs(tabs, id="page", value="tariff")])
     tariff_page.add_callbacks(app, workspace)
     plant_page.add_callbacks(app, home)
-    _keep_other_sites_out(app.server)
-    _handle_one_request_at_a_time(app.server)
-    logging.getLogger("werkzeug").setLevel(logging.ERROR)
-    server = make_server("127.0.0.1", port, app.server, threaded=True)
-    say(f"The workbench is at http://127.0.0.1:{port}. Press Ctrl+C to stop it.")
-    server.serve_forever()
+    application: Flask = app.server
+    _keep_other_sites_out(application)
+    _handle_one_request_at_a_time(application)
+    return application
 
 
 def _keep_other_sites_out(server: Flask) -> None:
