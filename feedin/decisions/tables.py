@@ -1,7 +1,7 @@
 """The rows of the warehouse's tables about offers, and of their gaps from feedin's estimates."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 
 from feedin import provenance
@@ -41,8 +41,13 @@ def decision_rows(snapshot: InputSnapshot) -> Iterator[Row]:
 
 def offer_rows(snapshot: InputSnapshot, ledger: Ledger) -> Iterator[Row]:
     """Yield each announced or published rate, with the days and sizes for which it holds."""
-    no_caveats = provenance.Provenance(snapshot.as_of).columns()
-    for offer in standing.official_offers(snapshot, ledger):
+    yield from rows_of_offers(standing.official_offers(snapshot, ledger), snapshot.as_of)
+
+
+def rows_of_offers(offers: Iterable[Offer], as_of: date) -> Iterator[Row]:
+    """Yield a row of the table `offers` for each rate of these offers, as known on `as_of`."""
+    no_caveats = provenance.Provenance(as_of).columns()
+    for offer in offers:
         for quote in offer.quotes:
             row = {
                 **no_caveats,

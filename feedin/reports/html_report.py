@@ -14,8 +14,9 @@ from markupsafe import Markup
 from feedin.bundled import template_text
 from feedin.catalogue import Catalogue
 from feedin.decisions.differences import differences
+from feedin.decisions.offers import Offer
 from feedin.decisions.standing import official_offers
-from feedin.decisions.tables import current_offer_rows, offer_rows
+from feedin.decisions.tables import current_offer_rows, rows_of_offers
 from feedin.errors import FeedinError
 from feedin.estimates.rates import lead_schedule, rates_of
 from feedin.estimates.series_status import series_status
@@ -95,7 +96,9 @@ def write_report(workspace: WorkspaceFolder) -> bytes:
     headline = _headline_rows(snapshot, warehouse)
     change = _quarterly_change(snapshot, headline)
     index_charts = _index_charts(snapshot.catalogue, warehouse)
-    offers = _offers_in_force(snapshot, ledger)
+    offers_in_force = [
+        offer for offer in official_offers(snapshot, ledger) if offer.holds_on(snapshot.as_of)
+    ]
     estimates = [row for row in warehouse.current_rates if row["method"] and not row["revision"]]
     designs = [row for row in warehouse.lcoe if row["quarter"] == headline.quarter]
     html = _template().render(
@@ -106,8 +109,8 @@ def write_report(workspace: WorkspaceFolder) -> bytes:
         headline_title=installed().headline.title,
         headline_method=installed().headline_tariff.method.name,
         headline_offers=list(current_offer_rows(snapshot, ledger)),
-        offers=offers,
-        offer_doubts=_doubts_of_offers_in_force(snapshot, ledger),
+        offers=list(rows_of_offers(offers_in_force, snapshot.as_of)),
+        offer_doubts=_distinct_doubts(offers_in_force),
         publication=_latest_publication(ledger),
         caveats=_caveat_sentences([*estimates, *headline.history, *headline.outlook, *designs]),
         gaps=warehouse.estimate_gaps,
@@ -192,22 +195,9 @@ def _headline_rows(snapshot: InputSnapshot, warehouse: _WarehouseRows) -> _Headl
     )
 
 
-def _offers_in_force(snapshot: InputSnapshot, ledger: Ledger) -> list[Row]:
-    day = snapshot.as_of
-    return [
-        row
-        for row in offer_rows(snapshot, ledger)
-        if row["offered_from"] <= day <= (row["offered_to"] or day)
-    ]
-
-
-def _doubts_of_offers_in_force(snapshot: InputSnapshot, ledger: Ledger) -> list[str]:
+def _distinct_doubts(offers: list[Offer]) -> list[str]:
     """Return each doubt once, although every offer of a decision carries that decision's."""
-    doubts: list[str] = []
-    for offer in official_offers(snapshot, ledger):
-        if offer.holds_on(snapshot.as_of):
-            doubts += offer.doubts
-    return list(dict.fromkeys(doubts))
+    return list(dict.fromkeys(doubt for offer in offers for doubt in offer.doubts))
 
 
 def _latest_publication(ledger: Ledger) -> Row | None:
